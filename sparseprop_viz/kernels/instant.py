@@ -10,12 +10,12 @@ from .clock import plus
 from .engines import NOBODY
 from .jit import Floats, Indices, Integers, inline, pasted, subroutine
 from .neurons import value_for
-from .state import State
+from .state import Core, Inbox, State
 from .tape import Kind, note_pulses, note_spikes, reserve
 
 
 @pasted
-def settle(state: State) -> bool:
+def settle(state: State, core: Core) -> bool:
     """Work through the current instant. False means: enlarge the buffers and call again."""
     while True:
         if not _fire(state):
@@ -24,15 +24,16 @@ def settle(state: State) -> bool:
             if not _tape_has_room(state):
                 return False
         elif _is_lone_spike(state):
-            _settle_lone_spike(state)
+            _settle_lone_spike(state, core)
             return True
         if not _send(state):
             return False
-        if not _deliver(state):
+        if not _deliver(state, core):
             break
         if not (state.wiring.excites or len(state.schedule.targets)):
             break  # Inhibition alone starts no further wave.
-    _release(state)
+    while state.resting.is_due((state.clock.now, state.clock.now_rest)):
+        _release(core, state.resting.take_first())
     return True
 
 
@@ -72,14 +73,14 @@ def _is_lone_spike(state: State) -> bool:
 
 
 @pasted
-def _settle_lone_spike(state: State) -> None:
+def _settle_lone_spike(state: State, core: Core) -> None:
     """The same steps without the waiting lists. In the paper's networks, all instants are such."""
     neuron = state.log.neurons[state.log.fill.sent]
     state.log.fill.sent += 1
     state.engine.counters.spikes += 1
     targets, weights = state.wiring.find_row(neuron, state.neurons.keys)
-    _apply(state, targets, weights, False)
-    _release_one(state, neuron)
+    _apply(core, targets, weights, False)
+    _release(core, neuron)
 
 
 @pasted
@@ -101,7 +102,7 @@ def _send(state: State) -> bool:
 
 
 @pasted
-def _deliver(state: State) -> bool:
+def _deliver(state: State, core: Core) -> bool:
     """Apply the pulses that arrive now, and say whether there were any."""
     wiring, schedule, inbox = state.wiring, state.schedule, state.inbox
     now = (state.clock.now, state.clock.now_rest)
@@ -115,7 +116,7 @@ def _deliver(state: State) -> bool:
             _note(state, Kind.LISTED.value, number, schedule.targets[one], schedule.weights[one])
             schedule.cursor.next += 1
         listed = slice(first, schedule.cursor.next)
-        _accept(state, schedule.targets[listed], schedule.weights[listed], True, False)
+        _accept(core, inbox, schedule.targets[listed], schedule.weights[listed], True, False)
         arrived = True
 
     while state.in_flight.is_due(now):
@@ -123,12 +124,12 @@ def _deliver(state: State) -> bool:
         targets, weights = wiring.find_row(sender, state.neurons.keys)
         _note(state, Kind.SYNAPSES.value, sender, targets, weights)
         alone = not (arrived or state.in_flight.is_due(now))
-        _accept(state, targets, weights, wiring.excites, alone)
+        _accept(core, inbox, targets, weights, wiring.excites, alone)
         arrived = True
 
     if not state.neurons.is_linear() and inbox.fill.count:
         excites = wiring.excites or len(schedule.targets) > 0
-        _apply(state, inbox.targets[: inbox.fill.count], inbox.weights[: inbox.fill.count], excites)
+        _apply(core, inbox.targets[: inbox.fill.count], inbox.weights[: inbox.fill.count], excites)
         inbox.discard_all()
     return arrived
 
@@ -141,31 +142,27 @@ def _note(state: State, kind: int, source: int, targets: Indices, weights: Float
 
 
 @inline
-def _accept(state: State, targets: Indices, weights: Floats, excites: bool, alone: bool) -> None:
-    if alone or state.neurons.is_linear():
-        _apply(state, targets, weights, excites)
+def _accept(
+    core: Core, inbox: Inbox, targets: Indices, weights: Floats, excites: bool, alone: bool
+) -> None:
+    if alone or core.neurons.is_linear():
+        _apply(core, targets, weights, excites)
     else:
-        state.inbox.collect(targets, weights)
+        inbox.collect(targets, weights)
 
 
 @inline
-def _apply(state: State, targets: Indices, weights: Floats, excites: bool) -> None:
-    state.neurons.receive(targets, weights, state.clock.offset)
-    state.engine.keys_changed(state.neurons.keys, targets, state.clock.threshold, excites)
-    state.engine.counters.key_updates += len(targets)
-
-
-@pasted
-def _release(state: State) -> None:
-    while state.resting.is_due((state.clock.now, state.clock.now_rest)):
-        _release_one(state, state.resting.take_first())
+def _apply(core: Core, targets: Indices, weights: Floats, excites: bool) -> None:
+    core.neurons.receive(targets, weights, core.clock.offset)
+    core.engine.keys_changed(core.neurons.keys, targets, core.clock.threshold, excites)
+    core.engine.counters.key_updates += len(targets)
 
 
 @inline
-def _release_one(state: State, neuron: int) -> None:
-    state.neurons.release(neuron, state.clock.offset)
-    state.engine.key_changed(state.neurons.keys, neuron, state.clock.threshold)
-    state.engine.counters.key_updates += 1
+def _release(core: Core, neuron: int) -> None:
+    core.neurons.release(neuron, core.clock.offset)
+    core.engine.key_changed(core.neurons.keys, neuron, core.clock.threshold)
+    core.engine.counters.key_updates += 1
 
 
 @subroutine

@@ -6,12 +6,14 @@ Only events change the state. Stopping does not, so how a run is cut into batche
 import math
 from enum import IntEnum
 
-from .clock import NEVER, Counters, Instant, before, between, earlier, later, plus
+from .clock import NEVER, Clock, Counters, Instant, before, between, earlier, later, plus
 from .engines import NOBODY
+from .inputs import Noise
 from .instant import settle
-from .jit import inline, kernel, subroutine
-from .state import State
-from .tape import Kind, note_pulses, reserve
+from .jit import inline, kernel, pasted, subroutine
+from .neurons import Neurons
+from .state import Core, Probe, State
+from .tape import Kind, TapePage, note_pulses, reserve
 
 
 class Status(IntEnum):
@@ -26,10 +28,11 @@ class Status(IntEnum):
 def run(state: State, stop: float, wanted_spikes: int, budget: int) -> int:
     """Work through the events before `stop`, or until the log holds enough spikes."""
     clock, neurons, engine, noise = state.clock, state.neurons, state.engine, state.noise
+    core = Core(clock, neurons, engine)
     work_limit, began_at = _work_done(engine.counters) + budget, clock.now
     while True:
         if clock.settling:
-            if not settle(state):
+            if not settle(state, core):
                 return Status.NEEDS_ROOM.value
             clock.settling = False
 
@@ -51,7 +54,7 @@ def run(state: State, stop: float, wanted_spikes: int, budget: int) -> int:
             return Status.SILENT.value
         clock.reached = min(instant[0], stop)
         if state.probe.next_time() < clock.reached:
-            _sample_voltages(state, clock.reached)
+            _sample_voltages(state.probe, clock, neurons)
         if instant[0] >= stop:
             return Status.REACHED_TIME.value
         if _work_done(engine.counters) > work_limit and instant[0] > clock.now > began_at:
@@ -60,12 +63,13 @@ def run(state: State, stop: float, wanted_spikes: int, budget: int) -> int:
         if noise_comes_first:
             if state.tape.fill.is_on and not reserve(state.tape, 0, 0, 1):
                 return Status.NEEDS_ROOM.value
-            _receive_noise(state, next_neuron, event, min(stop, state.probe.next_time()), budget)
+            until = min(stop, state.probe.next_time())
+            _receive_noise(core, noise, state.tape, next_neuron, event, until, budget)
         elif before(event, spike):
-            _move_clock(state, event, max(between(origin, event), clock.offset))
+            _move_clock(core, event, max(between(origin, event), clock.offset))
             clock.settling = True
         else:
-            _move_clock(state, spike, spike_offset)
+            _move_clock(core, spike, spike_offset)
             clock.threshold = max(clock.threshold, neurons.keys[next_neuron])
             clock.settling = True
 
@@ -75,7 +79,7 @@ def _work_done(counters: Counters) -> int:
     return counters.instants + counters.key_updates + (counters.keys_swept >> 4)
 
 
-@inline
+@pasted
 def _first_event(state: State, spike: Instant) -> Instant:
     event = earlier(spike, earlier(state.in_flight.first_instant(), state.resting.first_instant()))
     # A listed time is a plain float. It joins any instant that rounds to it.
@@ -84,48 +88,56 @@ def _first_event(state: State, spike: Instant) -> Instant:
 
 
 @inline
-def _move_clock(state: State, instant: Instant, offset: float) -> None:
-    clock = state.clock
+def _move_clock(core: Core, instant: Instant, offset: float) -> None:
+    clock = core.clock
     clock.now, clock.now_rest = instant
     clock.offset = offset
-    if offset > state.engine.max_offset:
-        _rebase(state)
-    clock.threshold = state.neurons.threshold_at(clock.offset)
-    state.engine.counters.instants += 1
+    if offset > core.engine.max_offset:
+        _rebase(core)
+    clock.threshold = core.neurons.threshold_at(clock.offset)
+    core.engine.counters.instants += 1
 
 
 @subroutine
-def _rebase(state: State) -> None:
+def _rebase(core: Core) -> None:
     """Fold the offset into the keys before it costs precision."""
-    clock, counters = state.clock, state.engine.counters
-    folded = state.neurons.rebase(clock.offset)
-    state.engine.keys_rebased(state.neurons.keys)
-    clock.offset = min(max(clock.offset - folded, 0.0), state.engine.max_offset)
+    clock, counters = core.clock, core.engine.counters
+    folded = core.neurons.rebase(clock.offset)
+    core.engine.keys_rebased(core.neurons.keys)
+    clock.offset = min(max(clock.offset - folded, 0.0), core.engine.max_offset)
     clock.origin, clock.origin_rest = plus((clock.now, clock.now_rest), -clock.offset)
     counters.rebases += 1
-    counters.keys_swept += len(state.neurons.keys)
+    counters.keys_swept += len(core.neurons.keys)
 
 
 @subroutine
-def _receive_noise(state: State, next_neuron: int, event: Instant, stop: float, most: int) -> None:
+def _receive_noise(
+    core: Core,
+    noise: Noise,
+    tape: TapePage,
+    next_neuron: int,
+    event: Instant,
+    stop: float,
+    most: int,
+) -> None:
     """Apply Poisson pulses for as long as `event` is sure to remain the next other event.
 
     They outnumber all else by far, and never share an instant, so they skip `settle`.
     """
-    clock, neurons, engine, noise = state.clock, state.neurons, state.engine, state.noise
+    clock, neurons, engine = core
     keys, start, slot = neurons.keys, noise.block_start(), noise.block.next
     last_delay = min(between(start, event), between(start, (stop, 0.0)))
     lead = between((clock.origin, clock.origin_rest), start)
     offset = max(lead + noise.delays[slot], clock.offset)
     if offset > engine.max_offset:
-        _move_clock(state, plus(start, noise.delays[slot]), offset)
+        _move_clock(core, plus(start, noise.delays[slot]), offset)
         offset, last_delay = clock.offset, -math.inf
     smallest_key = math.inf if next_neuron == NOBODY else keys[next_neuron]
 
-    if state.tape.fill.is_on:
+    if tape.fill.is_on:
         time, one = max(clock.now, plus(start, noise.delays[slot])[0]), slice(slot, slot + 1)
         targets, weights = noise.targets[one], noise.weights[one]
-        note_pulses(state.tape, neurons, time, offset, Kind.NOISE.value, slot, targets, weights)
+        note_pulses(tape, neurons, time, offset, Kind.NOISE.value, slot, targets, weights)
         most = 0  # One at a time, which keeps the tape out of the loop below.
 
     first = slot
@@ -143,24 +155,22 @@ def _receive_noise(state: State, next_neuron: int, event: Instant, stop: float, 
         offset = next_offset
 
     now = later((clock.now, clock.now_rest), plus(start, noise.delays[slot - 1]))
-    _move_clock(state, now, offset)
+    _move_clock(core, now, offset)
     engine.counters.key_updates += slot - first
     noise.block.next = slot
 
 
 @subroutine
-def _sample_voltages(state: State, until: float) -> None:
-    probe, sampling, ring = state.probe, state.probe.sampling, len(state.probe.voltages)
+def _sample_voltages(probe: Probe, clock: Clock, neurons: Neurons) -> None:
+    sampling, ring, until = probe.sampling, len(probe.voltages), clock.reached
     # After a long silence, skip the samples that the ring would not keep.
     due = min((until - sampling.start) / sampling.interval, 2.0**62)
     sampling.taken = max(sampling.taken, int(due) - ring - 1)
     for _ in range(ring + 3):
         if probe.next_time() >= until:
             break
-        origin = (state.clock.origin, state.clock.origin_rest)
-        offset = max(between(origin, (probe.next_time(), 0.0)), state.clock.offset)
+        origin = (clock.origin, clock.origin_rest)
+        offset = max(between(origin, (probe.next_time(), 0.0)), clock.offset)
         for column, neuron in enumerate(probe.chosen):
-            probe.voltages[sampling.taken % ring, column] = state.neurons.get_voltage(
-                neuron, offset
-            )
+            probe.voltages[sampling.taken % ring, column] = neurons.get_voltage(neuron, offset)
         sampling.taken += 1

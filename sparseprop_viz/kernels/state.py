@@ -82,6 +82,14 @@ class Probe(NamedTuple):
         return self.sampling.start + self.sampling.taken * self.sampling.interval
 
 
+class Core(NamedTuple):
+    """What every event touches. Helpers take this, as the whole state is slow to compile for."""
+
+    clock: Clock
+    neurons: Neurons
+    engine: Engine
+
+
 class State(NamedTuple):
     clock: Clock
     neurons: Neurons

@@ -70,15 +70,13 @@ class GeneratedWiring(NamedTuple):
     def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
         group, stream = _group_of(self, sender), random_word(self.stream, sender)
         extra = _count_below(self.extra_degree_cdf, unit_interval(stream))
-        byte, bit = Word(sender) >> Word(3), 1 << (sender & 7)
-        has_bit = byte < len(self.no_repeats)
-        filled, replaced, is_known = 0, False, bool(has_bit and self.no_repeats[byte] & bit != 0)
+        filled, replaced, is_known = 0, False, _has_bit(self.no_repeats, sender)
         for other in range(len(self.group_starts) - 1):
             degree = self.degrees[group, other] + extra
             replaced |= _draw_targets(self, stream, sender, other, filled, degree, keys, is_known)
             filled += degree
-        if has_bit and not (is_known or replaced):
-            self.no_repeats[byte] |= bit
+        if not (is_known or replaced):
+            _set_bit(self.no_repeats, sender)
         if group != self.last.group:
             _fill_weights(self, group)
         return self.targets[:filled], self.weights[:filled]
@@ -133,6 +131,20 @@ _NOT_GENERATED = GeneratedWiring(
     no_repeats=np.zeros(0, np.uint8),
     last=LastDraw.create(),
 )
+
+
+@inline
+def _has_bit(bits: NDArray[np.uint8], place: int) -> bool:
+    """Places past the end have none."""
+    byte = Word(place) >> Word(3)
+    return bool(byte < len(bits) and bits[byte] & (1 << (place & 7)) != 0)
+
+
+@inline
+def _set_bit(bits: NDArray[np.uint8], place: int) -> None:
+    byte = Word(place) >> Word(3)
+    if byte < len(bits):
+        bits[byte] |= 1 << (place & 7)
 
 
 @inline
