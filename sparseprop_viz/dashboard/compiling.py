@@ -15,7 +15,15 @@ from ..kernels.jit import awaits_caching
 from ..model import blueprint
 from .site import SITE
 
-_IN_ANOTHER_PROCESS = "import gc, pickle, sys; gc.disable(); pickle.load(sys.stdin.buffer)()"
+_IN_ANOTHER_PROCESS = """
+import gc, os, pickle, sys, threading
+gc.disable()
+rehearsal = pickle.load(sys.stdin.buffer)
+# However the server ends, that closes the pipe.
+threading.Thread(target=lambda: os.read(0, 1) or os._exit(1), daemon=True).start()
+rehearsal()
+os._exit(0)
+"""
 _ready: set[Any] = set()
 _compiler = threading.Lock()
 
@@ -66,10 +74,12 @@ def run_once(kind: Any, rehearsal: Callable[[], None], report: Callable[[str], N
 
 
 def _fill_cache_apart(rehearsal: Callable[[], None]) -> None:
-    with suppress(OSError, subprocess.TimeoutExpired):
-        subprocess.run(
-            [sys.executable, "-c", _IN_ANOTHER_PROCESS],
-            input=pickle.dumps(rehearsal),
-            capture_output=True,
-            timeout=300,
-        )
+    command, nowhere = [sys.executable, "-c", _IN_ANOTHER_PROCESS], subprocess.DEVNULL
+    with (
+        suppress(OSError, subprocess.TimeoutExpired),
+        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=nowhere, stderr=nowhere) as child,
+    ):
+        assert child.stdin
+        child.stdin.write(pickle.dumps(rehearsal))
+        child.stdin.flush()
+        child.wait(300)

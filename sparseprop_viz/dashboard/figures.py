@@ -93,7 +93,10 @@ class Figures:
 
 def short_counts() -> Any:
     """Tick labels such as 200k and 1.5M."""
-    code = 'return Intl.NumberFormat("en", {notation: "compact"}).format(tick).replace("K", "k")'
+    code = """
+    globalThis.short_counts ??= Intl.NumberFormat("en", {notation: "compact"}) // Slow to make.
+    return short_counts.format(tick).replace("K", "k")
+    """
     return CustomJSTickFormatter(code=code)
 
 

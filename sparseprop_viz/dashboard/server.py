@@ -15,11 +15,11 @@ from urllib.parse import urlsplit
 
 import segno
 from panel.io.server import get_server
+from tornado.ioloop import PeriodicCallback
 from tornado.websocket import WebSocketClosedError
 
-from ..model import blueprint
+from .allocator import return_free_memory, share_one_pool
 from .classroom import SecretLink, local_addresses
-from .compiling import ensure_compiled
 from .frame_socket import ROUTE, FrameSocket
 from .limits import Limits
 from .pages import PAGES
@@ -62,9 +62,6 @@ def serve(
     links = [f"{base.rstrip('/')}/{query}" for base in ([public_url] if public_url else bases)]
     _announce(links, classroom)
 
-    warm_up = (blueprint.DEFAULTS, lambda _: None)
-    compiler = threading.Thread(target=ensure_compiled, args=warm_up, daemon=True)
-    server.io_loop.call_later(0.5, compiler.start)  # A page that is asked for at once goes first.
     if open_browser:
         threading.Thread(target=webbrowser.open, args=links[:1], daemon=True).start()
     _run_until_signal(server)
@@ -129,6 +126,13 @@ def _announce(links: list[str], classroom: bool) -> None:
     print("Ctrl-C stops it.", flush=True)
 
 
+def _tidy_up() -> None:
+    """Only while nobody could notice the pause."""
+    if not SITE.viewers():
+        gc.collect()
+        return_free_memory()
+
+
 def _run_until_signal(server: Any) -> None:
     def stop(*_: Any) -> None:
         # Nothing is unsaved, and a compiler in another thread would hold up a tidy exit.
@@ -139,5 +143,7 @@ def _run_until_signal(server: Any) -> None:
         signal.signal(number, stop)
     gc.freeze()  # Bokeh collects garbage whenever a viewer leaves. It can skip the libraries.
     gc.set_threshold(20_000)  # Building a page and compiling both make objects that live on.
+    share_one_pool()
     server.start()
+    PeriodicCallback(_tidy_up, 2000).start()
     server.io_loop.start()

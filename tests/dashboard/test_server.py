@@ -1,5 +1,6 @@
 import asyncio
 import http.client
+import os
 import re
 import select
 import socket
@@ -11,7 +12,7 @@ from urllib.parse import urlsplit
 
 import psutil
 import pytest
-from serving import Tab, dashboard, free_port
+from serving import Tab, dashboard, free_port, wait_until
 
 from benchmarks.light_client import LightClient
 
@@ -51,6 +52,13 @@ def test_a_taken_port_gets_one_line(server):
     result = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert result.returncode == 1
     assert result.stderr == f"sparseprop-viz: port {port} is taken. Choose another with --port.\n"
+
+
+def test_the_compiler_of_a_first_start_ends_with_the_server(tmp_path):
+    with dashboard(env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}) as first:
+        (compiler,) = wait_until(psutil.Process(first.process.pid).children)
+    wait_until(lambda: not compiler.is_running() or compiler.status() == psutil.STATUS_ZOMBIE)
+    assert list(tmp_path.rglob("loop.run*")) == []
 
 
 def test_a_classroom_prints_its_link_and_a_qr_code(classroom):

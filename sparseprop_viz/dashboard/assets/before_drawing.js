@@ -1,9 +1,23 @@
-// Two savings inside BokehJS. Where it no longer has these parts, the page is merely slower.
+// Savings inside BokehJS. Where it no longer has these parts, the page is merely slower.
 
 // Before each stroke, Bokeh asks the browser whether a CSS variable overrides its style. These pages
 // set none, and the asking takes a third of the time of a frame.
 const visuals = Bokeh.require("core/visuals/visual")?.VisualProperties?.prototype
 if (visuals) visuals._get_css_value = () => ""
+
+// Each part of a plot writes its style sheet anew at every frame, mostly with the same text. The
+// browser then works out all styles again before the next label.
+const sheets = Bokeh.require("core/dom")?.InlineStyleSheet?.prototype
+if (sheets?._update) {
+  const update = sheets._update
+  sheets._update = function (css) {
+    if (css !== this.css) update.call(this, css)
+  }
+}
+
+// So it does after an empty element has moved with the bounds of the data.
+const glyphs = Bokeh.require("models/renderers/glyph_renderer")?.GlyphRendererView?.prototype
+if (glyphs) glyphs.update_position = () => {}
 
 // Each control that gets its size has the whole page laid out and painted anew, which adds seconds
 // to the opening. Once, after the last of them, is enough.
