@@ -5,7 +5,9 @@ from typing import Any
 
 from .analysis.curves import phase_transition
 from .analysis.scaling import measure_scaling
+from .analysis.sweeps.sweep import sweep
 from .analysis.twins import compare_ptc
+from .files.saved.network import load
 from .learning import datasets, losses
 from .learning.descent import train
 from .model import presets
@@ -39,10 +41,12 @@ __all__ = [
     "SpikingClassifier",
     "compare_ptc",
     "datasets",
+    "load",
     "losses",
     "measure_scaling",
     "phase_transition",
     "presets",
+    "sweep",
     "train",
 ]
 

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Sequence
 
 from . import __version__
-from .commands import lessons, run, serve
+from .commands import lessons, run, serve, sweep
 
-_COMMANDS = {"serve": serve, "run": run, "lessons": lessons}
+_COMMANDS = {"serve": serve, "run": run, "sweep": sweep, "lessons": lessons}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -27,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser.parse_args(arguments)
     try:
         return int(_COMMANDS[options.command].execute(options))
-    except (ValueError, MemoryError, OSError) as error:
+    except (ValueError, MemoryError, OSError, ModuleNotFoundError) as error:
         print(f"sparseprop-viz: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:

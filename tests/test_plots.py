@@ -36,3 +36,13 @@ def test_a_large_raster_is_bounded_and_zooming_brings_back_every_spike(n):
     np.testing.assert_array_equal(
         raster[()]["time"], spikes.times[inside][spikes.neurons[inside] > 0]
     )
+
+
+def test_a_raster_shows_names_as_text():
+    names = ["$$x$$", "<b>", "720575940600000001"]
+    edges = sp.Edges(n=3, pre=[0], post=[1], weight=-0.1, names=names)
+    spikes = sp.Network(neuron=sp.LIF(), synapses=edges).advance(seconds=0.1)
+    raster = sp.plots.raster(spikes)
+    assert raster["name"].tolist() == [names[j] for j in spikes.neurons]
+    for _ in range(2):
+        assert hv.render(raster).yaxis.formatter.args["names"].data["name"] == names

@@ -1,34 +1,47 @@
 """Simulate without a browser, and print a summary."""
 
 import argparse
+import shlex
 import signal
 import sys
-import threading
-import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import closing, nullcontext
 from pathlib import Path
-from typing import Any, TextIO
 
-from tqdm import tqdm
-
-from ..files.spike_csv import HEADER, append_spikes
+from ..files.growing import GrowingFile
+from ..files.saved.job import Job, load_checkpoint
 from ..model import blueprint
 from ..model.inputs import Pulses
 from ..model.network import Network
 from ..model.parameters import number, whole_number
-from .flags import add_flags, given
+from ..model.simulation import compile_loop
+from .network_flags import add_network_flags, checked_settings, completed, network_flags, show
+from .outputs import check_distinct, check_new
+from .run_loop import RunLoop
 
-_BATCH = 200_000
+Start = tuple[Network, Job, GrowingFile | None]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--seconds", type=float, help="simulated time (default 1, without --spikes)"
+        "--seconds", type=float, help="simulated time in all (default 1, without --spikes)"
     )
-    parser.add_argument("--spikes", type=float, help="stop after this many spikes")
+    parser.add_argument("--spikes", type=float, help="stop after this many spikes in all")
     parser.add_argument("--out", "-o", type=Path, metavar="FILE", help="write the spikes as CSV")
-    parser.add_argument("--force", action="store_true", help="overwrite FILE if it exists")
+    parser.add_argument(
+        "--checkpoint", type=Path, metavar="FILE", help="keep the state in this .npz, to resume"
+    )
+    parser.add_argument(
+        "--checkpoint-every", type=float, default=30, metavar="S", help="real seconds (default 30)"
+    )
+    parser.add_argument(
+        "--resume",
+        nargs="?",
+        const=True,
+        type=Path,
+        metavar="FILE",
+        help="go on from FILE, or from --checkpoint if that exists",
+    )
+    parser.add_argument("--force", action="store_true", help="overwrite files that exist")
     parser.add_argument("--quiet", action="store_true", help="show no progress")
     parser.add_argument(
         "--pulse",
@@ -38,108 +51,121 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar=("TIME", "NEURON", "WEIGHT"),
         help="send in a pulse; may be repeated",
     )
-    settings = {"preset": blueprint.PRESET, **blueprint.SETTINGS}
-    add_flags(parser, "the network", settings, {"preset": "lif", **blueprint.DEFAULTS})
+    add_network_flags(parser)
 
 
 def execute(options: argparse.Namespace) -> int:
-    seconds = None if options.seconds is None else number("--seconds", options.seconds, 0, 1e12)
-    spikes = None if options.spikes is None else whole_number("--spikes", options.spikes)
-    if seconds is None and spikes is None:
-        seconds = 1.0
-    if options.out and options.out.exists() and not options.force:
-        raise ValueError(f"{options.out} exists. Choose another name, or overwrite it with --force")
-    net = _network(options)
+    if options.seconds is not None:
+        number("--seconds", options.seconds, 0, 1e12)
+    if options.spikes is not None:
+        options.spikes = whole_number("--spikes", options.spikes)
+    every = number("--checkpoint-every", options.checkpoint_every, 0)
+    source = _checkpoint_to_resume(options)
+    check_distinct(edges=options.edges, out=options.out, checkpoint=options.checkpoint)
+    check_distinct(out=options.out, resume=source)
+    if options.checkpoint and not (source and source.resolve() == options.checkpoint.resolve()):
+        check_new(options.checkpoint, options.force, "Go on from it with --resume")
 
-    with ExitStack() as stack:
-        file = None
-        if options.out:
-            file = stack.enter_context(options.out.open("w" if options.force else "x", newline=""))
-            file.write(HEADER)
-        stop = stack.enter_context(_ctrl_c_as_event())
-        count, spent = _simulate(net, seconds, spikes, file, stop, options.quiet)
-    print(_summary(net, count, spent))
-    if options.out:
-        print(f"written to   {options.out}")
-    if stop.is_set():
-        print(f"Stopped by Ctrl-C at {net.time:.6g} s.", file=sys.stderr)
-    return 130 if stop.is_set() else 0
+    net, job, file = _resumed(source, options) if source else _begun(options)
+    before, loop = (job.count, net.time), RunLoop(net, job, file, options.checkpoint)
+    try:
+        with closing(file) if file else nullcontext():
+            compile_loop(net._simulation().state)
+            loop.run(every, options.quiet)
+    except OSError as error:
+        if options.checkpoint and options.checkpoint.exists():
+            raise OSError(f"{error}. Mend that. {_how_to_resume(options)}") from None
+        raise
+    _summarise(loop, *before)
+    if not loop.stopped_by:
+        return 0
+    cause = "Ctrl-C" if loop.stopped_by == signal.SIGINT else "a signal"
+    print(f"Stopped by {cause} at {net.time:.6g} s. {_how_to_resume(options)}", file=sys.stderr)
+    return 128 + loop.stopped_by
 
 
-def _network(options: argparse.Namespace) -> Network:
-    changes = given(options, blueprint.SETTINGS)
-    settings = blueprint.settings_from(getattr(options, "preset", "lif"), changes)
-    blueprint.refuse_unused(changes, settings)
-    blueprint.build(settings)  # Bad settings are refused before anything slow starts.
-    if not options.quiet:
-        print("Preparing. The first run compiles, which takes 10 to 30 s.", file=sys.stderr)
-    net = blueprint.build(blueprint.calibrated(settings) if settings["rate"] else settings)
+def _checkpoint_to_resume(options: argparse.Namespace) -> Path | None:
+    if options.resume is not True:
+        return options.resume
+    if options.checkpoint is None:
+        raise ValueError("--resume needs a file, or --checkpoint")
+    return options.checkpoint if options.checkpoint.exists() else None
+
+
+def _begun(options: argparse.Namespace) -> Start:
+    out = options.out
+    # A run that was killed before its first checkpoint has left an empty file.
+    may_replace = options.force or bool(options.resume and out and _is_empty(out))
+    _check_out(options, may_replace)
+    net = blueprint.build(completed(checked_settings(options), options.quiet))
     if options.pulse:
         times, neurons, weights = zip(*options.pulse, strict=True)
         net.inputs = [*net.inputs, Pulses(times=times, neurons=neurons, weights=weights)]
-    net.advance(spikes=1, seconds=1e-12)
-    net.reset()
-    return net
+    job = _with_limits(Job(seconds=1.0, flags=_flags(options), out=out), options)
+    return net, job, out and GrowingFile(out, "w" if may_replace else "x")
 
 
-@contextmanager
-def _ctrl_c_as_event() -> Iterator[threading.Event]:
-    """Lets a batch reach the file whole."""
-    pressed = threading.Event()
-    earlier = signal.signal(signal.SIGINT, lambda *_: pressed.set())
-    try:
-        yield pressed
-    finally:
-        signal.signal(signal.SIGINT, earlier)
+def _resumed(source: Path, options: argparse.Namespace) -> Start:
+    net, job = load_checkpoint(source)
+    for name, value in _flags(options).items():
+        if job is None or job.flags.get(name) != value:
+            raise ValueError(f"--{name} is not as it was for {source}, which holds the network")
+    if job is None:  # The user's own file is not ours to write to.
+        job = Job(seconds=net.time + 1)
+    else:
+        options.checkpoint = options.checkpoint or source
+    job = _with_limits(job, options)
+    if job.out is None:
+        if options.out and job.count:
+            raise ValueError(f"--out would lack the {job.count:,} spikes that were not written")
+        _check_out(options, options.force)
+        job.out = options.out
+        return net, job, job.out and GrowingFile(job.out, "w" if options.force else "x")
+    job.out = options.out or job.out
+    if not job.out.is_file():
+        raise ValueError(f"{job.out} is missing. If the run's file has moved, name it with --out")
+    file = GrowingFile(job.out, "r+", job.out_length, job.out_checksum)
+    if options.force:
+        file.cut()
+    return net, job, file
 
 
-def _simulate(
-    net: Network,
-    seconds: float | None,
-    spikes: int | None,
-    file: TextIO | None,
-    stop: threading.Event,
-    quiet: bool,
-) -> tuple[int, float]:
-    """Return the number of spikes, and the real time that simulating them took."""
-    count, spent = 0, 0.0
-    layout = "{percentage:3.0f}%|{bar}| {desc} [{elapsed}<{remaining}]"
-    with tqdm(total=1.0, bar_format=layout, disable=quiet) as bar:
-        while _share_done(net.time, seconds, count, spikes) < 1 and not stop.is_set():
-            began = time.perf_counter()
-            batch = net.advance(
-                seconds=None if seconds is None else seconds - net.time,
-                spikes=_BATCH if spikes is None else min(spikes - count, _BATCH),
-                wall_seconds=0.2,
-            )
-            spent += time.perf_counter() - began
-            count += len(batch)
-            if file:
-                append_spikes(file, batch)
-            bar.set_description_str(f"{net.time:.4g} s, {count:,} spikes", refresh=False)
-            bar.update(_share_done(net.time, seconds, count, spikes) - bar.n)
-            if not len(batch) and not batch.duration:
-                break  # No spike can ever come.
-    return count, spent
+def _check_out(options: argparse.Namespace, may_replace: bool) -> None:
+    if out := options.out:
+        check_new(out, may_replace)
+        if options.checkpoint and out.exists() and not out.is_file():
+            raise ValueError(f"With a checkpoint, --out must be an ordinary file, unlike {out}")
 
 
-def _share_done(now: float, seconds: float | None, count: int, spikes: int | None) -> float:
-    """The share of the run that is done, by the nearer of its limits."""
-    limits = [(now, seconds), (count, spikes)]
-    return max(
-        1.0 if done >= limit else done / limit for done, limit in limits if limit is not None
-    )
+def _is_empty(path: Path) -> bool:
+    return path.is_file() and not path.stat().st_size
 
 
-def _summary(net: Network, count: int, spent: float) -> str:
-    rows: dict[str, Any] = {
-        "neuron": net.neuron,
-        "synapses": net.synapses,
-        "engine": net.diagnostics()["engine"],
-        "simulated": f"{net.time:.6g} s",
-        "spikes": f"{count:,}",
-    }
-    if net.time > 0:
-        rows["rate"] = f"{count / net.n / net.time:.4g} Hz"
-        rows["speed"] = f"{count / spent:,.0f} spikes/s, {net.time / spent:.3g} × real time"
-    return "\n".join(f"{name:12} {value}" for name, value in rows.items())
+def _flags(options: argparse.Namespace) -> dict[str, str]:
+    flags = network_flags(options) | ({"pulse": options.pulse} if options.pulse else {})
+    return {name.replace("_", "-"): str(value) for name, value in flags.items()}
+
+
+def _with_limits(job: Job, options: argparse.Namespace) -> Job:
+    if options.seconds is not None or options.spikes is not None:
+        job.seconds, job.spikes = options.seconds, options.spikes
+    return job
+
+
+def _how_to_resume(options: argparse.Namespace) -> str:
+    if options.checkpoint is None:
+        return "Only a run with --checkpoint can go on."
+    return f"To go on: sparseprop-viz run --resume {shlex.quote(str(options.checkpoint))}"
+
+
+def _summarise(loop: RunLoop, earlier_count: int, earlier_time: float) -> None:
+    net, count = loop.net, loop.job.count
+    show(neuron=net.neuron, synapses=net.synapses, engine=net.diagnostics()["engine"])
+    show(simulated=f"{net.time:.6g} s", spikes=f"{count:,}")
+    added, seconds = count - earlier_count, net.time - earlier_time
+    if seconds > 0:
+        since = f" since {earlier_time:.6g} s" if earlier_time else ""
+        show(rate=f"{added / net.n / seconds:.4g} Hz{since}")
+        show(speed=f"{added / loop.spent:,.0f} spikes/s, {seconds / loop.spent:.3g} × real time")
+    if loop.job.out:
+        show(written_to=loop.job.out)

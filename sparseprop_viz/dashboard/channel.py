@@ -3,7 +3,7 @@
 import csv
 import io
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from bokeh.core.properties import Any as AnyValue
@@ -11,6 +11,7 @@ from bokeh.core.properties import Int
 from bokeh.model import DataModel
 from bokeh.models import CustomJS
 
+from ..files.cells import guarded
 from .frame import Frame, asset
 from .frame_socket import ticket_for
 
@@ -96,9 +97,12 @@ class Channel:
         self._confirmed, self.needs_everything = self._sent, True
         self._wake()
 
-    def as_csv(self, names: Mapping[str, str]) -> io.StringIO:
+    def as_csv(self, names: Mapping[str, str], neurons: Sequence[str] | None) -> io.StringIO:
         """The plotted data in one table. `names` maps sources to their first column."""
         tables = {names[name]: table for name, table in self._tables.items() if name in names}
+        for label, table in tables.items():
+            if neurons and "neuron" in table and max(table["neuron"], default=0) < len(neurons):
+                tables[label] = table | {"name": [guarded(neurons[j]) for j in table["neuron"]]}
         columns = dict.fromkeys(c for t in tables.values() for c in t if c not in _STYLE_COLUMNS)
         text = io.StringIO()
         writer = csv.DictWriter(text, ["plot", *columns], extrasaction="ignore")

@@ -34,6 +34,8 @@ def ensure_compiled(settings: blueprint.Settings, report: Callable[[str], None])
         "lif",
         "qif",
     )
+    settings = {name: settings[name] for name in blueprint.SETTINGS}  # Without any uploaded file.
+    settings["graph"] = settings["graph"].replace("file", "fixed")
     engine = settings["engine"].replace("auto", "horizon")
     neurons = "table" if numerical else (settings["model"], bool(settings["spread"]))
     kind = engine, neurons, settings["graph"] == "brunel"

@@ -14,6 +14,7 @@ from ..model.component import same, snapshot
 from ..model.network import Network
 from .changes import Values
 from .channel import Action
+from .figures import Figures
 from .pages.live.controls import VIEW_SETTINGS, LiveControls
 
 _OF_PARTS = (
@@ -76,7 +77,7 @@ class _NotebookPage(LiveControls):
 
     def __init__(self, net: Network) -> None:
         self._net, self._seen = net, snapshot(net)
-        super().__init__()
+        super().__init__(Figures())
         self.values |= self._read()
         self.form.view.param.update(sizing_mode="fixed", width=300)
         main = pn.Column(self.status, self.plots, styles={"flex": "1 1 580px", "min-width": "0"})

@@ -1,12 +1,12 @@
 """Share the cores among viewers, so that heavy work queues up and light work never waits for it."""
 
-import os
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from ..analysis.sweeps.workers import usable_cores
 from ..model.simulation import before_kernel_call
 
 _LIGHT_SECONDS = 0.008  # Of processor time, for one piece of work.
@@ -41,11 +41,9 @@ class Turnstile:
                 self._free += 1
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-HEAVY_WORK = Turnstile(max(_cores() - 1, 1))  # One core stays with the server and the light work.
+HEAVY_WORK = Turnstile(
+    max(usable_cores() - 1, 1)
+)  # One core stays with the server and the light work.
 # Threads that fight for the GIL hold up the answer to a control, which needs it many times over.
 # So on a crowded server, frames that nobody has asked for are made one after another.
 ROUTINE_WORK = Turnstile(1)

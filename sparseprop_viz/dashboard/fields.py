@@ -45,6 +45,7 @@ PRESET_NAMES = {
     "brunel-regular": "Brunel: synchronous, regular",
     "brunel-fast": "Brunel: fast oscillation",
     "brunel-slow": "Brunel: slow oscillation",
+    "file": "Your own file",
 }
 
 

@@ -9,6 +9,7 @@ from bokeh.models import BasicTickFormatter, ColumnDataSource, CustomJSTickForma
 from bokeh.plotting import figure
 
 from ..plots import colours
+from ..plots.ticks import NAME_OF_TICK
 
 _AXIS = {
     "axis_label_text_font_style": "normal",
@@ -91,13 +92,16 @@ class Figures:
         return plot
 
 
-def short_counts() -> Any:
-    """Tick labels such as 200k and 1.5M."""
+def short_counts(names: Any = None) -> Any:
+    """Tick labels such as 200k and 1.5M, unless the source `names` has any."""
     code = """
     globalThis.short_counts ??= Intl.NumberFormat("en", {notation: "compact"}) // Slow to make.
     return short_counts.format(tick).replace("K", "k")
     """
-    return CustomJSTickFormatter(code=code)
+    if names is None:
+        return CustomJSTickFormatter(code=code)
+    code = f'if (names.data.name.length) return {NAME_OF_TICK} ?? ""{code}'
+    return CustomJSTickFormatter(args={"names": names}, code=code)
 
 
 def style_legend(plot: Any, location: str = "top_left", **options: Any) -> None:

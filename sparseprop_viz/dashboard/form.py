@@ -68,6 +68,9 @@ class Form:
             more = button("More settings", "Show or hide the rarer settings.", self._toggle_more)
             self.view.extend([more, self._folded])
 
+    def insert(self, row: int, view: Any) -> None:
+        self._column.insert(row, view)
+
     def show(
         self, values: Mapping[str, Any], in_use: Collection[str], origins: Mapping[str, float]
     ) -> None:

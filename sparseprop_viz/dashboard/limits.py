@@ -16,12 +16,14 @@ LIMIT_SETTINGS: dict[str, Setting] = named(
     max_synapses=Count(1, bounds=(10**6, 10**18), doc="Most synapses, n·k, in a viewer's network."),
     max_memory=Count(1, bounds=(5, 10**9), doc="Most megabytes for a viewer's network."),
     max_viewers=Count(1, bounds=(1, 10**4), doc="Most pages that are open at once."),
+    max_upload=Count(1, bounds=(1, 10**4), doc="Most megabytes in a file. 100 without a class."),
 )
 CLASSROOM_LIMITS = {
     "max_neurons": 10**6,
     "max_synapses": 10**8,
     "max_memory": 100,
     "max_viewers": 40,
+    "max_upload": 10,
 }
 
 
@@ -31,14 +33,15 @@ class Limits:
     max_synapses: float = math.inf
     max_memory: float = math.inf
     max_viewers: float = math.inf
+    max_upload: float = 100
 
     def check_settings(self, settings: Settings) -> None:
         """Before a network is built, since building may already take memory."""
-        n = settings["n"]
+        n, synapses = settings["n"], settings["n"] * settings["k"]
+        if settings.get("graph") == "file" and (edges := settings.get("edges")):
+            n, synapses = edges.n, len(edges)
         _refuse_over("n", n, self.max_neurons, "--max-neurons")
-        _refuse_over(
-            "The number of synapses, n·k,", n * settings["k"], self.max_synapses, "--max-synapses"
-        )
+        _refuse_over("The number of synapses, n·k,", synapses, self.max_synapses, "--max-synapses")
         self._check_memory(n * _SPREAD_BYTES if settings["spread"] else 0)
 
     def check_network(self, net: Network) -> None:

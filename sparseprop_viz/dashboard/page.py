@@ -80,6 +80,10 @@ class Page:
     def slider_origins(self) -> Mapping[str, float]:
         return {}
 
+    def names(self) -> Sequence[str] | None:
+        """Of the neurons."""
+        return None
+
     def query(self) -> str:
         usual, used = self.defaults(self.values), self.in_use()
         differing = {n: v for n, v in self.values.items() if n in used and v != usual[n]}

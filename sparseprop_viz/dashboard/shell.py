@@ -130,7 +130,7 @@ class _Tools:
             label="CSV",
             description="Save the plotted data.",
             filename=f"sparseprop-{page.route}.csv",
-            callback=lambda: page.runner.channel.as_csv(page.figures.exports),
+            callback=lambda: page.runner.channel.as_csv(page.figures.exports, page.names()),
             variant="text",
             size="small",
             margin=(4, 3),

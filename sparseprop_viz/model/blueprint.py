@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Polynomial
 
+from .activity import lively_scale
 from .component import declared_parameters
 from .inputs import Poisson
 from .memory import require_memory
@@ -69,10 +70,18 @@ SETTINGS: dict[str, Setting] = {
         ),
         graph=Choice(
             "fixed",
-            objects=[*_ONE_GROUP, "two-populations", "brunel"],
+            objects=[*_ONE_GROUP, "two-populations", "brunel", "file"],
             label="Graph",
             doc="One inhibitory group with a fixed or random number of targets, or 80% excitatory "
-            "and 20% inhibitory neurons with k targets each or, as in Brunel's network, k sources.",
+            "and 20% inhibitory neurons with k targets each or, as in Brunel's network, k sources. "
+            "Or the synapses in a file.",
+        ),
+        scale=Quantity(
+            None,
+            softbounds=(1e-4, 10),
+            label="Weight scale",
+            doc="Multiplies the weights in the file. Without it, a scale is found at which they "
+            "double or halve the rate.",
         ),
         rate=Quantity(
             None,
@@ -152,6 +161,15 @@ PRESETS: dict[str, Settings] = {
     "brunel-regular": _BRUNEL | {"g": 3.0},
     "brunel-fast": _BRUNEL | {"g": 6.0, "eta": 4.0},
     "brunel-slow": _BRUNEL | {"g": 4.5, "eta": 0.9},
+    # Noise keeps the neurons firing out of step, and a pause bounds what excitation can do.
+    "file": {
+        "graph": "file",
+        "drive": -0.55,
+        "input_rate": 200.0,
+        "input_weight": 0.15,
+        "refractory": 0.002,
+        "delay": 0.001,
+    },
 }
 PRESET = named(
     preset=Choice("lif", objects=list(PRESETS), label="Preset", doc="A network to start from.")
@@ -177,8 +195,11 @@ def in_use(settings: Settings) -> list[str]:
     matters = {name: name in of_neuron for name in ("threshold", "reset", "slope")} | {
         "coefficients": model == "polynomial",
         "j0": graph in _ONE_GROUP,
-        "weight": graph not in _ONE_GROUP,
-        "g": graph not in _ONE_GROUP,
+        "weight": graph in ("two-populations", "brunel"),
+        "g": graph in ("two-populations", "brunel"),
+        "n": graph != "file",
+        "k": graph != "file",
+        "scale": graph == "file",
         "eta": graph == "brunel",
         "degree": settings["ptc"] == "chebyshev",
         "pieces": settings["ptc"] == "chebyshev",
@@ -194,14 +215,17 @@ def refuse_unused(given: Settings, settings: Settings) -> None:
 
 
 def build(settings: Settings) -> Network:
-    """The network at time 0. A target rate is left for the caller to calibrate."""
+    """The network at time 0. A target rate and a missing scale are left for the caller to find.
+
+    With the graph "file", the settings also hold the `edges` that were read.
+    """
     synapses, ptc = _synapses(settings), settings["ptc"]
     if ptc == "chebyshev":
         ptc = Chebyshev(degree=settings["degree"], pieces=settings["pieces"])
     elif ptc == "lookup":
         ptc = Lookup(points=settings["points"])
     return Network(
-        neuron=_neuron(settings),
+        neuron=_neuron(settings, synapses.n),
         synapses=synapses,
         inputs=_inputs(settings),
         engine=settings["engine"],
@@ -218,8 +242,15 @@ def calibrated(settings: Settings) -> dict[str, Any]:
     return {**settings, "drive": float(after - (before - settings["drive"]))}
 
 
-def _neuron(settings: Settings) -> Neuron:
-    model, spread, n = MODELS[settings["model"]], settings["spread"], settings["n"]
+def scaled(settings: Settings) -> dict[str, Any]:
+    """The settings with a scale for the weights in their file, if that is still to be found."""
+    if settings["graph"] != "file" or settings["scale"] is not None:
+        return dict(settings)
+    return {**settings, "scale": lively_scale(build({**settings, "engine": "auto"}))}
+
+
+def _neuron(settings: Settings, n: int) -> Neuron:
+    model, spread = MODELS[settings["model"]], settings["spread"]
     values = {name: settings[name] for name in declared_parameters(model) if name in settings}
     if model is IntegrateAndFire:
         values["f"] = _polynomial(settings["coefficients"])
@@ -240,6 +271,11 @@ def _polynomial(coefficients: tuple[float, ...]) -> Polynomial:
 
 def _synapses(settings: Settings) -> Synapses:
     n, k, graph = settings["n"], settings["k"], settings["graph"]
+    if graph == "file":
+        if (edges := settings.get("edges")) is None:
+            raise ValueError("graph 'file' needs a file: upload it on the page, or give --edges")
+        scale = 1.0 if settings["scale"] is None else settings["scale"]
+        return edges._with(weight=edges.weight * scale, delay=settings["delay"])
     shared = {"delay": settings["delay"], "seed": settings["seed"]}
     if graph in _ONE_GROUP:
         return _ONE_GROUP[graph](n=n, k=k, j0=settings["j0"], **shared)

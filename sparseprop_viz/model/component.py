@@ -106,15 +106,20 @@ def declared_parameters(cls: type) -> dict[str, Setting]:
     return {name: value for name, value in parameters.items() if isinstance(value, Setting)}
 
 
+def _is_list(value: Any) -> bool:
+    """Names are a tuple too, but a long one that holds no components."""
+    return type(value) is tuple
+
+
 def _components_in(value: Any) -> list[Component]:
-    items = value if isinstance(value, tuple) else (value,)
+    items = value if _is_list(value) else (value,)
     return [item for item in items if isinstance(item, Component)]
 
 
 def _substitute(value: Any, old: Component, new: Component) -> Any:
     if isinstance(value, dict):
         return {name: _substitute(item, old, new) for name, item in value.items()}
-    if isinstance(value, tuple):
+    if _is_list(value):
         return tuple(_substitute(item, old, new) for item in value)
     return new if value is old else value
 
@@ -122,6 +127,8 @@ def _substitute(value: Any, old: Component, new: Component) -> Any:
 def _brief(value: Any) -> str:
     if isinstance(value, np.ndarray):
         return repr(value.tolist()) if value.size <= 8 else f"<{value.size:,} values>"
+    if isinstance(value, tuple) and len(value) > 8:
+        return f"<{len(value):,} values>"
     return repr(value)
 
 
@@ -129,13 +136,13 @@ def snapshot(value: Any) -> Any:
     """The present values of a component and of its parts, for `same` to compare later."""
     if isinstance(value, Component):
         return (type(value), *map(snapshot, value._values().values()))
-    return tuple(map(snapshot, value)) if isinstance(value, tuple) else value
+    return tuple(map(snapshot, value)) if _is_list(value) else value
 
 
 def same(first: Any, second: Any) -> bool:
     if first is second:
         return True
-    if isinstance(first, tuple) and isinstance(second, tuple):
+    if _is_list(first) and _is_list(second):
         return len(first) == len(second) and all(map(same, first, second))
     if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
         return np.array_equal(first, second)

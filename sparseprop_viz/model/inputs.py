@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..kernels.inputs import NOISE_BLOCK, Cursor, Noise, NoiseBlock, Schedule
+from ..kernels.jit import Floats, Indices, Integers
 from .component import Component
 from .parameters import Numbers, Quantity, check_length
 from .seeds import Purpose, stream
@@ -39,14 +40,26 @@ class Poisson(Input):
 
 def schedule_from(inputs: Sequence[Pulses], time: float, earlier: Schedule | None) -> Schedule:
     """The listed pulses from `time` on, without those that `earlier` delivered just then."""
-    times = np.concatenate([[], *(pulses.times for pulses in inputs)])
-    targets = np.concatenate([[], *(pulses.neurons for pulses in inputs)]).astype(np.uint32)
-    weights = np.concatenate([[], *(np.broadcast_to(p.weights, len(p.times)) for p in inputs)])
+    times, targets, _ = _joined(inputs)
     to_come = times >= time
     if earlier is not None:
         delivered = slice(np.searchsorted(earlier.times, time), earlier.cursor.next)
         to_come &= (times > time) | ~np.isin(targets, earlier.targets[delivered])
     order = np.flatnonzero(to_come)[np.argsort(times[to_come], kind="stable")]
+    return listed_schedule(inputs, order)
+
+
+def _joined(inputs: Sequence[Pulses]) -> tuple[Floats, Indices, Floats]:
+    return (
+        np.concatenate([[], *(pulses.times for pulses in inputs)]),
+        np.concatenate([[], *(pulses.neurons for pulses in inputs)]).astype(np.uint32),
+        np.concatenate([[], *(np.broadcast_to(p.weights, len(p.times)) for p in inputs)]),
+    )
+
+
+def listed_schedule(inputs: Sequence[Pulses], order: Integers) -> Schedule:
+    """The pulses with these numbers, counted through all inputs."""
+    times, targets, weights = _joined(inputs)
     return Schedule(
         np.append(times[order], math.inf), targets[order], weights[order], order, Cursor.create()
     )

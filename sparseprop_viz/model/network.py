@@ -101,6 +101,7 @@ class Network(Component):
     seed = seed_parameter("Decides the start voltages and the Poisson input.")
 
     _explorer: ClassVar[Callable[[Any], Any]]  # Set by the package: this layer knows no dashboard.
+    save: ClassVar[Callable[..., None]]  # Nor files.
 
     def __init__(self, **params: Any) -> None:
         self._lock = threading.RLock()
@@ -250,6 +251,7 @@ class Network(Component):
                 state = recipe.changed_state(old, float(simulation.time), changes)
             simulation.go_on_with(state)
             self._running = recipe, simulation
+        self._running[1].names = self.synapses.names
         return self._running[1]
 
     def __getstate__(self) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..kernels.jit import Floats
+from .lost_function import LostFunction
 from .neurons import Neuron, reset_parameter, threshold_parameter
 from .parameters import LARGEST_VOLTAGE, Custom, Quantity, refusal
 from .ptc.passage import Dynamics, nan_message
@@ -94,6 +95,8 @@ class IntegrateAndFire(Neuron):
     def _bottleneck(self, threshold: float) -> tuple[float, float]:
         """Where f is least between the lowest reset and this threshold, and its value there."""
         key = id(self.f), float(np.min(self.reset)), threshold
+        if isinstance(self.f, LostFunction):
+            return self.f.bottleneck(*key[1:])
         if key not in self._bottlenecks:
             self._bottlenecks[key] = self.f, *_minimum(self.f, *key[1:])
         return self._bottlenecks[key][1:]
@@ -114,9 +117,15 @@ class IntegrateAndFire(Neuron):
 
     def _equation(self) -> Hashable:
         # The same function gives other values once a variable that it reads has changed.
+        return self._model(), self._samples().tobytes()
+
+    def _samples(self) -> Floats:
+        """Some voltages, and f at each."""
+        if isinstance(self.f, LostFunction):
+            return self.f.samples
         low, high = (float(np.mean(limit)) for limit in self._start_range())
         voltages = np.linspace(2 * low - high, high, 64)
-        return self._model(), _call(self.f, voltages).tobytes()
+        return np.array([voltages, _call(self.f, voltages)])
 
     def _equation_traits(self) -> tuple[Any, ...]:
         return self.drive, self.threshold

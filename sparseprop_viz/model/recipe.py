@@ -53,9 +53,7 @@ class Recipe:
 
     def __post_init__(self) -> None:
         self.engine = "horizon" if self.engine == "auto" else self.engine
-        if self.ptc == "auto":
-            self.ptc = "analytic" if self.neuron._has_closed_form else "chebyshev"
-        self.ptc = PTCS[self.ptc] if isinstance(self.ptc, str) else self.ptc
+        self.ptc = resolved_ptc(self.ptc, self.neuron)
         if self.ptc is None and not self.neuron._has_closed_form:
             allowed = f"numerical for {type(self.neuron).__name__}, which has no closed form"
             raise ValueError(refusal("ptc", allowed, "analytic"))
@@ -158,6 +156,13 @@ class Recipe:
 
     def _synapse_fields(self) -> dict[str, Any]:
         return {"wiring": EitherWiring.of(self.synapses._kernel()), "delay": self.synapses.delay}
+
+
+def resolved_ptc(ptc: Any, neuron: Neuron) -> Any:
+    """A numerical PTC, or None for the closed form."""
+    if ptc == "auto":
+        ptc = "analytic" if neuron._has_closed_form else "chebyshev"
+    return PTCS[ptc] if isinstance(ptc, str) else ptc
 
 
 def offset_at(state: State, time: float) -> float:

@@ -5,6 +5,8 @@ from typing import Any
 
 from .parameters import Choice, Count, Custom, Setting
 
+_OPTIONAL = ("rate", "pieces", "scale")
+
 
 def parse(name: str, setting: Setting, text: str) -> Any:
     """The checked value of a setting that was typed. Nothing is evaluated."""
@@ -12,7 +14,7 @@ def parse(name: str, setting: Setting, text: str) -> Any:
     value: Any = text
     if isinstance(setting, Choice):
         value = text.lower()
-    elif setting.default is None and text.lower() in ("", "auto") and name in ("rate", "pieces"):
+    elif setting.default is None and text.lower() in ("", "auto") and name in _OPTIONAL:
         return None
     elif isinstance(setting, Custom):
         value = [_number_in(part) for part in re.split(r"[,;\s]+", text)]

@@ -17,6 +17,7 @@ from ..kernels.tape import TapePage, has_wanted_room
 from ..kernels.waiting import WaitingList
 from .interrupts import ctrl_c_held_back
 from .memory import available_bytes
+from .names import Names
 from .ptc.tables import check_on_table
 from .spikes import Spikes, trusted_spikes
 
@@ -38,6 +39,7 @@ class Simulation:
     def __init__(self, state: State) -> None:
         self.time = Fraction(0)  # Exact, so that many short batches add up to one long one.
         self.has_run = False
+        self.names: Names | None = None
         self.interrupted: Spikes | None = None
         self.go_on_with(state)
 
@@ -127,7 +129,7 @@ class Simulation:
             log.fill.count = log.fill.sent = 0
         else:
             self.state = self.state._replace(log=SpikeLog.empty(_KEPT_LOG))
-        return trusted_spikes(times, neurons, n, start, float(self.time))
+        return trusted_spikes(times, neurons, n, start, float(self.time), self.names)
 
 
 def _with_room(buffer: Buffer, count: int) -> Buffer:

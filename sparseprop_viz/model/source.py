@@ -10,7 +10,8 @@ from .component import Component, declared_parameters, same
 _ALWAYS_SHOWN = {"tau", "drive", "n", "k", "j0"}
 
 
-def python_for(settings: Settings, last_lines: str) -> str:
+def python_for(settings: Settings, last_lines: str, reading: str = "") -> str:
+    """With the graph "file", `reading` is the call that reads it."""
     net = build({**settings, "spread": 0.0})
     imports, lines, spelled = ["import sparseprop_viz as sp"], [], {}
     if settings["model"] == "polynomial":
@@ -27,6 +28,10 @@ def python_for(settings: Settings, last_lines: str) -> str:
             spelled[name] = name
     if spelled:
         imports.insert(0, "import numpy as np")
+    if settings["graph"] == "file":
+        spelled["synapses"] = "edges"
+        lines += [f"edges = {reading}", f"edges.delay = {settings['delay']}"]
+        lines += [f"edges.weight *= {settings['scale']}"]
     arguments = "".join(f"    {argument},\n" for argument in _arguments(net, spelled))
     return "\n".join([*imports, "", *lines, f"net = sp.Network(\n{arguments})", last_lines, ""])
 

@@ -1,13 +1,16 @@
 """The result of a run."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ..kernels.jit import Floats, Integers
+from .names import Names, check_names, clean_names
 from .parameters import check_indices, check_length, number, numbers, whole_number
+from .variability import count_fanos, interval_cvs
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -23,6 +26,12 @@ class Spikes:
     n: int
     start: float
     stop: float
+    names: Names | None = None
+
+    # The layer of files fills these in.
+    to_csv: ClassVar[Callable[..., None]]
+    to_frame: ClassVar[Callable[..., Any]]
+    to_neo: ClassVar[Callable[..., Any]]
 
     def __post_init__(self) -> None:
         start = number("start", self.start)
@@ -32,6 +41,8 @@ class Spikes:
         neurons = np.array(numbers("neurons", self.neurons, 0, np.inf, whole=True))
         check_length("neurons", neurons, len(times), "times")
         check_indices("neurons", neurons, n)
+        vars(self)["names"] = clean_names("names", self.names)
+        check_names(self.names, n)
         order = np.argsort(times, kind="stable")
         vars(self).update(times=times[order], neurons=neurons[order], n=n, start=start, stop=stop)
 
@@ -57,6 +68,24 @@ class Spikes:
         """The rate of each neuron, in hertz."""
         return self.counts / (self.duration or np.nan)
 
+    @property
+    def cvs(self) -> Floats:
+        """The coefficient of variation of each neuron's intervals. NaN without an interval."""
+        return interval_cvs(self.times, self.neurons, self.n)
+
+    @property
+    def fano_factor(self) -> float:
+        """Variance over mean of the counts, across neurons. NaN without a spike."""
+        counts = self.counts
+        return float(counts.var() / counts.mean()) if len(self) else np.nan
+
+    def fano_factors(self, *, window: float) -> Floats:
+        """Variance over mean of each neuron's counts, across whole windows of so many seconds."""
+        if not self.duration:
+            return np.full(self.n, np.nan)
+        window = number("window", window, self.duration * 1e-9, self.duration * (1 + 1e-12))
+        return count_fanos(self.times - self.start, self.neurons, self.n, window, self.duration)
+
     @staticmethod
     def concatenate(batches: Iterable["Spikes"]) -> "Spikes":
         """Join batches that follow one another without a gap."""
@@ -68,7 +97,8 @@ class Spikes:
                 raise ValueError(f"batches must follow one another, unlike {first} and {second}")
         times = np.concatenate([part.times for part in parts])
         neurons = np.concatenate([part.neurons for part in parts])
-        return trusted_spikes(times, neurons, parts[0].n, parts[0].start, parts[-1].stop)
+        first = parts[0]
+        return trusted_spikes(times, neurons, first.n, first.start, parts[-1].stop, first.names)
 
     def __repr__(self) -> str:
         return (
@@ -77,8 +107,10 @@ class Spikes:
         )
 
 
-def trusted_spikes(times: Floats, neurons: Integers, n: int, start: float, stop: float) -> Spikes:
+def trusted_spikes(
+    times: Floats, neurons: Integers, n: int, start: float, stop: float, names: Names | None
+) -> Spikes:
     """Wrap a kernel's output, which needs no check and no copy."""
     spikes = object.__new__(Spikes)
-    vars(spikes).update(times=times, neurons=neurons, n=n, start=start, stop=stop)
+    vars(spikes).update(times=times, neurons=neurons, n=n, start=start, stop=stop, names=names)
     return spikes

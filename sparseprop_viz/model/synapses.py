@@ -1,6 +1,7 @@
 """What all kinds of synapses share, and the explicit kind."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -8,9 +9,11 @@ from ..kernels.jit import Floats, Indices, Integers
 from ..kernels.wiring import StoredWiring, Wiring, copy_rows, count_rows, measure_rows
 from .component import Component
 from .memory import require_memory
+from .names import check_names, clean_names
 from .parameters import (
     MOST_NEURONS,
     Count,
+    Custom,
     Numbers,
     Quantity,
     check_indices,
@@ -50,6 +53,7 @@ class Synapses(Component):
     """Who is joined to whom among `n` neurons, and how strongly."""
 
     n: Any
+    names: Any = None
     delay = Quantity(
         0.0,
         unit="s",
@@ -116,6 +120,17 @@ class Edges(Synapses):
     weight = Quantity(
         each=True, label="Weight", doc="What a pulse adds to the voltage: one value, or one each."
     )
+    names = Custom(None, clean_names, doc="What each neuron is called in plots and exports.")
+
+    # The layer of files fills these in.
+    read: ClassVar[Callable[..., "Edges"]]
+    from_frame: ClassVar[Callable[..., "Edges"]]
+    from_networkx: ClassVar[Callable[..., "Edges"]]
+    from_scipy: ClassVar[Callable[..., "Edges"]]
+    write: ClassVar[Callable[..., None]]
+    to_frame: ClassVar[Callable[..., Any]]
+    to_networkx: ClassVar[Callable[..., Any]]
+    to_scipy: ClassVar[Callable[..., Any]]
 
     def __len__(self) -> int:
         return len(self.pre)
@@ -133,6 +148,7 @@ class Edges(Synapses):
         check_length("weight", self.weight, len(self), "entries of pre")
         check_indices("pre", self.pre, self.n)
         check_indices("post", self.post, self.n)
+        check_names(self.names, self.n)
 
     def _graph(self) -> tuple[Any, ...]:
         return Edges, self.n, self.pre, self.post
@@ -153,19 +169,31 @@ class Edges(Synapses):
         return layout._replace(places=np.unique(pairs, return_inverse=True)[1])
 
     def _kernel(self) -> Wiring:
-        pairs = self.pre * self.n + self.post
         weights = np.array(np.broadcast_to(self.weight, len(self)))
-        if not np.all(pairs[1:] > pairs[:-1]):
-            order = np.argsort(pairs, kind="stable")
-            pairs, weights = pairs[order], weights[order]
-            firsts = np.flatnonzero(np.diff(pairs, prepend=-1))
-            pairs, weights = pairs[firsts], np.add.reduceat(weights, firsts)
-        pre, post = np.divmod(pairs, self.n)
+        pre, post, weights = summed_pairs(self.n, self.pre, self.post, weights)
         row_starts = starts_of(np.bincount(pre, minlength=self.n))
         targets = post.astype(np.uint32)
         if len(weights) and weights.min() == weights.max():
             return rows_of_one_weight(row_starts, targets, weights[:1], np.zeros(self.n, np.int64))
         return StoredWiring(row_starts, targets, row_starts, weights, bool(np.any(weights > 0)))
+
+
+def summed_pairs(
+    n: int, pre: Integers, post: Integers, weights: Floats
+) -> tuple[Integers, Integers, Floats]:
+    """Each pair once, in order, with its weights added up in the order given."""
+    pairs = pre * n + post
+    if np.all(pairs[1:] > pairs[:-1]):
+        return pre, post, weights
+    places = len(pairs).bit_length()
+    if (n * n) << places < 2**63:  # Sorting numbers is several times faster than an argsort.
+        order = np.sort((pairs << places) | np.arange(len(pairs))) & ((1 << places) - 1)
+    else:
+        order = np.argsort(pairs, kind="stable")
+    pairs = pairs[order]
+    firsts = np.flatnonzero(np.diff(pairs, prepend=-1))
+    pre, post = np.divmod(pairs[firsts], n)
+    return pre, post, np.add.reduceat(weights[order], firsts)
 
 
 def starts_of(lengths: Any) -> Integers:

@@ -5,13 +5,16 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
+from bokeh.models import ColumnDataSource, CustomJSTickFormatter
 
 from ..analysis.curves import phase_transition
 from ..analysis.running import Histograms
+from ..model.names import Names
 from ..model.neurons import Neuron
 from ..model.parameters import number, refusal, whole_number
 from ..model.spikes import Spikes
 from . import colours
+from .ticks import NAME_OF_TICK, tick_names
 
 _TIME = hv.Dimension("time", unit="s")
 _RATE = hv.Dimension("rate", unit="Hz")
@@ -28,19 +31,36 @@ def raster(spikes: Spikes, *, points: int = 20_000, label: str = "") -> Any:
     """
     _require_spikes(spikes)
     points = whole_number("points", points, 100)
+    names = spikes.names and np.array(spikes.names, object)
+    axis = _named_axis(spikes) if spikes.names else {"yformatter": "%d"}
 
     def draw(x_range: Any = None, y_range: Any = None) -> Any:
         times, neurons, stride = _in_view(spikes, x_range, y_range, points)
-        dots = hv.Scatter((times, neurons), _TIME, "neuron", label=label)
+        columns = {"neuron": neurons} | ({} if names is None else {"name": names[neurons]})
+        dots = hv.Scatter((times, *columns.values()), _TIME, list(columns), label=label)
         dots = dots.redim.range(
             time=(spikes.start, max(spikes.stop, spikes.start + 1e-9)),
             neuron=(-0.5, spikes.n - 0.5),
         )
         title = f"{label} (1 in {stride:,} drawn; zoom for more)".strip() if stride > 1 else label
         size = 2 if len(times) > 2000 else 4
-        return _styled(dots, "color", label, size=size, yformatter="%d", title=title, **_WIDE)
+        return _styled(dots, "color", label, size=size, title=title, **axis, **_WIDE)
 
     return draw() if len(spikes) <= points else hv.DynamicMap(draw, streams=[hv.streams.RangeXY()])
+
+
+def _named_axis(spikes: Spikes) -> dict[str, Any]:
+    table = tick_names(spikes.names or Names(), 20_000)
+
+    def label_ticks(plot: Any, _: Any) -> None:
+        """A hook, since a Bokeh model can be in only one document."""
+        axis = plot.handles["yaxis"]
+        if not isinstance(axis.formatter, CustomJSTickFormatter):
+            code, source = f'return {NAME_OF_TICK} ?? ""', ColumnDataSource(table)
+            axis.formatter = CustomJSTickFormatter(args={"names": source}, code=code)
+            axis.ticker.update(min_interval=1, desired_num_ticks=12, num_minor_ticks=0)
+
+    return {"hooks": [label_ticks], "tools": ["hover"]}
 
 
 def _in_view(spikes: Spikes, x_range: Any, y_range: Any, points: int) -> tuple[Any, Any, int]:

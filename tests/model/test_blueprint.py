@@ -11,7 +11,7 @@ from sparseprop_viz.model.source import python_for
 @pytest.mark.parametrize(
     ("preset", "changes"),
     [
-        *((preset, {}) for preset in blueprint.PRESETS),
+        *((preset, {}) for preset in blueprint.PRESETS if preset != "file"),
         ("lif", {"model": "polynomial", "spread": 0.2, "n": 500, "seed": 4}),
         ("eif", {"ptc": "chebyshev", "degree": 4, "graph": "erdos-renyi", "input_rate": 9.0}),
         ("qif", {"ptc": "lookup", "points": 50, "delay": 0.001, "refractory": 0.002}),

@@ -10,8 +10,10 @@ import numpy as np
 
 from ...kernels.jit import Floats, Integers
 from ...kernels.neurons import Neurons
+from ...kernels.neurons.direct import DirectCurves
 from ...kernels.neurons.tabulated import Curves, Fault, TabulatedFlow
 from ..component import snapshot
+from ..lost_function import LostFunction
 from ..memory import require_memory
 from ..neurons import Neuron, column
 from ..synapses import starts_of
@@ -33,6 +35,7 @@ class Tables:
     levels: Floats
     numbers: Integers  # Each neuron's table, or one number for all.
     passage: Passage | None  # Only if one table at full precision serves all neurons.
+    saved_direct: DirectCurves | None = None  # From a file, which has no passage to fit new ones.
 
     def size_in_bytes(self) -> int:
         return sum(array.nbytes for array in (*self.to_time, *self.to_voltage))
@@ -41,29 +44,37 @@ class Tables:
         return (self.floors + self.levels)[self.numbers]
 
     def kernel(self, neuron: Neuron, n: int, weights: tuple[float, ...]) -> Neurons:
-        direct = direct_curves(self.passage, weights)
+        direct = self._direct(weights)
         flow = TabulatedFlow(self.to_time, self.to_voltage, self.floors, Fault.create(), direct)
         return neuron._timed_kernel(n, flow, self.numbers, self.levels[self.numbers])
 
     def for_other_weights(self, neurons: Any, weights: tuple[float, ...]) -> Neurons:
-        direct = direct_curves(self.passage, weights)
-        return neurons._replace(flow=neurons.flow._replace(direct=direct))
+        return neurons._replace(flow=neurons.flow._replace(direct=self._direct(weights)))
+
+    def _direct(self, weights: tuple[float, ...]) -> DirectCurves:
+        return self.saved_direct or direct_curves(self.passage, weights)
 
 
 _recent: OrderedDict[Hashable, Tables] = OrderedDict()
 _recent_lock = threading.Lock()
 
 
+def table_key(neuron: Neuron, ptc: NumericalPTC, squared: bool = False) -> Hashable:
+    """All that decides the tables, other than the equation."""
+    traits = (bytes(column(trait)) for trait in neuron._equation_traits())
+    return snapshot(ptc), squared, float(np.min(neuron._limits()[0])), *traits
+
+
 def tables_for(neuron: Neuron, ptc: NumericalPTC, squared: bool = False) -> Tables:
     """Gradients also need the tables of the `squared` right-hand side."""
-    traits = [column(trait) for trait in neuron._equation_traits()]
-    lowest_reset = float(np.min(neuron._limits()[0]))
-    key = (neuron._equation(), snapshot(ptc), squared, lowest_reset, *map(bytes, traits))
+    if isinstance(f := getattr(neuron, "f", None), LostFunction):
+        return f.tables.get(table_key(neuron, ptc, squared)) or f(None)
+    key = neuron._equation(), table_key(neuron, ptc, squared)
     with _recent_lock:
         if key in _recent:
             _recent.move_to_end(key)
             return _recent[key]
-    tables = _build(neuron, ptc, traits, lowest_reset, squared)
+    tables = _build(neuron, ptc, squared)
     with _recent_lock:
         _recent[key] = tables
         while len(_recent) > _KEPT or _bytes_of_older() > _KEPT_BYTES:
@@ -75,9 +86,9 @@ def _bytes_of_older() -> int:
     return sum(tables.size_in_bytes() for tables in list(_recent.values())[:-1])
 
 
-def _build(
-    neuron: Neuron, ptc: NumericalPTC, traits: list[Floats], reset: float, squared: bool
-) -> Tables:
+def _build(neuron: Neuron, ptc: NumericalPTC, squared: bool) -> Tables:
+    traits = [column(trait) for trait in neuron._equation_traits()]
+    reset = float(np.min(neuron._limits()[0]))
     neuron._require_firing("with a numerical PTC")
     rows, numbers = np.unique(
         np.column_stack(np.broadcast_arrays(*traits)), axis=0, return_inverse=True

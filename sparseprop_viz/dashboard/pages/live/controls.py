@@ -53,8 +53,7 @@ VIEW_SETTINGS = named(
 class LiveControls(Page):
     scene: LiveScene
 
-    def __init__(self) -> None:
-        figures = Figures()
+    def __init__(self, figures: Figures) -> None:
         plots = pn.Column(*live_plots(figures), sizing_mode="stretch_width", margin=0)
         super().__init__(LiveScene(), figures, plots)
         figures.plots[0].on_event(Tap, self._on_tap)

@@ -5,8 +5,11 @@ from typing import Any
 from bokeh.models import NumeralTickFormatter, Span
 from bokeh.transform import linear_cmap
 
+from ....model.names import Names
 from ....plots import colours
+from ....plots.ticks import tick_names
 from ...figures import Figures, columns, short_counts, style_legend
+from ...frame import Frame
 
 TRACE_COLOURS = (colours.CHOSEN, colours.GREEN, colours.SKY)
 
@@ -19,7 +22,8 @@ def live_plots(figures: Figures) -> Any:
 
 def _over_time(figures: Figures) -> list[Any]:
     raster = figures.figure("spikes", "Spikes", "", "neuron", 225)
-    raster.yaxis.formatter = short_counts()
+    raster.yaxis.formatter = short_counts(figures.source("names", "neuron", "name"))
+    figures.named("rows", raster.yaxis[0].ticker).min_interval = 1
     source = figures.source("raster", "time", "neuron", export="raster")
     by_group = linear_cmap("neuron", [colours.SPIKES] * 2, 0, 1)
     figures.named("groups", by_group.transform)
@@ -49,7 +53,17 @@ def _over_time(figures: Figures) -> list[Any]:
         voltage.line("time", name, source=source, color=colour, line_width=width)
     for plot in (raster, rate):
         plot.xaxis.major_label_text_font_size = "0px"
-    return [raster, rate, voltage]
+    return [figures.named(f"left {j}", plot) for j, plot in enumerate([raster, rate, voltage])]
+
+
+def draw_names(frame: Frame, names: Names | None) -> None:
+    """Put them on the raster's axis, and keep the plots below in line with it."""
+    table = tick_names(names, 1000) if names else {"neuron": [], "name": []}
+    frame.table("names", **table)
+    frame.set("rows", desired_num_ticks=12 if names else 5)
+    longest = max(map(len, table["name"]), default=0)
+    for j in range(3):
+        frame.set(f"left {j}", min_border_left=max(62, 30 + 7 * longest))
 
 
 def _histograms(figures: Figures) -> list[Any]:

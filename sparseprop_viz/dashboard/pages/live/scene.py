@@ -9,13 +9,14 @@ import numpy as np
 from ....analysis.running import Histograms, PopulationRate, RecentSpikes
 from ....model.component import same, snapshot
 from ....model.inputs import Pulses
+from ....model.names import shortened
 from ....model.network import Network
 from ....model.spikes import Spikes
 from ....plots import colours
 from ...figures import Ceiling
 from ...frame import Frame
 from .engine_log import EngineLog
-from .plots import TRACE_COLOURS
+from .plots import TRACE_COLOURS, draw_names
 
 _MOST_SPIKES = 200_000  # In one batch, and on their way through a delay, beyond a few per neuron.
 _TRACE_SAMPLES = 600
@@ -156,6 +157,8 @@ class LiveScene:
             self._log.add(net.diagnostics(top=0))
             self._draw_over_time(frame, net)
             self._frames = 0 if everything else self._frames + 1
+            if everything:
+                draw_names(frame, net.synapses.names)
             if self._frames % _FRAMES_PER_SLOW_PART == 0:
                 self._draw_labels(frame, net)
                 self._draw_histograms(frame)
@@ -210,10 +213,12 @@ class LiveScene:
         frame.range("spikes.y", -0.5 - 0.01 * n, n - 0.5)
         chosen, *others = net.traces.neurons.tolist()
         frame.set("chosen", location=chosen)
-        frame.set(
-            "voltage.title",
-            text=f"Voltage of neuron {chosen:,} (thick), and of {others[0]:,} and {others[1]:,}",
+        names = net.synapses.names
+        first, second, third = (
+            shortened(names[j], 24) if names else f"{j:,}" for j in (chosen, *others)
         )
+        title = f"Voltage of neuron {first} (thick), and of {second} and {third}"
+        frame.set("voltage.title", text=title)
 
     def _draw_histograms(self, frame: Frame) -> None:
         edges, shares = self._histograms.rates()

@@ -1,0 +1,1 @@
+"""Run a network at every point of a grid of parameters."""

@@ -1,0 +1,95 @@
+"""Take a run to its end in batches, which go to its file, with a checkpoint now and then."""
+
+import math
+import signal
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from tqdm import tqdm
+
+from ..files.growing import GrowingFile
+from ..files.saved.job import Job, save_checkpoint
+from ..files.spikes import SpikeRows
+from ..model.network import Network
+from ..model.spikes import Spikes
+
+_BATCH = 200_000
+
+
+class RunLoop:
+    def __init__(
+        self, net: Network, job: Job, file: GrowingFile | None, checkpoint: Path | None
+    ) -> None:
+        self.net, self.job, self._file, self._checkpoint = net, job, file, checkpoint
+        self._rows = SpikeRows(net.synapses.names)
+        self.stopped_by = 0  # A signal.
+        self.spent = 0.0  # Real seconds, on simulating alone.
+
+    def run(self, checkpoint_every: float, quiet: bool) -> None:
+        layout = "{percentage:3.0f}%|{bar}| {desc} [{elapsed}<{remaining}]"
+        with self._signals_noted():
+            self._save()
+            if self._file and not self._file.length:
+                self._file.append(self._rows.header)
+            saved_at = time.monotonic()
+            with tqdm(total=1.0, initial=self._done(), bar_format=layout, disable=quiet) as bar:
+                while self._done() < 1 and not self.stopped_by and self._add(self._next_batch()):
+                    if time.monotonic() - saved_at >= checkpoint_every:
+                        self._save()
+                        saved_at = time.monotonic()
+                    progress = f"{self.net.time:.4g} s, {self.job.count:,} spikes"
+                    bar.set_description_str(progress, refresh=False)
+                    bar.update(self._done() - bar.n)
+            self._save()
+        if self._file and not self.stopped_by:
+            self._file.check_complete()
+
+    def _next_batch(self) -> Spikes:
+        job, now, seconds = self.job, self.net.time, None
+        if job.seconds is not None:
+            seconds = job.seconds - now
+            if now + seconds > job.seconds:  # Where batches end must not move the end of the run.
+                seconds = math.nextafter(seconds, 0)
+        spikes = _BATCH if job.spikes is None else min(job.spikes - job.count, _BATCH)
+        began = time.perf_counter()
+        batch = self.net.advance(seconds=seconds, spikes=spikes, wall_seconds=0.2)
+        self.spent += time.perf_counter() - began
+        return batch
+
+    def _add(self, batch: Spikes) -> bool:
+        """False if no spike can ever come."""
+        if self._file:
+            for rows in self._rows.rows(batch):
+                self._file.append(rows)
+        self.job.count += len(batch)
+        return bool(len(batch) or batch.duration)
+
+    def _save(self) -> None:
+        if self._checkpoint is None:
+            return
+        if self._file:
+            self._file.sync()  # A checkpoint must never count rows that a power cut could take.
+            self.job.out_length, self.job.out_checksum = self._file.length, self._file.checksum
+        save_checkpoint(self._checkpoint, self.net, self.job)
+
+    def _done(self) -> float:
+        """The share of the run, by the nearer of its limits."""
+        limits = [(self.net.time, self.job.seconds), (self.job.count, self.job.spikes)]
+        return max(
+            1.0 if done >= limit else done / limit for done, limit in limits if limit is not None
+        )
+
+    @contextmanager
+    def _signals_noted(self) -> Iterator[None]:
+        """Lets a batch reach the file whole. Schedulers send SIGTERM before they kill."""
+        earlier = {
+            number: signal.signal(number, lambda number, _: setattr(self, "stopped_by", number))
+            for number in (signal.SIGINT, signal.SIGTERM)
+        }
+        try:
+            yield
+        finally:
+            for number, handler in earlier.items():
+                signal.signal(number, handler)

@@ -1,0 +1,151 @@
+"""Run a network at every point of a grid of settings, here or on a Dask cluster."""
+
+import argparse
+import sys
+import warnings
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..analysis.sweeps.grid import MOST_POINTS
+from ..analysis.sweeps.sweep import sweep
+from ..files.atomic import replacing
+from ..model import blueprint
+from ..model.network import Network
+from ..model.parameters import Count, Quantity, number, refusal, whole_number
+from ..model.setting_text import parse
+from .network_flags import add_network_flags, checked_settings, completed, show
+from .outputs import check_distinct, check_new
+
+_CAN_VARY = [name for name in blueprint.SETTINGS if name not in ("rate", "coefficients")]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--vary",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="NAME=VALUES",
+        help="a setting with a list (g=3,4.5,6) or with first:last:count (g=3:8:11)",
+    )
+    parser.add_argument("--seeds", type=int, help="repeat each point with so many seeds")
+    parser.add_argument("--seconds", type=float, default=1.0, help="time to measure (default 1)")
+    parser.add_argument("--settle", type=float, default=0.0, help="time before that (default 0)")
+    parser.add_argument(
+        "--max-spikes", type=float, default=5e7, help="a point with more fails (default 5e7)"
+    )
+    parser.add_argument("--workers", type=int, help="threads on this machine (default: all cores)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    parser.add_argument(
+        "--out",
+        "-o",
+        type=Path,
+        default=Path("sweep.nc"),
+        metavar="FILE",
+        help=".nc for xarray (default sweep.nc), or .csv",
+    )
+    parser.add_argument("--force", action="store_true", help="overwrite FILE if it exists")
+    parser.add_argument("--quiet", action="store_true", help="show no progress")
+    add_network_flags(parser)
+
+
+def execute(options: argparse.Namespace) -> int:
+    out, grid = options.out, _grid(options)
+    if out.suffix.lower() not in (".nc", ".csv"):
+        raise ValueError(f"--out must end in .nc or .csv, unlike {out.name!r}")
+    check_distinct(edges=options.edges, out=out)
+    check_new(out, options.force)
+    settings = checked_settings(options)
+    _refuse_unused(grid, settings)
+    if "scale" in grid:
+        settings["scale"] = grid["scale"][0]
+    names = ("seconds", "settle", "seeds", "workers", "max_spikes")
+    checkpoint = out.with_name(out.name + ".progress")
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", r".* points failed")
+            result = sweep(
+                partial(_network_at, completed(settings, options.quiet)),
+                grid,
+                client=options.scheduler,
+                checkpoint=checkpoint,
+                progress=not options.quiet,
+                **{name: getattr(options, name) for name in names},
+            )
+    except KeyboardInterrupt:
+        print("Stopped by Ctrl-C. The same command goes on from here.", file=sys.stderr)
+        raise
+    check_new(out, options.force)
+    _write(result, out)
+    checkpoint.unlink()
+    return _summarise(result, out)
+
+
+def _network_at(settings: blueprint.Settings, /, **point: Any) -> Network:
+    return blueprint.build(blueprint.changed(settings, point))
+
+
+def _grid(options: argparse.Namespace) -> dict[str, list[Any]]:
+    if not options.vary and options.seeds is None:
+        raise ValueError("A sweep needs --vary, such as --vary j0=0.5,1,2, or --seeds")
+    grid = {}
+    for word in options.vary:
+        name, _, text = word.partition("=")
+        name = name.replace("-", "_")
+        if name not in _CAN_VARY or not text:
+            allowed = f"NAME=VALUES, with one of the names {', '.join(_CAN_VARY)}"
+            raise ValueError(refusal("--vary", allowed, word))
+        if name in grid:
+            raise ValueError(f"--vary names {name} twice")
+        try:
+            grid[name] = _values(name, text)
+        except TypeError as error:
+            raise ValueError(str(error)) from None
+    return grid
+
+
+def _values(name: str, text: str) -> list[Any]:
+    setting = blueprint.SETTINGS[name]
+    if ":" not in text:
+        return [parse(name, setting, part or "none") for part in text.split(",")]
+    *ends, count = text.split(":")
+    if len(ends) != 2 or not count.isdecimal() or not isinstance(setting, Count | Quantity):
+        raise ValueError(refusal(name, "a list, or numbers as first:last:count", text))
+    first, last = (number(name, parse(name, setting, end)) for end in ends)
+    values = np.linspace(first, last, whole_number("count", int(count), 1, MOST_POINTS)).tolist()
+    if isinstance(setting, Count):
+        return list(dict.fromkeys(map(round, values)))
+    return [float(f"{value:.12g}") for value in values]
+
+
+def _refuse_unused(grid: dict[str, list[Any]], settings: blueprint.Settings) -> None:
+    """A setting may matter at only some of the points."""
+    if not grid.keys() & {"model", "graph", "ptc"}:
+        blueprint.refuse_unused(grid, settings)
+    if "drive" in grid and settings["rate"]:
+        raise ValueError("--rate sets the drive, so that cannot vary")
+
+
+def _write(result: Any, out: Path) -> None:
+    if out.suffix.lower() == ".csv":
+        data = result.to_dataframe().to_csv().encode()
+    else:  # This kind of netCDF needs no further library, but has only 32-bit integers.
+        is_long = [k for k, v in result.coords.items() if v.dtype.kind in "iu" and v.max() >= 2**31]
+        as_text = {key: result[key].values.astype(str) for key in is_long}
+        data = bytes(result.assign_coords(as_text).to_netcdf(engine="scipy"))
+    with replacing(out) as file:
+        file.write(data)
+
+
+def _summarise(result: Any, out: Path) -> int:
+    table = result.to_dataframe()
+    reasons = table.pop("error")
+    failed = reasons[reasons != ""]
+    print(table.to_string(max_rows=40, float_format="{:.4g}".format))
+    if len(failed):
+        show(failed=f"{len(failed):,} of {len(table):,} points, the first with {failed.iloc[0]}")
+    show(written_to=out)
+    return int(len(failed) == len(table))

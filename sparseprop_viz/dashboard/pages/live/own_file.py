@@ -1,0 +1,94 @@
+"""The controls for a viewer's own connectivity, and the reading of it."""
+
+import shlex
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import panel as pn
+import panel_material_ui as mui
+
+from ....files.edges.options import Options, typed_options
+from ....files.edges.reading import Reading, read_bytes
+from ...form import note
+from ...site import SITE
+from ...upload import Upload
+
+_MOST_EXPANSION = 10  # Of a workbook or a packed file, over the limit on uploads.
+
+
+@dataclass(frozen=True)
+class OwnFile:
+    name: str
+    data: bytes
+    typed: str = ""
+
+    def arguments(self) -> dict[str, Any]:
+        try:
+            words = shlex.split(self.typed[:10_000].replace("\\", "\\\\"))
+        except ValueError:
+            raise ValueError("A quote in the reading options is never closed") from None
+        return typed_options(word.removesuffix(",") or word for word in words)
+
+    def read(self) -> Reading:
+        limit = SITE.limits.max_upload * 1e6 * _MOST_EXPANSION
+        options = Options.checked(**self.arguments(), max_bytes=limit)
+        try:
+            return read_bytes(self.data, self.name, options)
+        except ValueError as error:
+            hint = ". Such arguments go in Reading options" if ". Pass " in str(error) else ""
+            raise ValueError(f"{error}{hint}") from None
+
+    def python(self) -> str:
+        arguments = [repr(self.name), *(f"{k}={v!r}" for k, v in self.arguments().items())]
+        return f"sp.Edges.read({', '.join(arguments)})"
+
+
+class FileControls:
+    def __init__(self, submit: Callable[[OwnFile], None], refuse: Callable[[str], None]) -> None:
+        self._submit = submit
+        self._file: OwnFile | None = (
+            None  # The latest, even if it was refused: options may mend it.
+        )
+        self._options: Any = None
+        self.summary = note("log", {"background": "#E8F1FA", "color": "#0B3254"})
+        label = "Upload your own network"
+        upload = Upload(
+            SITE.limits.max_upload,
+            self._receive,
+            refuse,
+            label=label,
+            uploaded_label=label,
+            description="An edge list, a matrix, a PyNN list, a Matrix Market file or a workbook.",
+            variant="text",
+            size="small",
+            sizing_mode="stretch_width",
+            margin=(0, 4),
+            sx={"textTransform": "none", "&:focus-within": {"outline": "2px solid"}},
+        )
+        self.view = pn.Column(upload, self.summary, sizing_mode="stretch_width")
+
+    def _receive(self, name: str, data: bytes) -> None:
+        if self._options is None:
+            self._add_options()
+        self._file = None
+        self._options.value = ""  # They were for the last file.
+        self._file = OwnFile(name, data)
+        self._submit(self._file)
+
+    def _add_options(self) -> None:
+        self._options = mui.TextInput(
+            label="Reading options",
+            placeholder="weight=count inhibitory=DD*,VD*",
+            description="Arguments of Edges.read, such as pre=, post=, weight=, inhibitory= or n=.",
+            size="small",
+            sizing_mode="stretch_width",
+            margin=(5, 4),
+            css_classes=["field-read"],
+        )
+        self._options.param.watch(self._on_options, "value")
+        self.view.append(self._options)
+
+    def _on_options(self, event: Any) -> None:
+        if self._file:
+            self._submit(OwnFile(self._file.name, self._file.data, event.new))

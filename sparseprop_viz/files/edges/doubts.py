@@ -1,0 +1,34 @@
+"""What a reader should hear about the names in a file that could be read."""
+
+import re
+import unicodedata
+
+from .found import Found
+
+# Accents within Western words. Other code pages give runs of them, or signs within a word.
+_UNLIKE_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[\ufffd¡-¯±-´¶-¿ƒˆ˜†‡‰‚„‹›]|^[^\x00-\x7f]{2}")
+
+
+def about_encoding(found: Found, data: bytes) -> str:
+    """The guess matters only if a name depends on it."""
+    doubtful = [each for each in found.names or () if not each.isascii()]
+    if not doubtful:
+        return ""
+    example = next(filter(_UNLIKE_WESTERN.search, doubtful), None)
+    line = data.count(b"\n", 0, max(data.find((example or doubtful[0]).encode()), 0)) + 1
+    advice = 'Pass encoding=, such as "cp1252", "cp1250", "cp1251", "gbk" or "shift_jis"'
+    if example:
+        raise ValueError(f"line {line} is not in UTF-8, and the file names no encoding. {advice}")
+    return f"Line {line} is not in UTF-8, and was read as Western: {doubtful[0]!r}. {advice}."
+
+
+def about_look_alikes(found: Found) -> str:
+    names = found.names or ()
+    if "".join(names).isdigit():
+        return ""
+    seen: dict[str, str] = {}
+    for name in names:
+        plain = name if name.isascii() else unicodedata.normalize("NFKC", name)
+        if (other := seen.setdefault(plain.casefold().rstrip("."), name)) != name:
+            return f"{other[:40]!r} and {name[:40]!r} look alike, but count as two neurons."
+    return ""

@@ -1,0 +1,76 @@
+"""From the labels in a table to the numbers and the names of neurons."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...kernels.jit import Integers
+from ...model.names import Names
+from ..cells import unguarded
+
+_AS_FLOAT = re.compile(r"\d+[.,]\d*([eE][+-]?\d+)?|\d[eE]\+\d\d")
+_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+
+RefuseLabel = Callable[[int, str], Any]  # Raises for a label's place, with a reason.
+
+
+def tidy(cells: Sequence[str], refuse: RefuseLabel) -> list[str]:
+    """Undo what writers do to labels: an apostrophe before a formula, and 3.0 for 3."""
+    joined = "".join(cells)
+    if _is_whole(joined):
+        return list(cells)
+    if "\n" in joined:
+        place = next(place for place, cell in enumerate(cells) if "\n" in cell)
+        refuse(place, "a name runs on into the next line. Is a quote left open?")
+    labels = list(map(unguarded, cells)) if "'" in joined else list(cells)
+    if not all(_is_whole(cell) or _AS_FLOAT.fullmatch(cell) for cell in labels):
+        return labels
+    floats = {
+        place: float(cell.replace(",", "."))
+        for place, cell in enumerate(labels)
+        if not _is_whole(cell)
+    }
+    for place, value in floats.items():
+        if value >= 1e15 or (value >= 1e11 and len(labels[place]) <= len("1.23457E+11")):
+            refuse(
+                place,
+                f"the id {labels[place]} has lost its last digits, as happens in a spreadsheet. "
+                "Export it again, with the ids as text",
+            )
+    if all(v.is_integer() and not _GROUPED.fullmatch(labels[place]) for place, v in floats.items()):
+        for place, value in floats.items():
+            labels[place] = str(int(value))
+    return labels
+
+
+def _is_whole(label: str) -> bool:
+    return label.isascii() and label.isdigit()
+
+
+def as_indices(labels: Sequence[str], n: int, refuse: RefuseLabel) -> Integers:
+    for place, label in enumerate(labels):
+        if not (_is_whole(label) and int(label) < n):
+            refuse(
+                place,
+                f"with n={n}, a neuron is a whole number from 0 to {n - 1}, unlike "
+                f"{label[:40]!r}. Without n, labels are read as names",
+            )
+    return np.array(list(map(int, labels)), np.int64)
+
+
+def in_sorted_order(labels: Sequence[str]) -> tuple[Names, Integers]:
+    """The distinct names, by value if all are numbers, and the place of each label among them."""
+    if _is_whole("".join(labels)) and (width := max(map(len, labels))) < 20:
+        values = np.array(list(map(int, labels)), np.uint64)
+        order = np.argsort(values)
+        if np.all(np.diff(values[order]) > 0):
+            return Names([labels[j] for j in order.tolist()]), np.argsort(order)
+        return in_given_order(sorted(labels, key=lambda x: (x.zfill(width), x)), labels)
+    return in_given_order(sorted(labels), labels)
+
+
+def in_given_order(order: Sequence[str], labels: Sequence[str]) -> tuple[Names, Integers]:
+    places = {name: place for place, name in enumerate(dict.fromkeys(order))}
+    return Names(places), np.array([places[label] for label in labels], np.int64)

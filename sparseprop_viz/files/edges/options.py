@@ -1,0 +1,110 @@
+"""The arguments of `Edges.read`, from Python or as they are typed."""
+
+import codecs
+import dataclasses
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+from ...model.parameters import MOST_NEURONS, number, refusal, whole_number
+
+Column = str | int | None
+
+_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
+_CHOICES: dict[str, tuple[Any, ...]] = {
+    "format": ("list", "matrix"),
+    "decimal": (".", ","),
+    "transpose": (False, True),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    n: int | None = None
+    pre: Column = None
+    post: Column = None
+    weight: Column | bool = None
+    delay: float | None = None
+    scale: float = 1.0
+    inhibitory: Any = None
+    by: Column = None
+    transpose: bool = False
+    format: str | None = None
+    header: int | bool | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    comment: str | None = None
+    encoding: str | None = None
+    sheet: str | int | None = None
+    max_bytes: float = 4e9
+
+    @staticmethod
+    def checked(**given: Any) -> "Options":
+        known = [field.name for field in dataclasses.fields(Options)]
+        for name in given.keys() - set(known):
+            raise TypeError(f"Edges.read has no argument {name!r}; it takes {', '.join(known)}")
+        cleaned = {name: _clean(name, value) for name, value in given.items() if value is not None}
+        if "by" in cleaned and "inhibitory" not in cleaned:
+            raise ValueError("by names the column to look up inhibitory in, so it needs inhibitory")
+        return Options(**cleaned)
+
+
+def _clean(name: str, value: Any) -> Any:
+    if name in _CHOICES:
+        if value not in _CHOICES[name]:
+            raise ValueError(refusal(name, " or ".join(map(repr, _CHOICES[name])), value))
+        return value
+    if (name in ("weight", "header") and value is False) or (name == "header" and value is True):
+        return value
+    if name in ("n", "header"):
+        return whole_number(name, value, 1, MOST_NEURONS)
+    if name in ("scale", "delay", "max_bytes"):
+        return number(name, value) if name == "scale" else number(name, value, 0)
+    if name == "inhibitory":
+        many = isinstance(value, Iterable) and not isinstance(value, str)
+        return [str(item).strip() for item in (value if many else [value])]
+    if name in ("pre", "post", "weight", "by", "sheet") and isinstance(value, Integral):
+        return whole_number(name, value)
+    if not isinstance(value, str):
+        raise TypeError(refusal(name, "text", value))
+    return _clean_text(name, value)
+
+
+def _clean_text(name: str, value: str) -> str:
+    if name == "separator":
+        value = _SEPARATORS.get(value, value)
+        if len(value) != 1 or not value.isascii() or value.isalnum() or value in '"\r\n':
+            raise ValueError(refusal(name, "one sign, 'tab' or 'space'", value))
+    if name == "encoding":
+        try:
+            b"a".decode(codecs.lookup(value).name, "ignore")
+        except (LookupError, ValueError):
+            raise ValueError(refusal(name, "one such as 'utf-8' or 'cp1252'", value)) from None
+    return value
+
+
+def typed_options(words: Iterable[str]) -> dict[str, Any]:
+    """From words such as `weight=count`. Nothing is evaluated."""
+    options: dict[str, Any] = {}
+    for word in words:
+        name, equals, text = word.partition("=")
+        if not equals or name == "max_bytes":
+            raise ValueError(refusal("an option", "of a form such as weight=count", word))
+        options[name] = text.split(",") if name == "inhibitory" else _value_of(text)
+    try:
+        Options.checked(**options)
+    except TypeError as error:
+        raise ValueError(str(error)) from None
+    return options
+
+
+def _value_of(text: str) -> Any:
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return text

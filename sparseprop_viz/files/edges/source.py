@@ -1,0 +1,137 @@
+"""From the bytes of a file, packed or not and in any encoding, to UTF-8 with plain line ends."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from typing import IO
+
+from ...model.memory import require_memory
+
+WORKING_BYTES = 10  # Memory for reading, as a multiple of a file's size.
+GUESSED_ENCODING = "cp1252"
+DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
+
+_MOST_EXPANSION, _SURELY_SMALL = 200, 10**8  # Only a matrix that is nearly all zeros packs so well.
+_PACKED = {b"\x1f\x8b": gzip, b"BZh91AY": bz2, b"\xfd7zXZ\x00": lzma}
+_PACKED |= {b"BZh%d1AY" % level: bz2 for level in range(1, 9)}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_OTHER_KINDS = {
+    b"\xd0\xcf\x11\xe0": "an old or protected Excel file. Save it as xlsx or CSV",
+    b"PAR1": "Parquet. Open it with pandas, and use Edges.from_frame",
+    b"ARROW1": "Feather. Open it with pandas, and use Edges.from_frame",
+    b"\x93NUMPY": "a numpy array. Open it with numpy, and use Edges.from_scipy",
+    b"MATLAB": "a MATLAB file. Open it with SciPy, and use Edges.from_scipy",
+    b"\x89HDF": "HDF5. Open it with h5py, and use Edges.from_scipy",
+    b"%PDF": "a PDF, and no table",
+    b"<?xml": "XML. Open GraphML or GEXF with NetworkX, and use Edges.from_networkx",
+    b"<!DOCTYPE": "a web page. Download the raw file instead",
+    b"<html": "a web page. Download the raw file instead",
+    b"version https://git-lfs": "a Git LFS pointer. Fetch the file that it stands for",
+    b"{": "JSON. Open it with pandas or NetworkX, and convert from there",
+    b"[{": "JSON. Open it with pandas or NetworkX, and convert from there",
+}
+
+
+def check_size(size: float, max_bytes: float, what: str = "it") -> None:
+    if size > max_bytes:
+        raise ValueError(f"{what} is larger than the limit of {max_bytes / 1e6:,g} MB (max_bytes)")
+    require_memory(WORKING_BYTES * size, "reading it")
+
+
+def unpacked_limit(data: bytes, max_bytes: float) -> int:
+    return int(min(max_bytes, max(_MOST_EXPANSION * len(data), _SURELY_SMALL)))
+
+
+def check_unpacked(size: int, limit: int) -> None:
+    if size > limit:
+        raise ValueError(f"it unpacks to more than the limit of {limit / 1e6:,.0f} MB")
+    check_size(size, limit)
+
+
+def read_at_most(stream: IO[bytes], limit: float) -> bytes:
+    """A byte more than the limit shows that there is more."""
+    parts, size = [], 0
+    while size <= limit and (part := stream.read(2**22)):
+        parts.append(part)
+        size += len(part)
+    return b"".join(parts)
+
+
+def unpack(data: bytes, max_bytes: float) -> bytes:
+    """Take a file out of gzip, bzip2, xz or zip. A workbook stays as it is."""
+    limit = unpacked_limit(data, max_bytes)
+    packer = next((module for mark, module in _PACKED.items() if data.startswith(mark)), None)
+    try:
+        if packer:
+            data = read_at_most(packer.open(io.BytesIO(data)), limit)
+            check_unpacked(len(data), limit)
+        elif is_zip(data):
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            check_unpacked(sum(member.file_size for member in archive.infolist()), limit)
+            if "[Content_Types].xml" not in archive.namelist():
+                data = read_at_most(archive.open(_only_member(archive)), limit)
+    except DAMAGE as error:
+        raise ValueError(f"it is damaged or cut off ({error})") from None
+    return data
+
+
+def is_zip(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04")
+
+
+def _only_member(archive: zipfile.ZipFile) -> str:
+    names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
+    if "mimetype" in names:
+        raise ValueError("it is an OpenDocument file. Save it as xlsx or CSV")
+    if any(name.endswith(".npy") for name in names):
+        raise ValueError("it holds numpy arrays. Use sp.load, or Edges.from_scipy")
+    if len(names) != 1:
+        raise ValueError(f"it is an archive of {len(names)} files. Unpack the one to read")
+    return names[0]
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[bytes, bool]:
+    """The text, and whether its encoding had to be guessed."""
+    for mark, kind in _OTHER_KINDS.items():
+        if data[:100].removeprefix(codecs.BOM_UTF8).lstrip().startswith(mark):
+            raise ValueError(f"it is {kind}")
+    encoding, guessed = encoding or _marked_encoding(data), False
+    if encoding or not data.isascii():
+        try:
+            text = data.decode(encoding or "utf-8")
+        except UnicodeError as error:
+            if encoding:
+                line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+                raise ValueError(f"line {line} is not in {encoding}. Pass encoding=") from None
+            text, guessed = data.decode(GUESSED_ENCODING, "replace"), True
+        data = text.replace("\ufeff", "").encode(errors="replace")
+    data = data.rstrip(b"\x00\x1a")
+    if b"\0" in data:
+        raise ValueError("it is not text, a workbook, or either of those packed")
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data, guessed
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    """By a byte-order mark, or else by the zeros that wide encodings pad ASCII with."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    padded = tuple(3 * data[j:4000:4].count(0) > len(data[j:4000:4]) for j in range(4))
+    return {
+        (False, True, False, True): "utf-16-le",
+        (True, False, True, False): "utf-16-be",
+        (False, True, True, True): "utf-32-le",
+        (True, True, True, False): "utf-32-be",
+    }.get(padded)  # type: ignore[arg-type]

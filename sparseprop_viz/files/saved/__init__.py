@@ -1,0 +1,1 @@
+"""Saved networks. `docs/format.md` describes the file."""

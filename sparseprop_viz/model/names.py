@@ -1,0 +1,43 @@
+"""What neurons are called."""
+
+from collections import Counter
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any
+
+from .parameters import refusal
+
+
+class Names(tuple[str, ...]):
+    """Distinct names that have been checked, so that a copy need not check a million again."""
+
+    __slots__ = ()
+
+
+def clean_names(name: str, value: Any) -> Names | None:
+    """Whole numbers become text, which no later step can round."""
+    if value is None or isinstance(value, Names):
+        return value
+    if isinstance(value, str | bytes | set) or not isinstance(value, Iterable):
+        raise TypeError(refusal(name, "a list with a name for each neuron", value))
+    items = list(value)
+    for place, item in enumerate(items):
+        if not isinstance(item, str | Integral) or item == "":
+            raise ValueError(refusal(f"{name}[{place}]", "text or a whole number", item))
+    names = Names(map(str, items))
+    if len(set(names)) < len(names):
+        repeated = Counter(names).most_common(1)[0][0]
+        raise ValueError(f"{name} must all differ, but {repeated!r} is there more than once")
+    return names
+
+
+def check_names(names: Names | None, n: int) -> None:
+    if names is not None and len(names) != n:
+        raise ValueError(f"names must have one for each of the {n:,} neurons, not {len(names):,}")
+
+
+def shortened(name: str, length: int) -> str:
+    """Long ids differ at their end, and words at their start."""
+    if len(name) <= length:
+        return name
+    return "…" + name[1 - length :] if name[-1].isdigit() else name[: length - 1] + "…"

@@ -1,0 +1,73 @@
+"""The result of a sweep as a picture."""
+
+from typing import Any
+
+import numpy as np
+import xarray
+
+from ..model.parameters import refusal
+from .results import _NARROW, _styled, hv
+
+
+def phase_diagram(result: Any, variable: str = "rate", *, log: bool = False) -> Any:
+    """A variable of a sweep, averaged over seeds: a curve, or colours over two parameters.
+
+    Further parameters get a slider each. Points without a value are grey. Hover for the numbers.
+    """
+    if not isinstance(result, xarray.Dataset):
+        raise TypeError(refusal("result", "the Dataset that sweep returns", result))
+    known = [name for name in result.data_vars if name != "error"]
+    if variable not in known:
+        raise ValueError(refusal("variable", f"one of {', '.join(known)}", variable))
+    values = result[variable]
+    varied = [name for name in values.dims if values.sizes[name] > 1] or list(values.dims[:1])
+    if not varied:
+        raise ValueError("result must have a parameter to plot against")
+    values = values.squeeze([name for name in values.dims if name not in varied], drop=True)
+    if "seed" in varied and len(varied) > 1:
+        values = values.mean("seed", keep_attrs=True)
+    label = values.attrs.get("long_name", variable)
+    shown = hv.Dimension(variable, label=label, unit=values.attrs.get("units"))
+    values = values.sortby([name for name in values.dims if values[name].dtype.kind in "iuf"])
+    values = values.where(values > 0) if log else values
+    if values.ndim == 1:
+        curve = hv.Curve((values[values.dims[0]].values, values.values), values.dims[0], shown)
+        return _styled(curve, "color", "", logy=log, tools=["hover"], **_NARROW)
+    limits = (float(values.min()), float(values.max())) if values.count() else (0.1, 1.0)
+    if values.ndim == 2:
+        return _heat_map(values, shown, limits, log)
+    rest = values.dims[2:]
+    maps = {}
+    for place in np.ndindex(values.shape[2:]):
+        layer = values.isel(dict(zip(rest, place, strict=True)))
+        maps[tuple(layer[name].item() for name in rest)] = _heat_map(layer, shown, limits, log)
+    return hv.HoloMap(maps, kdims=list(rest))
+
+
+def _heat_map(values: Any, shown: Any, limits: tuple[float, float], log: bool) -> Any:
+    """Each point gets a cell of the same size, however the grid is spaced."""
+    across, up = (_labels(values[name].values.tolist()) for name in values.dims)
+    cells = hv.HeatMap((across, up, values.values.T), list(values.dims), shown)
+    low, high = limits
+    return cells.opts(
+        backend="bokeh",
+        title=shown.pprint_label,
+        cmap="viridis",
+        clim=(low, high if high > low else low + (abs(low) or 1)),
+        logz=log,
+        clipping_colors={"NaN": "#CCCCCC"},
+        colorbar=True,
+        tools=["hover"],
+        xrotation=45 if sum(map(len, across)) > 40 else 0,
+        width=440,
+        height=340,
+    )
+
+
+def _labels(values: list[Any]) -> list[str]:
+    """With the fewest digits that tell them apart."""
+    for digits in range(3, 18):
+        labels = [f"{v:.{digits}g}" if isinstance(v, float) else str(v) for v in values]
+        if len(set(labels)) == len(set(values)):
+            break
+    return labels

@@ -1,0 +1,153 @@
+import math
+import os
+import signal
+import time
+
+import holoviews as hv
+import numpy as np
+import pytest
+import xarray
+from distributed import Client, LocalCluster
+from support import paper_like, unconnected
+
+import sparseprop_viz as sp
+from sparseprop_viz.cli import main
+
+GRID = {"synapses.j0": [0.5, 1, 2], "neuron.drive": np.linspace(0.1, 0.4, 4)}
+
+
+def sweep(net=None, grid=GRID, **options):
+    return sp.sweep(net or paper_like(), grid, **{"seconds": 0.3, "progress": False} | options)
+
+
+def test_rates_follow_the_closed_form():
+    net = sp.Network(neuron=sp.LIF(), synapses=unconnected(20))
+    grid = {"neuron.tau": [0.005, 0.02], "neuron.drive": [-1, 0.1, 2]}
+    result = sweep(net, grid, seconds=20)
+    period = result["neuron.tau"] * np.log1p(1 / result["neuron.drive"][1:])
+    np.testing.assert_allclose(result.rate[:, 1:], 1 / period, atol=1 / 20)
+    assert result.rate.dims == tuple(grid)
+    assert result.silent.values.tolist() == [[1, 0, 0]] * 2
+    assert result.cv[:, 1:].max() < 1e-9
+
+
+def test_each_point_is_the_run_that_a_loop_would_make_and_the_network_stays():
+    net = paper_like(inputs=[sp.Poisson(rate=100, weight=0.1)])
+    net.advance(seconds=0.1)
+    grid = {"inputs.0.rate": [50, 500], "engine": ["heap"]}
+    result = sweep(net, grid, seeds=[3, 4], settle=0.1, measures={"last": lambda s: s.times[-1]})
+    assert (net.time, net.inputs[0].rate) == (0.1, 100)
+    net.param.update(engine="heap", seed=4, inputs=[sp.Poisson(rate=500, weight=0.1)])
+    net.synapses.seed = 4
+    net.advance(seconds=0.1)
+    spikes, point = net.advance(seconds=0.3), result.isel({"inputs.0.rate": 1, "seed": 1})
+    assert (point.rate.item(), point["last"].item()) == (spikes.rate, spikes.times[-1])
+
+
+def test_synchrony_is_one_for_independent_neurons_and_n_for_identical_ones():
+    def network(together):
+        neuron = sp.LIF(drive=0.01 if together else -1)
+        inputs = [] if together else [sp.Poisson(rate=5, weight=2)]
+        return sp.Network(neuron=neuron, synapses=unconnected(200), inputs=inputs, v0=-1)
+
+    result = sweep(network, {"together": [0, 1]}, seconds=10)
+    np.testing.assert_allclose(result.synchrony, [1, 200], rtol=0.05)
+
+
+def test_a_point_that_fails_has_its_reason_and_the_rest_are_kept():
+    grid = {"neuron.tau": [0.01, -1, 1e-5]}
+    with pytest.warns(UserWarning, match="2 of 3 points failed"):
+        result = sweep(grid=grid, max_spikes=10_000)
+    assert np.isnan(result.rate).values.tolist() == [False, True, True]
+    fine, negative, fast = result.error.values
+    assert (fine, "tau must be" in negative, "max_spikes" in fast) == ("", True, True)
+
+
+@pytest.mark.parametrize(
+    ("grid", "message"),
+    [
+        ({"neuron.gain": [1]}, "which has neuron.tau"),
+        ({"neuron": [1]}, "is a part"),
+        ({"neuron.tau": []}, "with something in it"),
+        ({"neuron.tau": 0.1}, "a list"),
+        ({"neuron.tau": range(10**4), "neuron.drive": range(10**4)}, "at most 1,000,000 points"),
+    ],
+)
+def test_a_bad_grid_is_refused(grid, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        sweep(grid=grid)
+
+
+class Counted:
+    """A measure that presses Ctrl-C at a given call."""
+
+    def __init__(self, fatal=math.inf):
+        self.calls, self.fatal = 0, fatal
+
+    def __call__(self, spikes):
+        self.calls += 1
+        if self.calls == self.fatal:
+            time.sleep(0.2)
+            raise KeyboardInterrupt
+        return len(spikes)
+
+
+def test_an_interrupted_sweep_resumes_and_another_network_gets_none_of_its_numbers(tmp_path):
+    options = {"checkpoint": tmp_path / "progress", "workers": 1}
+    with pytest.raises(KeyboardInterrupt):
+        sweep(measures={"count": Counted(fatal=6)}, **options)
+    with open(tmp_path / "progress", "a") as file:
+        file.write('{"key": "cut sho')
+    resumed = sweep(measures={"count": (counted := Counted())}, **options)
+    assert 12 - 6 <= counted.calls <= 12 - 5
+    xarray.testing.assert_identical(resumed, sweep(measures={"count": len}))
+    sweep(paper_like(seed=1), measures={"count": (counted := Counted())}, **options)
+    assert counted.calls == 12
+
+    (tmp_path / "progress").write_text("mine")
+    with pytest.raises(ValueError, match="not the checkpoint of a sweep"):
+        sweep(**options)
+    assert (tmp_path / "progress").read_text() == "mine"
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_numbers_of_a_local_run(tmp_path):
+    def kill_one_worker(spikes):
+        """The worker that comes to the fifth point dies there, with finished results on it."""
+        with open(tmp_path / "visits", "a") as visits:
+            print(os.getpid(), file=visits)
+        if len((tmp_path / "visits").read_text().split()) >= 5:
+            try:
+                (tmp_path / "killed").touch(exist_ok=False)
+                os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
+            except FileExistsError:
+                pass
+        return len(spikes)
+
+    net = paper_like(inputs=[sp.Poisson(rate=100, weight=0.1)])
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        result = sweep(net, seeds=2, client=client, measures={"count": kill_one_worker})
+        flags = ["sweep", "--quiet", "--n", "500", "--vary", "j0=1,2", "--out"]
+        assert (
+            main([*flags, str(tmp_path / "a.csv"), "--scheduler", cluster.scheduler_address]) == 0
+        )
+    assert (tmp_path / "killed").exists()
+    assert len(set((tmp_path / "visits").read_text().split())) >= 2
+    xarray.testing.assert_identical(result, sweep(net, seeds=2, measures={"count": len}))
+    assert main([*flags, str(tmp_path / "b.csv")]) == 0
+    assert (tmp_path / "a.csv").read_text() == (tmp_path / "b.csv").read_text()
+
+
+@pytest.mark.filterwarnings("ignore:All-NaN")
+def test_a_result_plots_in_one_call_whatever_its_dimensions():
+    result = sweep(grid=GRID | {"engine": ["auto", "heap"]}, seeds=2)
+    plane = result.sel(engine="auto")
+    figures = [result, plane, plane.isel({"synapses.j0": [0]}), plane.where(False)]
+    figures = [sp.plots.phase_diagram(each, log=True) for each in figures]
+    assert [type(figure) for figure in figures] == [hv.HoloMap, hv.HeatMap, hv.Curve, hv.HeatMap]
+    assert all(hv.render(figure).renderers for figure in figures)
+    shown = figures[1].dframe().set_index(list(GRID)).rate
+    assert shown["2", "0.1"] == plane.rate[2, 0].mean()
