@@ -57,6 +57,7 @@ def _heat_map(values: Any, shown: Any, limits: tuple[float, float], log: bool) -
         logz=log,
         clipping_colors={"NaN": "#CCCCCC"},
         colorbar=True,
+        clabel="",
         tools=["hover"],
         xrotation=45 if sum(map(len, across)) > 40 else 0,
         width=440,

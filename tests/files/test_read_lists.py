@@ -12,6 +12,7 @@ import pytest
 from edge_tools import pairs_of, summed
 
 import sparseprop_viz as sp
+from sparseprop_viz.files.edges import coded
 
 LABELS = [
     ["AVAL", "AVAR", "DD1", "vBWM12", "NA", "null", "True"],
@@ -88,13 +89,14 @@ def test_a_list_reads_the_same_however_it_was_saved(read, first):
         "pre,post,weight\na,b,3\nb,c,1.5\nc,c,-4\nTotal,,0.5\n",
         "pre,post,weight\na,b,3\npre,post,weight\nb,c,1.5\nc,c,-4\n",
         'pre,post,weight,note\na,b,3,"two\nlines"\nb,c,1.5,\nc,c,-4,x\n',
+        "pre,post,synapse,count\na,b,gap,3\nb,c,gap,1.5\nc,c,gap,-4\n",
         "von;nach;Gewicht\na;b;3\nb;c;1,5\nc;c;-4\n",
         "pre,post,weight,note\na,b,3,über\nb,c,1.5,\nc,c,-4,\n".encode("cp1252"),
         gzip.compress(CLEAN.encode()),
         bz2.compress(CLEAN.encode()),
         lzma.compress(CLEAN.encode()),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_the_habits_of_other_programs(read, content):
     assert pairs_of(read(content)) == CLEAN_PAIRS
@@ -110,6 +112,15 @@ def test_numbers_are_names_unless_n_is_given(read):
     assert read(content).names == ("2", "7", "10")
     edges = read(content, n=12)
     assert (edges.n, edges.names, pairs_of(edges)) == (12, None, {(10, 2): 1, (2, 7): 3})
+
+
+@pytest.mark.parametrize("collide", [False, True])
+def test_long_lists_and_colliding_hashes_keep_names_apart(read, collide, monkeypatch):
+    if collide:
+        monkeypatch.setattr(coded, "_hashes", lambda words: words[:, 0])
+    rows = [(f"a long name {j // 7}", f"n{j % 5000}", 1 + j % 3) for j in range(70_000)]
+    rows[-1] = ("a name far longer than any of the first few", "n1", 1)
+    assert pairs_of(read("".join(f"{a},{b},{w}\n" for a, b, w in rows))) == summed(rows)
 
 
 def test_weights_keep_every_bit(read):

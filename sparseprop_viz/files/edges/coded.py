@@ -8,6 +8,8 @@ import numpy as np
 from ...kernels.jit import Integers
 from .numerals import PADDING
 
+_BLOCK = 2**15
+
 
 @dataclass
 class Coded:
@@ -32,18 +34,41 @@ def encode(columns: list[Any]) -> list[Coded]:
 
     if not columns:
         return []
-    cells = np.concatenate(columns)
-    words = cells.view(np.uint64).reshape(len(cells), cells.itemsize // 8)
+    kind, count = np.result_type(*{column.dtype for column in columns}), len(columns[0])
+    # In blocks, which stay in the cache and need no fresh memory.
+    blocks = [
+        (
+            slice(j * count + first, j * count + min(first + _BLOCK, count)),
+            column[first : first + _BLOCK],
+        )
+        for j, column in enumerate(columns)
+        for first in range(0, count, _BLOCK)
+    ]
+    hashes = np.empty(count * len(columns), np.uint64)
+    for place, cells in blocks:
+        hashes[place] = _hashes(_words(cells.astype(kind, copy=False)))
+    codes, distinct = pd.factorize(hashes)
+    found, known = np.empty(len(distinct), kind), 0
+    for place, cells in blocks:
+        is_new = codes[place] >= known  # Codes count in the order of first appearance.
+        found[codes[place][is_new]] = cells[is_new]
+        known = max(known, codes[place].max() + 1)
+        expected = _words(found).take(codes[place], axis=0)
+        if not np.array_equal(expected, _words(cells.astype(kind, copy=False))):
+            found, codes = np.unique(np.concatenate(columns), return_inverse=True)
+            break
+    texts = [cell.decode(errors="replace").strip(PADDING) for cell in found.tolist()]
+    return [Coded(texts, part) for part in np.split(codes, len(columns))]
+
+
+def _words(cells: Any) -> Any:
+    return cells.view(np.uint64).reshape(len(cells), cells.itemsize // 8)
+
+
+def _hashes(words: Any) -> Any:
     hashes = words[:, 0].copy()
     for word in words.T[1:]:
         hashes ^= hashes >> np.uint64(29)
         hashes *= np.uint64(0x9E3779B97F4A7C15)
         hashes += word
-    codes, distinct = pd.factorize(hashes)
-    examples = np.empty(len(distinct), np.int64)
-    examples[codes] = np.arange(len(codes))
-    found = cells[examples]
-    if not np.array_equal(words[examples].take(codes, axis=0), words):
-        found, codes = np.unique(cells, return_inverse=True)
-    texts = [cell.decode(errors="replace").strip(PADDING) for cell in found.tolist()]
-    return [Coded(texts, part) for part in np.split(codes, len(columns))]
+    return hashes

@@ -30,7 +30,8 @@ class Described:
     def doubt(self, what: str, columns: Sequence[int], advice: str) -> ValueError:
         titles = " and ".join(map(self.title, columns[:6]))
         counting = "" if all(self.headings[c] for c in columns) else " (counting from 0)"
-        return ValueError(f"{self.place}columns {titles}{counting} {what}. Pass {advice}")
+        noun = "columns" if len(columns) > 1 else "column"
+        return ValueError(f"{self.place}{noun} {titles}{counting} {what}. Pass {advice}")
 
 
 def assign_roles(table: Described, options: Options) -> Roles:
@@ -95,6 +96,8 @@ def _are_plainly_ends(table: Described, pre: int, post: int, rest: list[int]) ->
 
 
 def _weight(table: Described, free: list[int], options: Options) -> int | None:
+    is_kind = [known.words_of(heading) == ["synapse"] for heading in table.headings]
+    free = [c for c in free if table.numeric[c] or not is_kind[c]]  # Such as "chemical".
     named = [c for c in known.weight_candidates(table.headings) if c in free]
     if len(named) == 1:
         return named[0]

@@ -19,8 +19,13 @@ def head_with_comments(data: bytes, options: Options) -> Head:
     return head if marks == COMMENT_MARKS else head_of(data, options.separator, marks, reach)
 
 
+def _holds(data: bytes, mark: str) -> bool:
+    """A search for one byte is many times faster."""
+    return mark.encode()[:1] in data and mark.encode() in data
+
+
 def _begins_names(data: bytes, head: Head, mark: str) -> bool:
-    if mark.encode() not in data or not head.plain_rows:
+    if not _holds(data, mark) or not head.plain_rows:
         return False
     example, doubts = head.plain_rows[-1], []
     pattern = re.compile(rb"^[ \t]*%b[^\s#%%/].*" % re.escape(mark.encode()), re.MULTILINE)
@@ -44,7 +49,7 @@ def _begins_names(data: bytes, head: Head, mark: str) -> bool:
 
 def blank_comments(body: bytes, marks: tuple[str, ...]) -> bytes:
     """Empty lines take their place, so that the others keep their numbers."""
-    present = [re.escape(mark.encode()) for mark in marks if mark.encode() in body]
+    present = [re.escape(mark.encode()) for mark in marks if _holds(body, mark)]
     if not present:
         return body
     return re.sub(rb"(?m)^[ \t]*(?:%b).*" % b"|".join(present), b"", body)

@@ -73,7 +73,7 @@ def read_file(path: Any, options: Options) -> Reading:
     path = as_path(path)
     with path.open("rb") as file:
         source.check_size(path.stat().st_size, options.max_bytes, str(path))
-        data = source.read_at_most(file, options.max_bytes)
+        data = file.read() if path.is_file() else source.read_at_most(file, options.max_bytes)
     return read_bytes(data, str(path), options)
 
 

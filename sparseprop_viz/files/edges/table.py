@@ -42,6 +42,7 @@ class Table:
         if header:  # Files that were joined have it more than once.
             line = b"\n" + data[header.start : header.end]
             self._body = self._body.replace(line, b"\n\n")
+        self._lines = self._body.count(b"\n") + 1
         self.notes: list[str] = []
 
     def line(self, row: int) -> int:
@@ -60,9 +61,7 @@ class Table:
 
     def read(self, texts: Sequence[int], numbers: Sequence[int], width: int) -> Columns:
         """Rows that are empty in these columns are left out. None may go on past `width`."""
-        require_memory(
-            (self._body.count(b"\n") + 1) * (width + 1) * 24, "a table of this many cells"
-        )
+        require_memory(self._lines * (width + 1) * 24, "a table of this many cells")
         samples = [row.cell(column) for row in self.sample[:20] for column in numbers[:200]]
         decimal = self._options.decimal or sure_decimal_mark(samples)
         in_doubt = numbers and decimal is None and self._separator == ";" and b"." in self._body
@@ -114,7 +113,7 @@ class Table:
         }
         sizes = {column: (length + 4) // 8 * 8 + 8 for column, length in longest.items()}
         while True:
-            require_memory(3 * (self._body.count(b"\n") + 1) * sum(sizes.values()), "its names")
+            require_memory(3 * self._lines * sum(sizes.values()), "its names")
             columns = self._parse_once(sizes, numbers, width, decimal)
             if columns is None:
                 return None
