@@ -57,10 +57,10 @@ class Server:
 
 
 @contextmanager
-def running(*module_arguments, ready=r"(http://\S+)", **options):
+def running(*module_arguments, ready=r"(http://\S+)", python=sys.executable, **options):
     """Run `python -m ...` until the block ends. `ready` finds the address in its output."""
     with tempfile.TemporaryDirectory() as folder, open(Path(folder, "log"), "w") as log:
-        command = [sys.executable, "-m", *map(str, module_arguments)]
+        command = [python, "-m", *map(str, module_arguments)]
         process = subprocess.Popen(command, stdout=log, stderr=subprocess.STDOUT, **options)
         server = Server(process, Path(log.name))
 

@@ -1,23 +1,53 @@
 import re
+import shlex
+from importlib.metadata import metadata
 from pathlib import Path
 
 import pytest
+from serving import dashboard
 
+import sparseprop_viz as sp
 from benchmarks import gradients, speed
+from sparseprop_viz.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SLOW = {  # Commands that something else runs.
+    "python3 -m venv": "`.ci/run` and `check_wheel.py`",
+    "python -m benchmarks.speed": "test_the_speed_benchmark_runs",
+    "jupyter lab": "test_notebook.py",
+}
 
 
 def examples(page):
-    return re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+    return re.findall(r"```(python|sh)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def run_command(line):
+    match shlex.split(line.replace("${JUPYTERHUB_SERVICE_PREFIX}", "/user/a/")):
+        case ["sparseprop-viz", "serve", *flags]:
+            with dashboard(*flags, "--host", "127.0.0.1", "--port", 0) as server:
+                assert "?key=" in server.url
+        case ["sparseprop-viz", *arguments]:
+            assert main(arguments) == 0
+        case ["pip", "install", project]:
+            extras = metadata("sparseprop-viz").get_all("Provides-Extra")
+            assert project in [f".[{extra}]" for extra in extras]
+        case _:
+            assert line.startswith(tuple(SLOW))
 
 
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
-def test_the_examples_of_a_page_run_in_order(page):
+def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     scope = {}
-    exec("\n".join(examples(page)), scope)
-    assert len(scope["spikes"]) > 0
+    for language, code in examples(page):
+        if language == "python":
+            exec(code, scope)
+        else:
+            for line in code.replace("\\\n", "").splitlines():
+                run_command(line)
+    assert all(len(value) for value in scope.values() if isinstance(value, sp.Spikes))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
