@@ -13,6 +13,7 @@ from ..analysis.running import Histograms
 from ..kernels import loop
 from ..kernels.jit import awaits_caching
 from ..model import blueprint
+from .fair_share import hand_on_turn
 from .site import SITE
 
 _IN_ANOTHER_PROCESS = """
@@ -64,6 +65,7 @@ def run_once(kind: Any, rehearsal: Callable[[], None], report: Callable[[str], N
     if kind in _ready:
         return
     report("Compiling the engine. That takes 10 to 30 s, and only the first time.")
+    hand_on_turn()
     with _compiler:
         if kind in _ready:
             return

@@ -1,10 +1,15 @@
-"""Share the cores among viewers, so that heavy work queues up and light work never waits for it."""
+"""Share the cores among viewers, so that heavy work queues up and light work never waits for it.
+
+A thread may wait for its turn while it holds a lock. So whoever has a turn must `hand_on_turn`
+before waiting for a lock that another thread simulates under.
+"""
 
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from ..analysis.sweeps.workers import usable_cores
 from ..model.simulation import before_kernel_call
@@ -41,12 +46,17 @@ class Turnstile:
                 self._free += 1
 
 
-HEAVY_WORK = Turnstile(
-    max(usable_cores() - 1, 1)
-)  # One core stays with the server and the light work.
+# One core stays with the server and the light work.
+HEAVY_WORK = Turnstile(max(usable_cores() - 1, 1))
 # Threads that fight for the GIL hold up the answer to a control, which needs it many times over.
 # So on a crowded server, frames that nobody has asked for are made one after another.
 ROUTINE_WORK = Turnstile(1)
+_leave: ContextVar[Callable[[], None]] = ContextVar("leave")
+
+
+def hand_on_turn() -> None:
+    """Let others go first, until this thread simulates again."""
+    _leave.get(lambda: None)()
 
 
 class Share:
@@ -75,22 +85,26 @@ class Share:
             may_be = time.monotonic() - began_at > _LIGHT_SECONDS
             return may_be and time.thread_time() - began > _LIGHT_SECONDS
 
-        def give_way() -> None:
+        def leave() -> None:
             nonlocal inside
             if inside:
                 self._turnstile.leave()
                 inside = False
+
+        def give_way() -> None:
+            nonlocal inside
+            leave()
             check()
             if self._was_heavy or is_heavy():
                 self.end_turn()
                 self._turnstile.enter()
                 inside = True
 
-        token = before_kernel_call.set(give_way)
+        tokens = before_kernel_call.set(give_way), _leave.set(leave)
         try:
             yield
         finally:
-            before_kernel_call.reset(token)
-            if inside:
-                self._turnstile.leave()
+            for token in tokens:
+                token.var.reset(token)
+            leave()
             self._was_heavy = is_heavy()

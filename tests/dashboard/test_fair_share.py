@@ -4,6 +4,7 @@ from serving import wait_until
 from support import paper_like
 
 from sparseprop_viz.dashboard.changes import Changes
+from sparseprop_viz.dashboard.compiling import run_once
 from sparseprop_viz.dashboard.fair_share import Share, Turnstile
 
 
@@ -83,3 +84,35 @@ def test_routine_work_hands_on_its_turn_once_it_proves_heavy():
         paper_like().advance(seconds=1e6, wall_seconds=0.3)
         assert other.wait_for_turn(impatient)
     other.end_turn()
+
+
+def test_a_viewer_who_waits_for_the_compiler_lets_the_one_who_has_it_simulate():
+    turnstile, net, is_compiling = Turnstile(1), paper_like(), threading.Event()
+
+    def rehearse():
+        is_compiling.set()
+        wait_until(lambda: has_had_turn)
+        paper_like().advance(spikes=1)
+
+    def compile_first():
+        share = Share(turnstile)
+        share._was_heavy = True
+        with share.working():
+            run_once(object(), rehearse, print)
+
+    def simulate_then_compile():
+        with Share(turnstile).working():
+            while turnstile._free:
+                net.advance(spikes=1000)
+            has_had_turn.append(True)
+            run_once(object(), lambda: None, print)
+
+    has_had_turn = []
+    threads = [
+        threading.Thread(target=f, daemon=True) for f in (compile_first, simulate_then_compile)
+    ]
+    threads[0].start()
+    is_compiling.wait()
+    threads[1].start()
+    wait_until(lambda: not any(thread.is_alive() for thread in threads))
+    assert turnstile._free == 1
