@@ -3,10 +3,14 @@
 import csv
 import io
 
+IS_PAINTED = "c => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.some(Boolean)"
+
 
 def check_page_tools(tab, a_control):
     links = tab.page.locator("nav a").all_inner_texts()
     assert links == ["Live network", "Algorithm", "Accuracy", "Scaling", "Learning"]
+    for sample in tab.page.locator(".bk-Legend canvas").all():
+        assert sample.evaluate(IS_PAINTED)
     assert a_control in tab.dialog("Help")
     assert tab.dialog("Link") == tab.page.evaluate("location.href")
     scope = {}

@@ -105,6 +105,8 @@ def short_counts(names: Any = None) -> Any:
 
 
 def style_legend(plot: Any, location: str = "top_left", **options: Any) -> None:
+    for item in plot.legend[0].items:
+        item.renderers = [_with_a_row(plot, renderer) for renderer in item.renderers]
     plot.legend[0].update(
         location=location,
         label_text_font_size="11px",
@@ -117,6 +119,12 @@ def style_legend(plot: Any, location: str = "top_left", **options: Any) -> None:
         background_fill_alpha=0.8,
         **options,
     )
+
+
+def _with_a_row(plot: Any, renderer: Any) -> Any:
+    """A legend paints its samples once, and leaves out any whose source is empty just then."""
+    blank = ColumnDataSource({column: [math.nan] for column in renderer.data_source.data})
+    return plot.add_glyph(blank, renderer.glyph)
 
 
 def columns(*stacks: tuple[int, Sequence[Any]]) -> Any:

@@ -19,6 +19,8 @@ def test_a_million_neurons_stream_into_every_plot(server, tab):
     assert sum(tab.column("rates", "share")) == pytest.approx(1)
     assert sum(tab.column("intervals", "share")) == pytest.approx(1)
     assert -2 < min(tab.column("traces", "voltage_0")) < 0
+    # A rebase is drawn only between two frames that are less than two rebases apart.
+    tab.until(lambda: max(tab.column("engine", "offset")) > 0.13)
     assert max(tab.column("engine", "offset")) == pytest.approx(0.16, abs=0.03)
     assert tab.column("engine", "key_updates")[-1] == pytest.approx(101)
     assert tab.box("n").input_value() == "1,000,000"

@@ -78,6 +78,7 @@ def _heap(figures: Figures) -> list[Any]:
         source=tree,
         x_offset=14,
         y_offset=-8,
+        background_fill_color="white",
         text_font_size="11px",
         **_CENTRED | {"text_align": "left"},
     )
