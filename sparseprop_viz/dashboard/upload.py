@@ -19,33 +19,44 @@ class Upload(mui.FileInput):
         **params: Any,
     ) -> None:
         self._limit, self._receive, self._refuse = int(megabytes * 1e6), receive, refuse
-        self._name, self._size, self._data = "", 0, bytearray()
+        self._arriving: tuple[str, int] | None = None  # A file's name and its number of chunks.
+        self._chunks: dict[int, bytes] = {}
+        self._size, self._is_empty = 0, True
         super().__init__(chunk_size=_CHUNK, max_file_size=self._limit, **params)
 
     def _handle_msg(self, message: Any) -> None:
+        """Panel puts some messages off while it is busy, so they may come in any order."""
         match message["status"]:
-            case "initializing":
-                self._name, self._size, self._data = "The file", 0, bytearray()
             case "upload_event":
-                self._add(str(message["name"])[:200], bytes(message["data"]))
+                file = str(message["name"])[:200], int(message["total_chunks"])
+                self._add(file, int(message["chunk"]), bytes(message["data"]))
             case "finished":
-                data, self._data = bytes(self._data), bytearray()
                 self._send_msg({"status": "finished"})
-                if self._size <= self._limit:
-                    self._receive(self._name, data)
+                if self._is_empty:
+                    self._refuse("The file is empty.")
+                self._is_empty = True
+            case "initializing":
+                pass
             case _ if "exceeds" in str(message.get("error")):
                 self._refuse_size()
             case _:
+                self._arriving = None
                 self._refuse("The browser could not read the file.")
 
-    def _add(self, name: str, chunk: bytes) -> None:
-        was_within, self._name = self._size <= self._limit, name
+    def _add(self, file: tuple[str, int], number: int, chunk: bytes) -> None:
+        name, count = file
+        if file != self._arriving or number in self._chunks:
+            self._arriving, self._chunks, self._size = file, {}, 0
+        self._is_empty = False
         self._size += len(chunk)
-        if self._size <= self._limit:
-            self._data += chunk
-        elif was_within:
-            self._data = bytearray()
+        if self._size > self._limit or not 1 <= number <= count <= self._limit // _CHUNK + 1:
+            self._arriving, self._chunks = None, {}
             self._refuse_size()
+            return
+        self._chunks[number] = chunk
+        if len(self._chunks) == count:
+            chunks, self._arriving, self._chunks = self._chunks, None, {}
+            self._receive(name, b"".join(chunks[number] for number in sorted(chunks)))
 
     def _refuse_size(self) -> None:
         self._refuse(

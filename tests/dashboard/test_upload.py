@@ -1,21 +1,53 @@
 import csv
 import io
+import itertools
 import re
 
 import numpy as np
 import pytest
 from serving import dashboard
 
-pytestmark = pytest.mark.browser
+from sparseprop_viz.dashboard.upload import Upload
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
 
 def upload(tab, name, content):
     file = {"name": name, "mimeType": "text/csv", "buffer": content.encode()}
-    tab.page.locator("input[type=file]").set_input_files(file)
+    field = tab.page.locator("input[type=file]")
+    # At the lower bounds, the field is replaced once, just as the page finishes opening.
+    tab.until(lambda: field.set_input_files(file) or field.evaluate("field => field.files.length"))
 
 
+def messages(*chunks):
+    about = {"status": "upload_event", "name": "a.csv", "total_chunks": len(chunks)}
+    parts = [about | {"chunk": j + 1, "data": chunk} for j, chunk in enumerate(chunks)]
+    return [{"status": "initializing"}, *parts, {"status": "finished"}]
+
+
+def test_a_file_arrives_whole_whatever_the_order_of_its_messages():
+    received = []
+    button = Upload(1, lambda name, data: received.append(data), lambda reason: None)
+    for order in itertools.permutations(messages(b"a", b"b", b"c")):
+        for message in order:
+            button._handle_msg(message)
+    assert received == [b"abc"] * 120
+
+
+@pytest.mark.parametrize(
+    ("chunks", "reason"),
+    [([], "empty"), ([b"a" * 600_000] * 2, "at most 1 MB"), ([b"a"] * 20, "at most 1 MB")],
+)
+def test_a_refused_upload_hands_nothing_on_and_spoils_no_later_one(chunks, reason):
+    received, reasons = [], []
+    button = Upload(1, lambda name, data: received.append(data), reasons.append)
+    for message in messages(*chunks) + messages(b"a", b"b"):
+        button._handle_msg(message)
+    assert reason in reasons[-1]
+    assert received == [b"ab"]
+
+
+@pytest.mark.browser
 def test_a_file_runs_with_its_names_and_the_server_enforces_its_limits(tab, tmp_path, monkeypatch):
     pairs = np.random.default_rng(0).integers(0, 200, (30_000, 2))  # Several chunks.
     rows = [f"=n{pre:03},=n{post:03},{1 + pre % 3},2\n" for pre, post in pairs]
