@@ -186,26 +186,28 @@ def _draw_targets(
     first, end = wiring.group_starts[group], wiring.group_starts[group + 1]
     skipped = sender if first <= sender < end else end
     spare = end - first - (skipped < end) - degree
-    row = wiring.targets[filled:]
-    for j in range((degree + DRAW_WIDTH - 1) & -DRAW_WIDTH):
-        target = first + integer_below(random_word(stream, filled + j), spare + j + 1)
-        row[j] = target + (target >= skipped)
-
-    row, marks, replaced = row[:degree], wiring.marks, False
-    if has_no_repeats:
-        for j in range(len(row)):
-            prefetch(keys, row[j])
-        return False
-    stamp, mask = _next_stamp(wiring), Word(len(marks) - 1)
+    row, marks, replaced = wiring.targets[filled:], wiring.marks, False
+    stamp, mask = np.uint8(0) if has_no_repeats else _next_stamp(wiring), Word(len(marks) - 1)
     marks_are_exact = end - first <= len(marks)
-    for j in range(len(row)):
-        prefetch(keys, row[j])
-        mark = row[j] & mask
-        if marks[mark] == stamp and (marks_are_exact or _repeats(row, j)):
-            target = first + spare + j
-            row[j] = target + (target >= skipped)
-            mark, replaced = row[j] & mask, True
-        marks[mark] = stamp
+    # In blocks, so that the keys of one are on their way while the next is drawn.
+    for start in range(0, degree, DRAW_WIDTH):
+        block = row[start:]
+        for j in range(DRAW_WIDTH):
+            word = random_word(stream, filled + start + j)
+            target = first + integer_below(word, spare + start + j + 1)
+            block[j] = target + (target >= skipped)
+        if has_no_repeats:
+            for j in range(min(DRAW_WIDTH, degree - start)):
+                prefetch(keys, block[j])
+            continue
+        for j in range(min(DRAW_WIDTH, degree - start)):
+            prefetch(keys, block[j])
+            mark = block[j] & mask
+            if marks[mark] == stamp and (marks_are_exact or _repeats(row, start + j)):
+                target = first + spare + start + j
+                block[j] = target + (target >= skipped)
+                mark, replaced = block[j] & mask, True
+            marks[mark] = stamp
     return replaced
 
 
