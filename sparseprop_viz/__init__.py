@@ -3,22 +3,23 @@
 from importlib import import_module
 from typing import Any
 
+from . import files  # noqa: F401
 from .analysis.curves import phase_transition
 from .analysis.scaling import measure_scaling
-from .analysis.sweeps.sweep import sweep
 from .analysis.twins import compare_ptc
-from .files.saved.network import load
+from .experiments import presets
 from .learning import datasets, losses
 from .learning.descent import train
-from .model import presets
-from .model.inputs import Poisson, Pulses
-from .model.network import Network
-from .model.neurons import LIF, QIF
-from .model.numerical_neurons import EIF, IntegrateAndFire
+from .model.inputs.pulses import Poisson, Pulses
+from .model.neurons.base import LIF, QIF
+from .model.neurons.integrate_and_fire import EIF, IntegrateAndFire
 from .model.ptc.resolutions import Chebyshev, Lookup
-from .model.random_synapses import ErdosRenyi, FixedInDegree, FixedOutDegree, Populations
 from .model.spikes import Spikes
-from .model.synapses import Edges
+from .model.synapses.base import Edges
+from .model.synapses.random import ErdosRenyi, FixedInDegree, FixedOutDegree, Populations
+from .network import Network
+from .saved.network import load
+from .sweeps.sweep import sweep
 
 __version__ = "0.1.0"
 

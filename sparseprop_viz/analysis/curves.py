@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from ..checks.parameters import LARGEST_VOLTAGE, number, numbers, refusal
 from ..kernels.jit import Floats
 from ..kernels.neurons import send_pulses, set_voltages
-from ..model.network import Network
-from ..model.neurons import Neuron
-from ..model.parameters import LARGEST_VOLTAGE, number, numbers, refusal
+from ..model.neurons.base import Neuron
 from ..model.ptc.resolutions import Chebyshev, NumericalPTC
-from ..model.synapses import Edges
+from ..model.synapses.base import Edges
+from ..network import Network
 
 
 def reference_ptc(neuron: Neuron) -> str | NumericalPTC:

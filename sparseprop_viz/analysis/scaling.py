@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.network import Network
-from ..model.parameters import number, refusal, whole_number
-from ..model.random_synapses import ErdosRenyi, FixedOutDegree
-from ..model.recipe import ENGINES
+from ..checks.parameters import number, refusal, whole_number
+from ..model.synapses.random import ErdosRenyi, FixedOutDegree
+from ..network import Network
+from ..simulation.recipe import ENGINES
 
 _SETTLED_SIZE = 20_000
 _FEWEST_SPIKES = 10

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ..checks.parameters import refusal
 from ..kernels.jit import Floats, Integers
-from ..model.network import Network
-from ..model.parameters import refusal
 from ..model.spikes import Spikes
+from ..network import Network
 from .curves import reference_ptc
 
 

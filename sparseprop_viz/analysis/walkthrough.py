@@ -15,7 +15,7 @@ import numpy as np
 from ..kernels.jit import Floats, Integers
 from ..kernels.neurons import RESTING
 from ..kernels.waiting import WaitingList
-from ..model.network import Network
+from ..network import Network
 from .curves import free_period
 
 

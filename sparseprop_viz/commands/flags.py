@@ -5,8 +5,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from ..model.parameters import Choice, Setting
-from ..model.setting_text import as_text, parse
+from ..checks.parameters import Choice, Setting
+from ..experiments.setting_text import as_text, parse
 
 
 def add_flags(

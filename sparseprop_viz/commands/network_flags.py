@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from ..experiments import blueprint
 from ..files.edges.options import Options, typed_options
 from ..files.edges.reading import read_file
-from ..model import blueprint
 from .flags import add_flags, given
 
 _SETTINGS = {"preset": blueprint.PRESET, **blueprint.SETTINGS}

@@ -7,13 +7,13 @@ import sys
 from contextlib import closing, nullcontext
 from pathlib import Path
 
+from ..checks.parameters import number, whole_number
+from ..experiments import blueprint
 from ..files.growing import GrowingFile
-from ..files.saved.job import Job, load_checkpoint
-from ..model import blueprint
-from ..model.inputs import Pulses
-from ..model.network import Network
-from ..model.parameters import number, whole_number
-from ..model.simulation import compile_loop
+from ..model.inputs.pulses import Pulses
+from ..network import Network
+from ..simulation.driver import compile_loop
+from .checkpoint import Job, load_checkpoint
 from .network_flags import add_network_flags, checked_settings, completed, network_flags, show
 from .outputs import check_distinct, check_new
 from .run_loop import RunLoop

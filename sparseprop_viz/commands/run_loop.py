@@ -10,10 +10,10 @@ from pathlib import Path
 from tqdm import tqdm
 
 from ..files.growing import GrowingFile
-from ..files.saved.job import Job, save_checkpoint
 from ..files.spikes import SpikeRows
-from ..model.network import Network
 from ..model.spikes import Spikes
+from ..network import Network
+from .checkpoint import Job, save_checkpoint
 
 _BATCH = 200_000
 

@@ -2,9 +2,9 @@
 
 import argparse
 
-from ..dashboard.compiling import get_a_head_start
-from ..dashboard.limits import CLASSROOM_LIMITS, LIMIT_SETTINGS, Limits
-from ..model.parameters import whole_number
+from ..checks.parameters import whole_number
+from ..dashboard.hosting.compiling import get_a_head_start
+from ..dashboard.hosting.limits import CLASSROOM_LIMITS, LIMIT_SETTINGS, Limits
 from .flags import add_flags, given
 
 
@@ -32,7 +32,7 @@ def execute(options: argparse.Namespace) -> int:
     limits = (CLASSROOM_LIMITS if options.classroom else {}) | given(options, LIMIT_SETTINGS)
 
     get_a_head_start()
-    from ..dashboard.server import serve  # Panel takes seconds to import.
+    from ..dashboard.server import serve
 
     serve(
         port=port,

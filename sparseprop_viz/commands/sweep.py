@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.sweeps.grid import MOST_POINTS
-from ..analysis.sweeps.sweep import sweep
+from ..checks.parameters import Count, Quantity, number, refusal, whole_number
+from ..experiments import blueprint
+from ..experiments.setting_text import parse
 from ..files.atomic import replacing
-from ..model import blueprint
-from ..model.network import Network
-from ..model.parameters import Count, Quantity, number, refusal, whole_number
-from ..model.setting_text import parse
+from ..network import Network
+from ..sweeps.grid import MOST_POINTS
+from ..sweeps.sweep import sweep
 from .network_flags import add_network_flags, checked_settings, completed, show
 from .outputs import check_distinct, check_new
 

@@ -4,8 +4,8 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from .fair_share import Share
-from .runner import message_for
+from .hosting.fair_share import Share
+from .streaming.runner import message_for
 
 Values = dict[str, Any]
 

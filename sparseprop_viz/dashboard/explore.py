@@ -9,13 +9,13 @@ from typing import Any, ClassVar
 import numpy as np
 import panel as pn
 
-from ..model import blueprint
-from ..model.component import same, snapshot
-from ..model.network import Network
+from ..checks.component import same, snapshot
+from ..experiments import blueprint
+from ..network import Network
 from .changes import Values
-from .channel import Action
-from .figures import Figures
 from .pages.live.controls import VIEW_SETTINGS, LiveControls
+from .streaming.channel import Action
+from .widgets.figures import Figures
 
 _OF_PARTS = (
     "drive",

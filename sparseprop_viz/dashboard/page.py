@@ -9,14 +9,14 @@ from urllib.parse import urlencode
 import panel as pn
 from panel.io.state import set_curdoc
 
-from ..model.parameters import Setting
-from ..model.setting_text import as_text, parse
+from ..checks.parameters import Setting
+from ..experiments.setting_text import as_text, parse
 from .changes import Changes, Values
-from .channel import Action
-from .figures import Figures
-from .form import Form, button, note
-from .runner import Runner
-from .site import SITE
+from .hosting.site import SITE
+from .streaming.channel import Action
+from .streaming.runner import Runner
+from .widgets.figures import Figures
+from .widgets.form import Form, button, note
 
 _OPENING_SECONDS = 10  # A page counts as open for this long before its browser connects.
 _STATUS_STYLE = {  # It floats over the plots, so that they do not jump.

@@ -18,13 +18,13 @@ from panel.io.server import get_server
 from tornado.ioloop import PeriodicCallback
 from tornado.websocket import WebSocketClosedError
 
-from .allocator import return_free_memory, share_one_pool
-from .classroom import SecretLink, local_addresses
-from .frame_socket import ROUTE, FrameSocket
-from .limits import Limits
+from .hosting.allocator import return_free_memory, share_one_pool
+from .hosting.classroom import SecretLink, local_addresses
+from .hosting.limits import Limits
+from .hosting.site import SITE
 from .pages import PAGES
 from .shell import show
-from .site import SITE
+from .streaming.frame_socket import ROUTE, FrameSocket
 
 _LOOPBACK = "127.0.0.1"
 _SESSIONS = {

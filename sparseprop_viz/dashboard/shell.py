@@ -13,12 +13,12 @@ from bokeh.themes import Theme
 from panel.util import edit_readonly
 from panel_material_ui.base import BASE_TEMPLATE
 
-from .fields import caption
-from .form import THEME, button
-from .frame import asset
+from .hosting.site import SITE
 from .page import Page
 from .pages import PAGES
-from .site import SITE
+from .streaming.frame import asset
+from .widgets.fields import caption
+from .widgets.form import THEME, button
 
 # Material UI restyles every kind of Bokeh model that the document's theme does not name.
 _OWN_PLOT_STYLE = Theme(

@@ -1,11 +1,11 @@
 """Reading and writing files. The model knows nothing of them, and gets those methods here."""
 
-from ..model.network import Network
 from ..model.spikes import Spikes
-from ..model.synapses import Edges
+from ..model.synapses.base import Edges
+from ..network import Network
+from ..saved import network
 from . import spikes
 from .edges import convert, reading, writing
-from .saved import network
 
 Edges.read = staticmethod(reading.read)
 Edges.from_frame = staticmethod(convert.from_frame)

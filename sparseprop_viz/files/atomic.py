@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from ..model.parameters import refusal
+from ..checks.parameters import refusal
 
 
 def as_path(path: Any, name: str = "path") -> Path:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.names import Names
+from ..checks.names import Names
 from ..model.spikes import Spikes
 from .atomic import as_path, replacing
 from .cells import csv_cell

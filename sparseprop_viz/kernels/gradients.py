@@ -17,9 +17,9 @@ a last place.
 import math
 from typing import NamedTuple, Protocol
 
-from .intrinsics import prefetch
 from .jit import Floats, Integers, Record, inline, kernel
 from .neurons import value_for
+from .numerics.intrinsics import prefetch
 from .tape import CAUSE, KIND, SOURCE, STOP, VOLTAGE, WEIGHT, Kind, TapePage
 
 FAR = 1e50  # Stands in for an infinite voltage. Its speed cancels between neighbouring slopes.

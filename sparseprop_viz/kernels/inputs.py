@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from . import elementary
 from .clock import Instant, plus
 from .jit import Floats, Indices, Integers, Record, methods, subroutine
-from .random import Word, integer_below, random_word, unit_interval
+from .numerics import elementary
+from .numerics.random import Word, integer_below, random_word, unit_interval
 
 NOISE_BLOCK = 512
 

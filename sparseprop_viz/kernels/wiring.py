@@ -5,9 +5,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from .intrinsics import prefetch
 from .jit import Floats, Indices, Integers, Record, inline, kernel, methods, subroutine
-from .random import Word, integer_below, random_word, unit_interval
+from .numerics.intrinsics import prefetch
+from .numerics.random import Word, integer_below, random_word, unit_interval
 
 DRAW_WIDTH = 16  # Drawing a few targets too many is faster than a scalar end to a vector loop.
 _NO_KEYS = np.zeros(1)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ..checks.parameters import refusal, whole_number
 from ..kernels.jit import Floats
-from ..model.parameters import refusal, whole_number
 
 __all__ = ["yin_yang"]
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
+from ..checks.parameters import number, refusal, whole_number
 from ..kernels.jit import Floats
-from ..model.network import Network
-from ..model.parameters import number, refusal, whole_number
 from ..model.spikes import Spikes
-from ..model.synapses import Edges
+from ..model.synapses.base import Edges
+from ..network import Network
 from .adam import Adam
 from .losses import Loss
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from ..checks.component import Component
+from ..checks.memory import require_memory
+from ..checks.parameters import Count, Custom, Quantity, number, seed_parameter
 from ..kernels.jit import Floats, Integers
-from ..model.component import Component
-from ..model.memory import require_memory
-from ..model.parameters import Count, Custom, Quantity, number, seed_parameter
 from .adam import Adam
 from .encoding import Encoding
 from .layers import Layers

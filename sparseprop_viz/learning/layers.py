@@ -15,13 +15,13 @@ from ..kernels.jit import Floats, Integers
 from ..kernels.state import SpikeLog
 from ..kernels.waiting import WaitingList
 from ..kernels.wiring import EitherWiring, StoredWiring
-from ..model.neurons import QIF
-from ..model.recipe import Recipe
-from ..model.recording import Recorder, model_of
-from ..model.simulation import Simulation
+from ..model.neurons.base import QIF
 from ..model.spikes import Spikes
-from ..model.synapses import Edges, WeightLayout, starts_of
-from ..model.tape import Tape
+from ..model.synapses.base import Edges, WeightLayout, starts_of
+from ..simulation.driver import Simulation
+from ..simulation.recipe import Recipe
+from ..simulation.recording import Recorder, model_of
+from ..simulation.tape import Tape
 from .losses import race_entropy
 
 TAU = 0.01

@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.jit import Floats, Integers
-from ..model.parameters import (
+from ..checks.parameters import (
     MOST_NEURONS,
     check_indices,
     check_length,
@@ -20,6 +19,7 @@ from ..model.parameters import (
     refusal,
     whole_number,
 )
+from ..kernels.jit import Floats, Integers
 from ..model.spikes import Spikes
 
 __all__ = ["first_spike_cross_entropy", "first_spike_error", "spike_train_error"]

@@ -7,9 +7,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ..checks.names import Names, check_names, clean_names
+from ..checks.parameters import check_indices, check_length, number, numbers, whole_number
 from ..kernels.jit import Floats, Integers
-from .names import Names, check_names, clean_names
-from .parameters import check_indices, check_length, number, numbers, whole_number
 from .variability import count_fanos, interval_cvs
 
 

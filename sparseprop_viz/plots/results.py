@@ -9,9 +9,9 @@ from bokeh.models import ColumnDataSource, CustomJSTickFormatter
 
 from ..analysis.curves import phase_transition
 from ..analysis.running import Histograms
-from ..model.names import Names
-from ..model.neurons import Neuron
-from ..model.parameters import number, refusal, whole_number
+from ..checks.names import Names
+from ..checks.parameters import number, refusal, whole_number
+from ..model.neurons.base import Neuron
 from ..model.spikes import Spikes
 from . import colours
 from .ticks import NAME_OF_TICK, tick_names

@@ -3,7 +3,7 @@ import numba
 import numpy as np
 import pytest
 
-from sparseprop_viz.kernels import elementary
+from sparseprop_viz.kernels.numerics import elementary
 
 DRAWS = np.random.default_rng(0).random(2000)
 ANGLES = np.append(np.pi * DRAWS, [0, np.pi / 2, np.pi])

@@ -7,18 +7,18 @@ from typing import Any, ClassVar
 import panel as pn
 
 from ...analysis.scaling import Cost, measure_scaling
-from ...model import blueprint
-from ...model.memory import available_bytes
-from ...model.parameters import Quantity
-from ...model.source import python_for
+from ...checks.memory import available_bytes
+from ...checks.parameters import Quantity
+from ...experiments import blueprint
+from ...experiments.source import python_for
 from ...plots import colours
 from ..changes import Values
-from ..compiling import ensure_compiled
-from ..figures import Figures, columns, style_legend
-from ..form import button
-from ..frame import Frame
+from ..hosting.compiling import ensure_compiled
+from ..hosting.site import SITE
 from ..page import Page
-from ..site import SITE
+from ..streaming.frame import Frame
+from ..widgets.figures import Figures, columns, style_legend
+from ..widgets.form import button
 
 _SIZES = [10**power for power in range(3, 10)]
 _BYTES_PER_NEURON = 90  # At the peak, while the heap engine is set up from settled voltages.

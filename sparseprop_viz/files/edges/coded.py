@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...kernels.jit import Integers
-from .numerals import PADDING
+from .text.numerals import PADDING
 
 _BLOCK = 2**15
 

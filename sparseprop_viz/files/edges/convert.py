@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ...model.names import clean_names
-from ...model.parameters import refusal
-from ...model.synapses import Edges, summed_pairs
+from ...checks.names import clean_names
+from ...checks.parameters import refusal
+from ...model.synapses.base import Edges, summed_pairs
 from ..extras import optional
 from .coded import Coded
 from .columns import Described, assign_roles

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ...checks.names import Names
+from ...checks.parameters import LARGEST_VOLTAGE, freeze
 from ...kernels.jit import Floats, Integers
-from ...model.names import Names
-from ...model.parameters import LARGEST_VOLTAGE, freeze
-from ...model.synapses import Edges, summed_pairs
+from ...model.synapses.base import Edges, summed_pairs
 from .coded import Coded
 from .options import Options
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ...checks.names import Names
 from ...kernels.jit import Integers
-from ...model.names import Names
 from ..cells import unguarded
 
 _AS_FLOAT = re.compile(r"\d+[.,]\d*([eE][+-]?\d+)?|\d[eE]\+\d\d")

@@ -10,11 +10,11 @@ from . import labels
 from .coded import Coded
 from .columns import Described, Roles, assign_roles
 from .found import Found, Refuse, check_weights, one_delay
-from .head import Head, Row
 from .headings import end_candidates, find, units_per_second
-from .numerals import is_numeral
 from .options import Options
-from .table import Table
+from .text.head import Head, Row
+from .text.numerals import is_numeral
+from .text.table import Table
 
 
 def named_header(head: Head, options: Options) -> Row | None:

@@ -7,10 +7,10 @@ import numpy as np
 from ...kernels.jit import Floats
 from . import labels
 from .found import Found, check_weights
-from .head import Head, Row
-from .numerals import is_blank, is_numeral, sure_decimal_mark, value_of
 from .options import Options
-from .table import Table, is_total_label
+from .text.head import Head, Row
+from .text.numerals import is_blank, is_numeral, sure_decimal_mark, value_of
+from .text.table import Table, is_total_label
 
 _WIDEST_LIST = 4  # Sender, target, weight and delay.
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from ...kernels.jit import Integers
 from .found import Found, check_weights
-from .head import head_of
 from .options import Options
-from .separators import SPACES
-from .table import Columns, Table
+from .text.head import head_of
+from .text.separators import SPACES
+from .text.table import Columns, Table
 
 MOST_CLAIMED_NEURONS = 50_000_000
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
-from ...model.parameters import MOST_NEURONS, number, refusal, whole_number
+from ...checks.parameters import MOST_NEURONS, number, refusal, whole_number
 
 Column = str | int | None
 

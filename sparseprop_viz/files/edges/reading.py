@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ...model.synapses import Edges
+from ...model.synapses.base import Edges
 from ..atomic import as_path
 from . import doubts, source
-from .comments import head_with_comments
 from .found import Found
-from .head import Head, Row
 from .lists import named_header, read_list
 from .matrices import Matrix, labelled_matrix, plain_matrix, read_matrix
 from .matrix_market import is_matrix_market, read_matrix_market
 from .options import Options
+from .text.comments import head_with_comments
+from .text.head import Head, Row
 from .workbook import sheets_as_text
 
 _NETWORKX_WEIGHT = re.compile(rb"(?m)\{(?:'weight': (?:np\.\w+\()?([^,)}]+)\)?)?\}$")

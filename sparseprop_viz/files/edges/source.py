@@ -9,7 +9,7 @@ import zipfile
 import zlib
 from typing import IO
 
-from ...model.memory import require_memory
+from ...checks.memory import require_memory
 
 WORKING_BYTES = 10  # Memory for reading, as a multiple of a file's size.
 GUESSED_ENCODING = "cp1252"

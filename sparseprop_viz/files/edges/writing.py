@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.synapses import Edges
+from ...model.synapses.base import Edges
 from ..atomic import as_path, replacing
 from ..cells import csv_cell, guarded
 from .convert import to_scipy

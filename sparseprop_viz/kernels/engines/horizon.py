@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..clock import Counters
-from ..intrinsics import MASK_WIDTH, lowest_set_bit, prefetch
 from ..jit import Floats, Indices, Record, inline, methods, subroutine
 from ..neurons import RESTING, Neurons
+from ..numerics.intrinsics import MASK_WIDTH, lowest_set_bit, prefetch
 from . import NOBODY, OFFSET_LIMIT
 from .scan import block_below, just_over
 

@@ -1,7 +1,13 @@
 """Vectorised search through a flat array of keys."""
 
-from ..intrinsics import MASK_WIDTH, bits_to_float, float_to_bits, lowest_set_bit, mask_below
 from ..jit import Floats, inline, subroutine
+from ..numerics.intrinsics import (
+    MASK_WIDTH,
+    bits_to_float,
+    float_to_bits,
+    lowest_set_bit,
+    mask_below,
+)
 
 _SMALLEST_NORMAL = 2.0**-1022
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..intrinsics import float_to_bits, multiply_add
 from ..jit import Floats, inline
+from ..numerics.intrinsics import float_to_bits, multiply_add
 
 DEGREE = 7
 CELL_BITS = 9  # An octave of time has 2⁹ cells.

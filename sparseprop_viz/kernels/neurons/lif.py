@@ -6,8 +6,8 @@ Its shape is the excess, drive − threshold.
 import math
 from typing import NamedTuple
 
-from .. import elementary
 from ..jit import methods
+from ..numerics import elementary
 
 
 @methods

@@ -10,8 +10,8 @@ Its shape s is √|drive| with the sign of the drive. With r the time to the spi
 import math
 from typing import NamedTuple
 
-from .. import elementary
 from ..jit import methods
+from ..numerics import elementary
 
 
 @methods

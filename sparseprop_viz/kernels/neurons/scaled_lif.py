@@ -7,8 +7,8 @@ is (drive − threshold)·exp(offset/τ). With a drive too weak to fire alone, i
 import math
 from typing import NamedTuple
 
-from ..elementary import LN2
 from ..jit import Floats, Indices, Record, inline, methods
+from ..numerics.elementary import LN2
 from . import LARGEST_DUE_KEY, RESTING, value_for
 
 _TINY = 1e-290

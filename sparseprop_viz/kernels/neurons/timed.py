@@ -12,8 +12,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..intrinsics import prefetch
 from ..jit import Floats, Indices, inline, methods, subroutine
+from ..numerics.intrinsics import prefetch
 from . import LARGEST_DUE_KEY, RESTING, value_for
 
 IDLE = 1e300

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...checks.component import Component
+from ...checks.parameters import Count
 from ...kernels.jit import Floats
-from ..component import Component
-from ..parameters import Count
 from .passage import Dynamics, Passage, TooRough
 from .pieces import FULL_DEGREE, Map, Pieces
 

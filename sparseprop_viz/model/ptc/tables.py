@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from ...checks.component import snapshot
+from ...checks.memory import require_memory
 from ...kernels.jit import Floats, Integers
 from ...kernels.neurons import Neurons
 from ...kernels.neurons.direct import DirectCurves
 from ...kernels.neurons.tabulated import Curves, Fault, TabulatedFlow
-from ..component import snapshot
-from ..lost_function import LostFunction
-from ..memory import require_memory
-from ..neurons import Neuron, column
-from ..synapses import starts_of
+from ..neurons.base import Neuron, column
+from ..neurons.lost_function import LostFunction
+from ..synapses.base import starts_of
 from .direct import direct_curves
 from .passage import Passage
 from .pieces import Pieces

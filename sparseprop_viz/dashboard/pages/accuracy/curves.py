@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from ....analysis.curves import phase_transition, reference_ptc
-from ....model import blueprint
-from ....model.network import Network
+from ....experiments import blueprint
 from ....model.ptc.resolutions import Chebyshev, Lookup
+from ....network import Network
 from ...changes import Values
-from ...frame import Frame
+from ...streaming.frame import Frame
 from .plots import LOG_FLOOR, NEURONS
 
 _PHASES = np.linspace(0.001, 0.999, 400)

@@ -6,14 +6,14 @@ from typing import Any, ClassVar
 
 import panel as pn
 
-from ....model import blueprint
-from ....model.parameters import Choice
-from ....model.source import literal, python_for
+from ....checks.parameters import Choice
+from ....experiments import blueprint
+from ....experiments.source import literal, python_for
 from ...changes import Values
-from ...compiling import ensure_compiled
-from ...figures import Figures
-from ...form import button
+from ...hosting.compiling import ensure_compiled
 from ...page import Page
+from ...widgets.figures import Figures
+from ...widgets.form import button
 from .curves import curves_frame
 from .plots import NEURONS, accuracy_plots
 from .scene import AccuracyScene

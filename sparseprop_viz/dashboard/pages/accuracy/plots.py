@@ -5,7 +5,7 @@ from typing import Any
 from bokeh.models import FixedTicker, NumeralTickFormatter
 
 from ....plots import colours
-from ...figures import Figures, columns, style_legend
+from ...widgets.figures import Figures, columns, style_legend
 
 NEURONS = 1000
 LOG_FLOOR = 1e-18  # Where a logarithmic axis draws an error of zero.

@@ -4,9 +4,9 @@ import numpy as np
 
 from ....analysis.running import ErrorLog, RecentSpikes
 from ....analysis.twins import Twins
-from ....model.network import Network
-from ...figures import Ceiling
-from ...frame import Frame
+from ....network import Network
+from ...streaming.frame import Frame
+from ...widgets.figures import Ceiling
 from .plots import LOG_FLOOR, NEURONS
 
 _PACE, _WINDOW = 2.0, 2.0

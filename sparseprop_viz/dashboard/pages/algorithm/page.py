@@ -8,14 +8,14 @@ import panel as pn
 
 from ....analysis.curves import phase_transition
 from ....analysis.walkthrough import Walkthrough
-from ....model import blueprint
-from ....model.parameters import Choice, Quantity, narrowed
-from ....model.source import python_for
+from ....checks.parameters import Choice, Quantity, narrowed
+from ....experiments import blueprint
+from ....experiments.source import python_for
 from ...changes import Values
-from ...compiling import ensure_compiled
-from ...figures import Figures
-from ...form import button
+from ...hosting.compiling import ensure_compiled
 from ...page import Page
+from ...widgets.figures import Figures
+from ...widgets.form import button
 from .plots import algorithm_plots
 from .scene import AlgorithmScene
 

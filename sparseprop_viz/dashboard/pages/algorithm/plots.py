@@ -3,7 +3,7 @@
 from typing import Any
 
 from ....plots import colours
-from ...figures import Figures, columns
+from ...widgets.figures import Figures, columns
 
 _CENTRED = {"text_align": "center", "text_baseline": "middle", "text_color": colours.INK}
 

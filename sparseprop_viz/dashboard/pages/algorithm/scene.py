@@ -9,7 +9,7 @@ import numpy as np
 from ....analysis.walkthrough import Line, Step, Walkthrough
 from ....kernels.jit import Floats
 from ....plots import colours
-from ...frame import Frame
+from ...streaming.frame import Frame
 
 _KEPT_STEPS = 3000
 _SHOWN_STEPS = 600

@@ -6,15 +6,15 @@ from typing import Any, ClassVar
 import panel as pn
 from bokeh.events import Tap
 
+from ....checks.component import declared_parameters
+from ....checks.parameters import Quantity, narrowed
+from ....experiments.blueprint import named
 from ....learning.fitting import Plan
-from ....model.blueprint import named
-from ....model.component import declared_parameters
-from ....model.parameters import Quantity, narrowed
 from ...changes import Values
-from ...compiling import run_once
-from ...figures import Figures
-from ...form import button
+from ...hosting.compiling import run_once
 from ...page import Page
+from ...widgets.figures import Figures
+from ...widgets.form import button
 from . import tasks
 from .plots import learning_plots
 from .scene import LearningScene

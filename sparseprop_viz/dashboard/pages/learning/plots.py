@@ -8,7 +8,7 @@ from bokeh.transform import linear_cmap
 
 from ....learning.datasets import YIN_YANG_CLASSES
 from ....plots import colours
-from ...figures import Figures, columns, style_legend
+from ...widgets.figures import Figures, columns, style_legend
 from . import tasks
 
 _TALL, _LOW = 340, 285

@@ -4,12 +4,12 @@ import time
 
 import numpy as np
 
+from ....checks.component import same, snapshot
 from ....kernels.jit import Floats
 from ....learning.datasets import YIN_YANG_CLASSES, with_mirror
 from ....learning.fitting import Plan
 from ....learning.layers import TAU
-from ....model.component import same, snapshot
-from ...frame import Frame
+from ...streaming.frame import Frame
 from . import tasks
 
 _DESCENT_PACE = 12  # Steps a second, slow enough for the eye to follow the spikes.

@@ -9,9 +9,9 @@ from ....learning import datasets
 from ....learning.descent import Descent
 from ....learning.fitting import Fitting, Plan
 from ....learning.losses import first_spike_error
-from ....model.network import Network
-from ....model.neurons import QIF
-from ....model.random_synapses import FixedOutDegree
+from ....model.neurons.base import QIF
+from ....model.synapses.random import FixedOutDegree
+from ....network import Network
 
 GRID = 48  # Cells of the decision map along each side.
 NEURONS, TAUGHT, SECONDS, STEPS = 100, 40, 0.06, 200

@@ -7,12 +7,12 @@ from typing import Any
 import panel as pn
 from bokeh.events import Tap
 
-from ....model.blueprint import named
-from ....model.parameters import MOST_NEURONS, Count, Quantity
+from ....checks.parameters import MOST_NEURONS, Count, Quantity
+from ....experiments.blueprint import named
 from ...changes import Values
-from ...figures import Figures
-from ...form import button
 from ...page import Page
+from ...widgets.figures import Figures
+from ...widgets.form import button
 from .plots import live_plots
 from .scene import LiveScene, View
 

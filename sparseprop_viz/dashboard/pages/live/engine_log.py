@@ -6,9 +6,9 @@ from collections import deque
 
 import numpy as np
 
-from ....model.diagnostics import Diagnostics
-from ...figures import Ceiling
-from ...frame import Frame
+from ....simulation.diagnostics import Diagnostics
+from ...streaming.frame import Frame
+from ...widgets.figures import Ceiling
 
 _COLUMNS = ("time", "offset", "heap_size", "key_updates", "swaps", "spikes_per_second")
 _SPEED_SAMPLES = 12

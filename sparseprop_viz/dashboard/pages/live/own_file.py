@@ -10,9 +10,9 @@ import panel_material_ui as mui
 
 from ....files.edges.options import Options, typed_options
 from ....files.edges.reading import Reading, read_bytes
-from ...form import note
-from ...site import SITE
-from ...upload import Upload
+from ...hosting.site import SITE
+from ...widgets.form import note
+from ...widgets.upload import Upload
 
 _MOST_EXPANSION = 10  # Of a workbook or a packed file, over the limit on uploads.
 

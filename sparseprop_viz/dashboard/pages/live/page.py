@@ -4,12 +4,12 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache, partial
 from typing import Any, ClassVar
 
-from ....model import blueprint
-from ....model.source import python_for
+from ....experiments import blueprint
+from ....experiments.source import python_for
 from ...changes import Values
-from ...compiling import ensure_compiled
-from ...figures import Figures
-from ...site import SITE
+from ...hosting.compiling import ensure_compiled
+from ...hosting.site import SITE
+from ...widgets.figures import Figures
 from .controls import VIEW_SETTINGS, LiveControls
 from .own_file import FileControls
 

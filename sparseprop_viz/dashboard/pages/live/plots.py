@@ -5,11 +5,11 @@ from typing import Any
 from bokeh.models import NumeralTickFormatter, Span
 from bokeh.transform import linear_cmap
 
-from ....model.names import Names
+from ....checks.names import Names
 from ....plots import colours
 from ....plots.ticks import tick_names
-from ...figures import Figures, columns, short_counts, style_legend
-from ...frame import Frame
+from ...streaming.frame import Frame
+from ...widgets.figures import Figures, columns, short_counts, style_legend
 
 TRACE_COLOURS = (colours.CHOSEN, colours.GREEN, colours.SKY)
 

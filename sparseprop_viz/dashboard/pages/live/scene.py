@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from ....analysis.running import Histograms, PopulationRate, RecentSpikes
-from ....model.component import same, snapshot
-from ....model.inputs import Pulses
-from ....model.names import shortened
-from ....model.network import Network
+from ....checks.component import same, snapshot
+from ....checks.names import shortened
+from ....model.inputs.pulses import Pulses
 from ....model.spikes import Spikes
+from ....network import Network
 from ....plots import colours
-from ...figures import Ceiling
-from ...frame import Frame
+from ...streaming.frame import Frame
+from ...widgets.figures import Ceiling
 from .engine_log import EngineLog
 from .plots import TRACE_COLOURS, draw_names
 

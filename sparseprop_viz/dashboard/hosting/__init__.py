@@ -1,0 +1,1 @@
+"""Sharing one machine among viewers: the guard, limits, fair shares and compiling."""

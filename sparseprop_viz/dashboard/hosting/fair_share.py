@@ -1,0 +1,110 @@
+"""Share the cores among viewers, so that heavy work queues up and light work never waits for it.
+
+A thread may wait for its turn while it holds a lock. So whoever has a turn must `hand_on_turn`
+before waiting for a lock that another thread simulates under.
+"""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from ...simulation.driver import before_kernel_call
+from ...sweeps.workers import usable_cores
+
+_LIGHT_SECONDS = 0.008  # Of processor time, for one piece of work.
+
+
+class Turnstile:
+    """A semaphore that lets threads in by the order of their arrival."""
+
+    def __init__(self, places: int) -> None:
+        self._free, self._lock = places, threading.Lock()
+        self._waiting: deque[threading.Event] = deque()
+
+    def enter(self, called_away: threading.Event | None = None) -> bool:
+        """False if the thread gave up its place in the queue, because its event was set."""
+        with self._lock:
+            if self._free:
+                self._free -= 1
+                return True
+            turn = called_away or threading.Event()
+            self._waiting.append(turn)
+        turn.wait()
+        with self._lock:
+            if gave_up := turn in self._waiting:
+                self._waiting.remove(turn)
+        return not gave_up
+
+    def leave(self) -> None:
+        with self._lock:
+            if self._waiting:
+                self._waiting.popleft().set()
+            else:
+                self._free += 1
+
+
+# One core stays with the server and the light work.
+HEAVY_WORK = Turnstile(max(usable_cores() - 1, 1))
+# Threads that fight for the GIL hold up the answer to a control, which needs it many times over.
+# So on a crowded server, frames that nobody has asked for are made one after another.
+ROUTINE_WORK = Turnstile(1)
+_leave: ContextVar[Callable[[], None]] = ContextVar("leave")
+
+
+def hand_on_turn() -> None:
+    """Let others go first, until this thread simulates again."""
+    _leave.get(lambda: None)()
+
+
+class Share:
+    """One thread's claim on the cores."""
+
+    def __init__(self, turnstile: Turnstile = HEAVY_WORK) -> None:
+        self._turnstile, self._was_heavy, self._has_turn = turnstile, False, False
+
+    def wait_for_turn(self, called_away: threading.Event) -> bool:
+        """Queue for light routine work. Heavy work has its own queue. False if called away."""
+        self._has_turn = not self._was_heavy and ROUTINE_WORK.enter(called_away)
+        return self._has_turn or self._was_heavy
+
+    def end_turn(self) -> None:
+        if self._has_turn:
+            self._has_turn = False
+            ROUTINE_WORK.leave()
+
+    @contextmanager
+    def working(self, check: Callable[[], None] = lambda: None) -> Iterator[None]:
+        """Once heavy, simulation within this takes turns. `check` may raise to cancel it."""
+        began, began_at, inside = time.thread_time(), time.monotonic(), False
+
+        def is_heavy() -> bool:
+            # Reading the thread's clock invites the system to suspend it, with the GIL held.
+            may_be = time.monotonic() - began_at > _LIGHT_SECONDS
+            return may_be and time.thread_time() - began > _LIGHT_SECONDS
+
+        def leave() -> None:
+            nonlocal inside
+            if inside:
+                self._turnstile.leave()
+                inside = False
+
+        def give_way() -> None:
+            nonlocal inside
+            leave()
+            check()
+            if self._was_heavy or is_heavy():
+                self.end_turn()
+                self._turnstile.enter()
+                inside = True
+
+        tokens = before_kernel_call.set(give_way), _leave.set(leave)
+        try:
+            yield
+        finally:
+            for token in tokens:
+                token.var.reset(token)
+            leave()
+            self._was_heavy = is_heavy()

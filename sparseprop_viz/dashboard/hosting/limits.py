@@ -1,0 +1,65 @@
+"""What one viewer may ask of a server."""
+
+import math
+from dataclasses import dataclass
+
+from ...checks.memory import require_memory
+from ...checks.parameters import Count, Setting
+from ...experiments.blueprint import Settings, named
+from ...network import Network
+
+_STATISTICS_BYTES = 12  # Per neuron, for the histograms.
+_SPREAD_BYTES = 100  # Per neuron, for parameters of its own.
+
+LIMIT_SETTINGS: dict[str, Setting] = named(
+    max_neurons=Count(1, bounds=(10**4, 2**31), doc="Most neurons in a viewer's network."),
+    max_synapses=Count(1, bounds=(10**6, 10**18), doc="Most synapses, n·k, in a viewer's network."),
+    max_memory=Count(1, bounds=(5, 10**9), doc="Most megabytes for a viewer's network."),
+    max_viewers=Count(1, bounds=(1, 10**4), doc="Most pages that are open at once."),
+    max_upload=Count(1, bounds=(1, 10**4), doc="Most megabytes in a file. 100 without a class."),
+)
+CLASSROOM_LIMITS = {
+    "max_neurons": 10**6,
+    "max_synapses": 10**8,
+    "max_memory": 100,
+    "max_viewers": 40,
+    "max_upload": 10,
+}
+
+
+@dataclass(frozen=True)
+class Limits:
+    max_neurons: float = math.inf
+    max_synapses: float = math.inf
+    max_memory: float = math.inf
+    max_viewers: float = math.inf
+    max_upload: float = 100
+
+    def check_settings(self, settings: Settings) -> None:
+        """Before a network is built, since building may already take memory."""
+        n, synapses = settings["n"], settings["n"] * settings["k"]
+        if settings.get("graph") == "file" and (edges := settings.get("edges")):
+            n, synapses = edges.n, len(edges)
+        _refuse_over("n", n, self.max_neurons, "--max-neurons")
+        _refuse_over("The number of synapses, n·k,", synapses, self.max_synapses, "--max-synapses")
+        self._check_memory(n * _SPREAD_BYTES if settings["spread"] else 0)
+
+    def check_network(self, net: Network) -> None:
+        size = net._recipe().size_in_bytes() + net.n * _STATISTICS_BYTES
+        self._check_memory(size)
+        require_memory(size, f"A network of n = {net.n:,}")
+
+    def largest_network(self, k: int, bytes_per_neuron: float) -> float:
+        by_memory = self.max_memory * 1e6 / bytes_per_neuron
+        return min(self.max_neurons, self.max_synapses / max(k, 1), by_memory)
+
+    def _check_memory(self, size: float) -> None:
+        _refuse_over("Memory, in MB,", math.ceil(size / 1e6), self.max_memory, "--max-memory")
+
+
+def _refuse_over(what: str, value: float, limit: float, flag: str) -> None:
+    if value > limit:
+        raise ValueError(
+            f"{what} must be at most {limit:,} on this server, not {value:,}. "
+            f"Whoever runs it can raise that with {flag}."
+        )

@@ -1,0 +1,58 @@
+"""What changes on a page at one moment, as plain data."""
+
+import json
+from dataclasses import dataclass, field
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from ...kernels.jit import Floats
+
+
+def asset(name: str) -> str:
+    return (files("sparseprop_viz.dashboard") / "assets" / name).read_text(encoding="utf-8")
+
+
+@dataclass
+class Frame:
+    """New data for sources, and new values for properties, both by the name of their model."""
+
+    tables: dict[str, dict[str, Any]] = field(default_factory=dict)
+    properties: dict[str, dict[str, Any]] = field(default_factory=dict)
+    query: str | None = None  # For the address bar.
+    ticket: str | None = None  # Invites the browser to the frame socket.
+
+    def copy(self) -> "Frame":
+        return Frame(dict(self.tables), {name: dict(p) for name, p in self.properties.items()})
+
+    def table(self, name: str, /, **columns: Any) -> None:
+        self.tables[name] = columns
+
+    def set(self, name: str, /, **values: Any) -> None:
+        self.properties.setdefault(name, {}).update(values)
+
+    def range(self, name: str, start: float, end: float) -> None:
+        self.set(name, start=float(start), end=float(end))
+
+    def packed(self, number: int) -> tuple[str, Floats]:
+        """A header, and one array with all numbers. The server pays by the array, not the byte."""
+        arrays, filled = [np.zeros(1)], 1
+        columns: dict[str, dict[str, Any]] = {}
+        for name, table in self.tables.items():
+            columns[name] = {}
+            for column, values in table.items():
+                if len(values) and isinstance(values[0], str):
+                    columns[name][column] = {"text": list(values)}
+                else:
+                    arrays.append(np.asarray(values, np.float64))
+                    columns[name][column] = {"start": filled, "stop": filled + len(values)}
+                    filled += len(values)
+        header = {
+            "number": number,
+            "columns": columns,
+            "properties": self.properties,
+            "query": self.query,
+            "ticket": self.ticket,
+        }
+        return json.dumps(header, allow_nan=False), np.concatenate(arrays)

@@ -1,0 +1,157 @@
+"""Bokeh figures in the project's style, whose named parts a frame can change."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import panel as pn
+from bokeh.models import BasicTickFormatter, ColumnDataSource, CustomJSTickFormatter, Div, Range1d
+from bokeh.plotting import figure
+
+from ...plots import colours
+from ...plots.ticks import NAME_OF_TICK
+
+_AXIS = {
+    "axis_label_text_font_style": "normal",
+    "axis_label_text_font_size": "12px",
+    "axis_label_text_color": colours.INK,
+    "axis_label_standoff": 2,
+    "major_label_text_font_size": "11px",
+    "axis_line_color": colours.GREY,
+    "major_tick_line_color": colours.GREY,
+    "major_tick_in": 0,
+    "major_tick_out": 4,
+    "minor_tick_line_color": None,
+}
+
+
+class Figures:
+    """Collects the figures of a page, and the models that frames refer to by name."""
+
+    def __init__(self) -> None:
+        self.models: dict[str, Any] = {}
+        self.plots: list[Any] = []
+        self.exports: dict[str, str] = {}  # Source → its label in the CSV.
+
+    def named(self, name: str, model: Any) -> Any:
+        model.name = name
+        self.models[name] = model
+        return model
+
+    def source(self, name: str, *columns: str, export: str | None = None) -> Any:
+        if export:
+            self.exports[name] = export
+        return self.named(name, ColumnDataSource({column: [] for column in columns}))
+
+    def text(self, name: str, markup: bool = False, **style: Any) -> Any:
+        """Markup is only for text that the page itself writes."""
+        return self.named(
+            name, Div(render_as_text=not markup, sizing_mode="stretch_width", **style)
+        )
+
+    def readout(self) -> Any:
+        styles = {"font-size": "14px", "font-weight": "600", "min-height": "20px"}
+        return self.text("readout", styles=styles, margin=(0, 8, 2, 8))
+
+    def figure(
+        self,
+        name: str,
+        title: str,
+        x: str,
+        y: str,
+        height: int,
+        x_range: Any = None,
+        **options: Any,
+    ) -> Any:
+        """Frames reach its parts as `name.x`, `name.y` and `name.title`."""
+        plot: Any = figure(
+            title=title,
+            x_axis_label=x or None,
+            y_axis_label=y or None,
+            x_range=x_range or self.named(f"{name}.x", Range1d(1, 10)),
+            y_range=self.named(f"{name}.y", Range1d(1, 10)),
+            height=height,
+            sizing_mode="stretch_width",
+            tools="",
+            toolbar_location=None,
+            min_border_left=62,
+            min_border_right=14,
+            min_border_top=4,
+            **options,
+        )
+        self.named(f"{name}.title", plot.title).update(text_font_size="13px", standoff=3)
+        for axis, ticks in ((plot.xaxis[0], 5), (plot.yaxis[0], 3 if height < 200 else 5)):
+            axis.update(**_AXIS)
+            axis.ticker.desired_num_ticks = ticks
+            if isinstance(axis.formatter, BasicTickFormatter):
+                axis.formatter.update(power_limit_high=7, power_limit_low=-5)
+        plot.grid.grid_line_color = None
+        plot.outline_line_color = colours.PALE
+        plot.toolbar.active_inspect = None
+        self.plots.append(plot)
+        return plot
+
+
+def short_counts(names: Any = None) -> Any:
+    """Tick labels such as 200k and 1.5M, unless the source `names` has any."""
+    code = """
+    globalThis.short_counts ??= Intl.NumberFormat("en", {notation: "compact"}) // Slow to make.
+    return short_counts.format(tick).replace("K", "k")
+    """
+    if names is None:
+        return CustomJSTickFormatter(code=code)
+    code = f'if (names.data.name.length) return {NAME_OF_TICK} ?? ""{code}'
+    return CustomJSTickFormatter(args={"names": names}, code=code)
+
+
+def style_legend(plot: Any, location: str = "top_left", **options: Any) -> None:
+    for item in plot.legend[0].items:
+        item.renderers = [_with_a_row(plot, renderer) for renderer in item.renderers]
+    plot.legend[0].update(
+        location=location,
+        label_text_font_size="11px",
+        label_height=12,
+        glyph_height=12,
+        padding=3,
+        margin=4,
+        spacing=options.pop("spacing", 1),
+        border_line_color=None,
+        background_fill_alpha=0.8,
+        **options,
+    )
+
+
+def _with_a_row(plot: Any, renderer: Any) -> Any:
+    """A legend paints its samples once, and leaves out any whose source is empty just then."""
+    blank = ColumnDataSource({column: [math.nan] for column in renderer.data_source.data})
+    return plot.add_glyph(blank, renderer.glyph)
+
+
+def columns(*stacks: tuple[int, Sequence[Any]]) -> Any:
+    """Stacks of plots side by side. Each has a least width, below which they wrap."""
+    boxes = [
+        pn.Column(
+            *(pn.panel(item, margin=0, sizing_mode="stretch_width") for item in items),
+            styles={"flex": f"{width} 1 {width}px", "min-width": "0"},
+            margin=(0, 0, 4, 0),
+        )
+        for width, items in stacks
+    ]
+    return pn.FlexBox(*boxes, sizing_mode="stretch_width", margin=0)
+
+
+class Ceiling:
+    """The top of an axis: a round number, which stays put while the data stay near it."""
+
+    def __init__(self) -> None:
+        self._top = 0.0
+
+    def over(self, highest: float) -> float:
+        if not 0 < highest < math.inf:
+            return self._top or 1.0
+        if not self._top / 2.2 < highest <= self._top:
+            decade = 10.0 ** math.floor(math.log10(1.15 * highest))
+            self._top = next(
+                m * decade for m in (1.5, 2, 3, 5, 7.5, 10) if m * decade >= 1.15 * highest
+            )
+        return self._top

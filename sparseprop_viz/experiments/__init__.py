@@ -1,0 +1,1 @@
+"""Networks that are described by a few named settings."""

@@ -1,0 +1,92 @@
+"""The container: an .npz of plain arrays, one of which describes the others in JSON."""
+
+import json
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..checks.memory import require_memory
+from .atomic import replacing
+
+FORMAT, VERSION = "sparseprop-viz network", 1
+
+_MOST_EXPANSION, _SURELY_SMALL = 200, 10**8
+
+
+class Refused(ValueError):
+    """The file is whole, but cannot be used."""
+
+
+def write_archive(path: Path, contents: dict[str, Any]) -> None:
+    """`contents` is what JSON can hold, with arrays anywhere in it."""
+    arrays: dict[str, Any] = {"format": np.array(FORMAT), "format_version": np.array(VERSION)}
+
+    def set_aside(value: Any, place: str) -> Any:
+        if isinstance(value, np.ndarray):
+            arrays[place] = np.asarray(value)
+            return {"array": place}
+        if isinstance(value, dict):
+            return {k: set_aside(v, f"{place}.{k}".lstrip(".")) for k, v in value.items()}
+        if type(value) is list:
+            return [set_aside(item, f"{place}.{j}") for j, item in enumerate(value)]
+        return value.item() if isinstance(value, np.generic) else value
+
+    arrays["contents"] = np.frombuffer(json.dumps(set_aside(contents, "")).encode(), np.uint8)
+    with replacing(path) as file:
+        np.savez(file, **arrays)
+
+
+@contextmanager
+def read_archive(path: Path) -> Iterator[dict[str, Any]]:
+    """Whatever goes wrong with the contents within the block is blamed on the file."""
+    with path.open("rb") as file:
+        try:
+            if file.read(2) != b"PK":
+                raise Refused("is not a saved network")
+            yield _contents(zipfile.ZipFile(file), path.stat().st_size)
+        except Refused as error:
+            raise ValueError(f"{path} {error}") from None
+        except Exception as error:  # Damage comes out of zipfile and numpy as errors of any kind.
+            raise ValueError(f"{path} is damaged or cannot be opened: {error}") from error
+
+
+def _contents(archive: zipfile.ZipFile, file_size: int) -> dict[str, Any]:
+    def array(name: str) -> Any:
+        with archive.open(f"{name}.npy") as member:
+            result = np.lib.format.read_array(member, allow_pickle=False)
+            if member.read(1):  # The checksum is compared only at the end.
+                raise ValueError(f"{name} is longer than it says")
+        return result.astype(result.dtype.newbyteorder("="), order="C", copy=False)
+
+    size = sum(member.file_size for member in archive.infolist())
+    if size > max(_MOST_EXPANSION * file_size, _SURELY_SMALL):
+        raise ValueError(f"it claims to unpack to {size / 1e9:,.1f} GB")
+    if "format.npy" not in archive.namelist() or str(array("format")) != FORMAT:
+        raise Refused("is not a saved network")
+    if (version := int(array("format_version"))) > VERSION:
+        raise Refused(f"is in the newer format {version}. Update sparseprop-viz to open it")
+    if version != VERSION:
+        raise ValueError(f"there is no format {version}")
+    require_memory(size, "it")
+    contents: dict[str, Any] = json.loads(
+        array("contents").tobytes(),
+        object_hook=lambda item: array(item["array"]) if item.keys() == {"array"} else item,
+    )
+    return contents
+
+
+def expect(
+    value: Any, dtype: Any, shape: tuple[int | None, ...], below: float | None = None
+) -> Any:
+    """Kernels trust their arrays. With `below`, the values are indices."""
+    fits = value.ndim == len(shape) and value.dtype == dtype
+    fits = fits and all(want in (None, size) for want, size in zip(shape, value.shape, strict=True))
+    if not fits:
+        raise ValueError(f"an array of {value.dtype} and shape {value.shape} does not belong")
+    if below is not None and value.size and not 0 <= value.min() <= value.max() < below:
+        raise ValueError("an index is out of range")
+    return value

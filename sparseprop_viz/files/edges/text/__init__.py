@@ -1,0 +1,1 @@
+"""From lines of text to cells and columns."""

@@ -1,0 +1,1 @@
+"""Arithmetic that vectorises: elementary functions, bits and random numbers."""

@@ -1,0 +1,65 @@
+"""Elementary functions without branches or calls, so that loops over them vectorise.
+
+Each is a Taylor series on a reduced range, and is good to a few units in the last place.
+"""
+
+import math
+
+import numpy as np
+
+from ..jit import inline
+from .intrinsics import bits_to_float, float_to_bits, multiply_add, polynomial
+
+_EXP = tuple(1 / math.factorial(n) for n in range(14))
+_SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(11))
+_ARTANH = tuple(1 / (2 * n + 1) for n in range(10))
+_ARCTAN = tuple((-1) ** n / (2 * n + 1) for n in range(20))
+
+LN2 = math.log(2)
+_LN2_HIGH = math.floor(LN2 * 2**32) / 2**32  # Short, so that its multiples are exact.
+_LN2_LOW = 1.9082149292705877e-10  # ln 2 − _LN2_HIGH
+_ROUNDER = 1.5 * 2**52  # Adding it leaves the nearest integer in the lowest bits.
+_SQRT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+_TAN_PI_8 = math.tan(math.pi / 8)
+
+
+@inline
+def exp(x: float) -> float:
+    """exp(x) for |x| ≤ 708."""
+    shifted = multiply_add(x, 1 / LN2, _ROUNDER)
+    exponent = shifted - _ROUNDER
+    rest = multiply_add(exponent, -_LN2_LOW, multiply_add(exponent, -_LN2_HIGH, x))
+    return polynomial(_EXP, rest) * bits_to_float((float_to_bits(shifted) + 1023) << 52)
+
+
+@inline
+def log(x: float) -> float:
+    """ln(x) for a positive normal number."""
+    bits = float_to_bits(x)
+    exponent = (bits - _SQRT_HALF_BITS) >> 52
+    mantissa = bits_to_float(bits - (exponent << 52))  # Between √½ and √2.
+    ratio = (mantissa - 1) / (mantissa + 1)
+    return multiply_add(
+        float(np.int32(exponent)), LN2, 2 * ratio * polynomial(_ARTANH, ratio * ratio)
+    )
+
+
+@inline
+def sin_cos(angle: float) -> tuple[float, float]:
+    """Sine and cosine of an angle in [0, π]. The sine is never negative."""
+    from_end, from_middle = min(angle, math.pi - angle), math.pi / 2 - angle
+    return (
+        from_end * polynomial(_SINE, from_end * from_end),
+        from_middle * polynomial(_SINE, from_middle * from_middle),
+    )
+
+
+@inline
+def angle_of(x: float, y: float) -> float:
+    """The angle in [0, π] of a point with y ≥ 0, other than the origin."""
+    small, large = min(abs(x), y), max(abs(x), y)
+    turned = small > _TAN_PI_8 * large
+    ratio = (small - large if turned else small) / (small + large if turned else large)
+    angle = multiply_add(ratio, polynomial(_ARCTAN, ratio * ratio), math.pi / 4 if turned else 0.0)
+    angle = math.pi / 2 - angle if y > abs(x) else angle
+    return math.pi - angle if x < 0 else angle

@@ -1,0 +1,35 @@
+"""Random numbers as a pure function of a stream and a counter (the SplitMix64 generator).
+
+Nothing is carried from one draw to the next, so any draw can be repeated and loops vectorise.
+"""
+
+import numpy as np
+
+from ..jit import inline
+
+Word = np.uint64
+_GOLDEN = Word(0x9E3779B97F4A7C15)
+_FIRST, _SECOND = Word(0xBF58476D1CE4E5B9), Word(0x94D049BB133111EB)
+
+
+@inline
+def random_word(stream: Word, counter: int) -> Word:
+    """64 random bits. They also serve as the stream of a further family of draws."""
+    word = stream + Word(counter + 1) * _GOLDEN
+    word = (word ^ (word >> Word(30))) * _FIRST
+    word = (word ^ (word >> Word(27))) * _SECOND
+    return word ^ (word >> Word(31))
+
+
+@inline
+def integer_below(word: Word, bound: int) -> int:
+    """⌊word · bound / 2⁶⁴⌋: uniform on 0 … bound − 1, for a bound below 2³²."""
+    factor = Word(np.uint32(bound))
+    carry = (Word(np.uint32(word)) * factor) >> Word(32)
+    return np.int64(((word >> Word(32)) * factor + carry) >> Word(32))  # type: ignore[return-value]
+
+
+@inline
+def unit_interval(word: Word) -> float:
+    """Uniform on the open interval (0, 1)."""
+    return (float(np.int64(word >> Word(12))) + 0.5) * 2.0**-52

@@ -1,0 +1,1 @@
+"""Who is joined to whom. Each class that users hold has its `Graph`."""

@@ -1,0 +1,175 @@
+"""Find the drive at which a network fires at a given rate.
+
+The balance formula is off by a factor of fifty in the paper's own network, so this simulates.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..model.inputs.pulses import Poisson, Pulses
+from ..model.neurons.base import SMALLEST_EXCESS
+
+_SMALL, _LARGE = 2_000, 200_000  # The rate hardly depends on N, so smaller networks stand in.
+_PULSES = 5e7  # Roughly the work of one close measurement.
+_AIM, _GOOD_ENOUGH = (
+    0.004,
+    0.015,
+)  # Relative errors. Both leave room for the noise of a measurement.
+_FEWEST_SPIKES = 60_000
+
+
+def find_drive(net: Any, rate: float) -> Any:
+    neuron = net.neuron
+    with np.errstate(divide="ignore"):
+        highest = float(np.mean(1 / np.asarray(neuron.refractory)))
+    if rate >= highest:
+        raise _unreachable(rate, f"the refractory period keeps it below {highest:.4g} Hz")
+    axis = _DriveAxis(net)
+    rough = _Trials(_stand_in(net, _SMALL), axis, rate, effort=0.1)
+    _search(rough.miss, axis, axis.first_guess, slope=None, aim=0.02)
+
+    # Sparser graphs differ more from neuron to neuron, and so need more of them.
+    size = _LARGE if neuron._per_neuron() else int(min(_LARGE, 2e6 / _pulses_per_spike(net)))
+    close = _Trials(_stand_in(net, size), axis, rate, effort=1)
+    _search(close.miss, axis, rough.best(), rough.slope(), _AIM)
+    nearest = close.rates[close.best()]
+    if abs(nearest / rate - 1) > _GOOD_ENOUGH:
+        raise _unreachable(rate, f"the nearest that any drive gave is {nearest:.4g} Hz")
+    return axis.drive(close.best(), net.n)
+
+
+def _unreachable(rate: float, reason: str) -> ValueError:
+    return ValueError(f"rate = {rate:g} Hz cannot be reached in this network: {reason}")
+
+
+class _DriveAxis:
+    """Drives along an axis that is logarithmic in the distance from the rheobase, on both sides."""
+
+    def __init__(self, net: Any) -> None:
+        neuron = net.neuron
+        low, high = neuron._start_range()
+        span = float(np.mean(high - low))
+        # All neurons must fire on their own where tables are used. Otherwise, one is enough.
+        tabulated = net._recipe().ptc is not None
+        pick = np.max if tabulated else np.min
+        shortfall = neuron._rheobase() - (neuron.drive if np.ndim(neuron.drive) else 0.0)
+        self._base = pick(shortfall) + (neuron.drive if np.ndim(neuron.drive) else 0.0)
+        excited = any(
+            np.any((item.weight if isinstance(item, Poisson) else item.weights) > 0)
+            for item in net.inputs
+        )
+        self._unit = max(1e10 * SMALLEST_EXCESS, 1e-14 * float(np.max(np.abs(self._base))))
+        if tabulated:
+            self._unit = max(1e-30 * span, 1e-10 * float(np.max(np.abs(self._base))))
+        elif excited:
+            self._unit = max(self._unit, 1e-3 * span)
+        self.highest = math.asinh(min(1e7 * span, 1e11) / self._unit)
+        self.lowest = -self.highest if excited and not tabulated else 1.0
+        self.first_guess = math.asinh(0.02 * span / self._unit)
+
+    def drive(self, position: float, n: int) -> Any:
+        return _thinned(self._base, n) + self._unit * math.sinh(position)
+
+
+def _thinned(value: Any, n: int) -> Any:
+    """n of the values, spread over all without a rhythm that a pattern in them could share."""
+    if np.ndim(value) == 0 or len(value) == n:
+        return value
+    jitter = np.arange(n) * (math.sqrt(5) - 1) / 2 % 1
+    return value[((np.arange(n) + jitter) * (len(value) / n)).astype(int)]
+
+
+def _pulses_per_spike(net: Any) -> float:
+    return max(net.synapses._count() / net.n, 1.0)
+
+
+def _stand_in(net: Any, size: int) -> Any:
+    """A separate network to try drives on, with about `size` neurons if it can be shrunk."""
+    listed = any(isinstance(item, Pulses) for item in net.inputs)
+    synapses = net.synapses if listed else net.synapses._smaller(size)
+    own = {name: _thinned(value, synapses.n) for name, value in net.neuron._per_neuron().items()}
+    v0 = _thinned(net.v0, synapses.n)
+    return net._with(neuron=net.neuron._with(**own), synapses=synapses, v0=v0, engine="auto")
+
+
+class _Trials:
+    """The settled rates of one network at the drives that have been tried."""
+
+    def __init__(self, net: Any, axis: _DriveAxis, rate: float, effort: float) -> None:
+        self._net, self._axis, self._rate = net, axis, rate
+        self.rates: dict[float, float] = {}
+        # Both spans of time are in mean intervals between a neuron's spikes.
+        affordable = effort * _PULSES / (net.n * (_pulses_per_spike(net) + 50))
+        memory = (5 * net.neuron._time_scale() + 2 * net.synapses.delay) * rate
+        self._glance = max(min(affordable / 4, 2), 0.5, memory, 1000 / net.n)
+        self._close_look = max(min(affordable, 16), 2 * memory, effort * _FEWEST_SPIKES / net.n)
+
+    def miss(self, position: float) -> float:
+        """The logarithm of the rate over the wanted one."""
+        net, rate = self._net, self._rate
+        net.reset()
+        net.neuron.drive = self._axis.drive(position, net.n)
+        for _ in range(2):  # The first lets the network settle.
+            measured = _windowed_rate(net, self._glance / rate, rate)
+        if measured < 2 * rate:
+            measured = _windowed_rate(net, self._close_look / rate, rate)
+        self.rates[position] = measured
+        return math.log(measured / rate) if measured else -math.inf
+
+    def best(self) -> float:
+        return min(self.rates, key=lambda position: abs(self.rates[position] - self._rate))
+
+    def slope(self) -> float | None:
+        """How `miss` grows along the axis near the best position, if that can be told."""
+        best = self.best()
+        others = [
+            (abs(position - best), math.log(rate / self.rates[best]) / (position - best))
+            for position, rate in self.rates.items()
+            if rate > 0 < self.rates[best] and abs(rate / self.rates[best] - 1) > 0.05
+        ]
+        return min(others)[1] if others and min(others)[1] > 0 else None
+
+
+def _windowed_rate(net: Any, seconds: float, rate: float) -> float:
+    """The rate under a Hann window, which averages out a rhythm of the population."""
+    limit = math.ceil(net.n * (3 * rate * seconds + 1))
+    spikes = net.advance(seconds=seconds, spikes=limit)
+    if len(spikes) >= limit:
+        return len(spikes) / (net.n * max(spikes.duration, 1e-12))
+    window = 1 - np.cos(2 * np.pi * (spikes.times - spikes.start) / seconds)
+    return float(window.sum() / (net.n * seconds))
+
+
+def _search(
+    miss: Callable[[float], float], axis: _DriveAxis, near: float, slope: float | None, aim: float
+) -> None:
+    """Look for a zero of an increasing, noisy function: bracket it, then close in on it."""
+    near_miss = miss(near)
+    step = min(abs(near_miss) / slope, 1.0) if slope else 1.0
+    while abs(near_miss) > aim:
+        far = min(max(near - math.copysign(step, near_miss), axis.lowest), axis.highest)
+        if far == near:
+            return
+        far_miss = miss(far)
+        if far_miss * near_miss < 0:
+            break
+        near, near_miss, step = far, far_miss, 2 * step
+    else:
+        return
+
+    for attempt in range(16):
+        # Where the rate fluctuates slowly, the aim is lost in the noise.
+        if (
+            abs(far_miss) <= max(aim, min(aim * attempt / 2, 0.9 * _GOOD_ENOUGH))
+            or abs(far - near) < 1e-4
+        ):
+            return
+        share = far_miss / (far_miss - near_miss) if math.isfinite(far_miss - near_miss) else 0.5
+        position = far + min(max(share, 0.02), 0.98) * (near - far)
+        latest = miss(position)
+        # The Illinois rule: an end that stays put counts for half, so that both ends move.
+        near, near_miss = (far, far_miss) if latest * far_miss < 0 else (near, near_miss / 2)
+        far, far_miss = position, latest

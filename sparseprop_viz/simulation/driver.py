@@ -1,0 +1,167 @@
+"""Drive the event loop from Python: in short calls, with buffers that grow, safe against Ctrl-C."""
+
+import math
+import time as wall
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import ContextVar
+from fractions import Fraction
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+
+from ..checks.memory import available_bytes
+from ..checks.names import Names
+from ..kernels.loop import Status, run
+from ..kernels.state import SpikeLog, State
+from ..kernels.tape import TapePage, has_wanted_room
+from ..kernels.waiting import WaitingList
+from ..model.ptc.tables import check_on_table
+from ..model.spikes import Spikes, trusted_spikes
+from .interrupts import ctrl_c_held_back
+
+_CALL_SECONDS = 0.01  # A kernel sees neither Ctrl-C nor a time limit, so it returns this often.
+_LEAST_BUDGET, _MOST_BUDGET = 2**10, 2**21
+_KEPT_LOG = 2**18  # A larger log is handed over instead of copied.
+
+Buffer = TypeVar("Buffer", SpikeLog, WaitingList)
+PageTurner = Callable[[TapePage], TapePage]  # From a full page of the tape to a blank one.
+_compiled: set[tuple[type, ...]] = set()
+
+before_kernel_call: ContextVar[Callable[[], None]] = ContextVar("before_kernel_call")
+"""Called before each stretch of simulation in this thread. It may wait, or raise to cancel."""
+
+
+class Simulation:
+    """A kernel state, and the time up to which it has been run."""
+
+    def __init__(self, state: State) -> None:
+        self.time = Fraction(0)  # Exact, so that many short batches add up to one long one.
+        self.has_run = False
+        self.names: Names | None = None
+        self.interrupted: Spikes | None = None
+        self.go_on_with(state)
+
+    def go_on_with(self, state: State, budget: int = 8 * _LEAST_BUDGET) -> None:
+        """`budget` is the work of the first call into the kernel."""
+        self.state, self._budget = state, min(budget, _MOST_BUDGET)
+
+    def advance(
+        self,
+        seconds: float | None,
+        spikes: int | None,
+        wall_seconds: float,
+        turn_page: PageTurner = lambda page: page,
+    ) -> Spikes:
+        start, self.interrupted = float(self.time), None
+        end = None if seconds is None else self.time + Fraction(seconds)
+        stop = math.inf if end is None else float(end)
+        if spikes == 0 or seconds == 0:
+            return self._take_spikes(start)
+        compile_loop(self.state)
+        self.has_run = True
+        try:
+            status = self._run(stop, 2**62 if spikes is None else spikes, wall_seconds, turn_page)
+        except BaseException:
+            self.state.tape.fill.is_on = False
+            while self.state.clock.settling and self._call(stop, 0) == Status.NEEDS_ROOM:
+                self._make_room()
+            self.time = max(self.time, Fraction(float(self.state.clock.reached)))
+            self.interrupted = self._take_spikes(start)
+            raise
+        if end is not None and status == Status.REACHED_TIME:
+            self.time = end
+        else:
+            self.time = max(self.time, Fraction(float(self.state.clock.reached)))
+        return self._take_spikes(start)
+
+    def _run(self, stop: float, wanted: int, wall_seconds: float, turn_page: PageTurner) -> int:
+        deadline = wall.perf_counter() + wall_seconds
+        aim = min(_CALL_SECONDS, wall_seconds / 4)
+        give_way = before_kernel_call.get(lambda: None)
+        while True:
+            give_way()
+            began = wall.perf_counter()
+            status = self._call(stop, wanted)
+            ended = wall.perf_counter()
+            check_on_table(self.state.neurons)
+            if status == Status.NEEDS_ROOM:
+                self._check_memory()
+                self._make_room()
+                if not has_wanted_room(self.state.tape):
+                    self.state = self.state._replace(tape=turn_page(self.state.tape))
+            elif status != Status.PAUSED:
+                return status
+            else:
+                budget = self._budget * min(aim / max(ended - began, 1e-9), 4)
+                self._budget = int(min(max(budget, _LEAST_BUDGET), _MOST_BUDGET))
+                if ended >= deadline:
+                    return status
+
+    def _call(self, stop: float, wanted: int) -> int:
+        with ctrl_c_held_back():
+            return run(self.state, stop, min(wanted, 2**62), self._budget)
+
+    def _check_memory(self) -> None:
+        """Stop while there is room for the log to double once more, and to end the instant."""
+        size = self.state.log.fill.count + self.state.in_flight.fill.count
+        if size > _KEPT_LOG and 64 * size > available_bytes():
+            raise MemoryError(
+                f"No memory is left for more than {size:,} spikes. They are in "
+                "net.interrupted_spikes. Advance in shorter batches."
+            )
+
+    def _make_room(self) -> None:
+        state, log = self.state, self.state.log
+        wave = log.fill.count - log.fill.sent
+        self.state = state._replace(
+            log=_with_room(log, 1),
+            in_flight=_with_room(state.in_flight, wave),
+            resting=_with_room(state.resting, wave),
+        )
+
+    def _take_spikes(self, start: float) -> Spikes:
+        log, n = self.state.log, len(self.state.neurons.keys)
+        times, neurons = log.times[: log.fill.count], log.neurons[: log.fill.count]
+        if len(log.times) <= _KEPT_LOG:
+            times, neurons = times.copy(), neurons.copy()
+            log.fill.count = log.fill.sent = 0
+        else:
+            self.state = self.state._replace(log=SpikeLog.empty(_KEPT_LOG))
+        return trusted_spikes(times, neurons, n, start, float(self.time), self.names)
+
+
+def _with_room(buffer: Buffer, count: int) -> Buffer:
+    size = buffer.fill.count
+    if size + count <= len(buffer.times):
+        return buffer
+    larger = {}
+    for name, array in buffer._asdict().items():
+        if isinstance(array, np.ndarray):
+            larger[name] = np.empty(max(2 * len(array), size + count), array.dtype)
+            larger[name][:size] = array[:size]
+    return buffer._replace(**larger)  # type: ignore[arg-type]
+
+
+def _kind(state: State) -> tuple[type, ...]:
+    parts = state.neurons, getattr(state.neurons, "flow", None), state.engine
+    return tuple(map(type, parts))
+
+
+def compile_loop(state: State) -> None:
+    """Compile the loop for this kind of state, or load it from disk.
+
+    That happens in another thread, because Ctrl-C would have to wait for the compiler in this one.
+    """
+    if _kind(state) in _compiled:
+        return
+    dispatcher: Any = run
+    signature = tuple(numba.typeof(argument) for argument in (state, 0.0, 0, 0))
+    worker = ThreadPoolExecutor(max_workers=1)
+    job = worker.submit(dispatcher.compile, signature)
+    worker.shutdown(wait=False)
+    while not wait([job], timeout=0.1).done:
+        pass
+    job.result()
+    _compiled.add(_kind(state))

@@ -1,0 +1,165 @@
+"""Run a simulation with the tape switched on, and make that tape ready for gradients."""
+
+import copy
+import math
+
+import numpy as np
+
+from ..checks.memory import aligned_floats, require_memory
+from ..kernels import gradients
+from ..kernels.gradients import FAR, Layout, Model, Paths
+from ..kernels.jit import Floats
+from ..kernels.neurons.tabulated import TabulatedSlopes
+from ..kernels.state import SpikeLog, State
+from ..kernels.tape import ENTRY_BYTES, EVENT_BYTES, TapePage
+from ..model.neurons.base import Neuron, column
+from ..model.ptc.resolutions import Chebyshev
+from ..model.ptc.tables import tables_for
+from ..model.spikes import Spikes
+from ..model.synapses.base import WeightLayout
+from .driver import Simulation
+from .interrupts import ctrl_c_held_back
+from .recipe import Recipe, voltages_at
+from .tape import Tape, size_of
+
+_SMALLEST_PAGE, _LARGEST_PAGE = 2**12, 2**21  # Events or entries.
+_WORKING_BYTES = 100  # Per neuron: a copy of the state, and the paths.
+
+
+class TapeFull(ValueError):
+    """The tape has outgrown its limit, or the memory."""
+
+
+def record_or_undo(
+    simulation: Simulation,
+    recipe: Recipe,
+    seconds: float | None,
+    spikes: int | None,
+    max_bytes: float,
+) -> tuple[Spikes, Tape]:
+    """A run whose tape is refused leaves the simulation as it was."""
+    require_memory(_WORKING_BYTES * recipe.n, f"Recording a network of n = {recipe.n:,}")
+    state, before = simulation.state, dict(vars(simulation))
+    recorder = Recorder(
+        model_of(recipe.neuron),
+        recipe.synapses._weight_layout(state.wiring),
+        listed=sum(len(pulses.times) for pulses in recipe.pulses),
+        max_bytes=max_bytes,
+    )
+    backup = copy.deepcopy(state, {id(part): part for part in (state.wiring, state.log)})
+    try:
+        return recorder.record(simulation, seconds, spikes)
+    except TapeFull:
+        vars(simulation).update(before, state=backup._replace(log=SpikeLog.empty()))
+        raise
+
+
+def model_of(neuron: Neuron) -> Model:
+    """The slopes of the neuron's own equation, whichever PTC the network runs on."""
+    if neuron._has_closed_form:
+        kernel = neuron._timed_neurons(0)
+    else:
+        tables, squared = (tables_for(neuron, Chebyshev(), squared) for squared in (False, True))
+        slopes = TabulatedSlopes(tables.to_time, squared.to_time)
+        kernel = neuron._timed_kernel(0, slopes, tables.numbers, tables.levels[tables.numbers])
+    reset, threshold = (np.clip(limit - kernel.level, -FAR, FAR) for limit in neuron._limits())
+    return Model(
+        kernel.flow,  # type: ignore[arg-type]
+        kernel.traits,
+        kernel.level,
+        column(reset),
+        column(threshold),
+        column(neuron.refractory),
+    )
+
+
+class Recorder:
+    def __init__(
+        self, model: Model, weights: WeightLayout, listed: int = 0, max_bytes: float = math.inf
+    ) -> None:
+        self._model, self._weights = model, weights
+        self._listed, self._max_bytes = listed, max_bytes
+        self._pages: list[TapePage] = []
+
+    def record(
+        self,
+        simulation: Simulation,
+        seconds: float | None,
+        spikes: int | None,
+        room: tuple[int, int] = (_SMALLEST_PAGE, _SMALLEST_PAGE),
+    ) -> tuple[Spikes, Tape]:
+        """`room` is for the events and entries of the first page."""
+        state, self._pages = simulation.state, []
+        latest = self._start_of_paths(state, float(simulation.time))
+        resting = state.resting.neurons[: state.resting.fill.count].copy()
+        latest[resting, gradients.SINCE] = state.resting.times[: len(resting)]
+
+        simulation.state = state._replace(tape=self._blank(*room))
+        try:
+            result = simulation.advance(seconds, spikes, math.inf, self._turn_page)
+            self._keep(simulation.state.tape)
+        finally:
+            simulation.state = simulation.state._replace(tape=state.tape)
+        pages, self._pages = self._pages, []
+        try:
+            self._linearise(pages, result, latest, state.delay)
+        except BaseException:
+            simulation.interrupted = result
+            raise
+        return result, Tape(pages, result.n, len(result), self._listed, self._weights, resting)
+
+    def _start_of_paths(self, state: State, time: float) -> Floats:
+        n = len(state.neurons.keys)
+        voltages = voltages_at(state, time, np.arange(n)) - self._model.level
+        latest = aligned_floats(4 * n).reshape(n, 4)
+        latest[:, gradients.SINCE], latest[:, gradients.SPEED] = time, math.nan
+        latest[:, gradients.FROM] = np.clip(voltages, -FAR, FAR)
+        return latest
+
+    def _blank(self, events: int, entries: int) -> TapePage:
+        weights = self._weights
+        return TapePage.blank(
+            events, entries, is_on=True, longest_row=weights.longest_row, synapses=weights.synapses
+        )
+
+    def _turn_page(self, full: TapePage) -> TapePage:
+        self._keep(full)
+        fill, most = full.fill, min(_LARGEST_PAGE, self._max_bytes / ENTRY_BYTES)
+        events, entries = (
+            int(max(min(2 * used, most), 2 * wanted, _SMALLEST_PAGE))
+            for used, wanted in (
+                (fill.events, fill.wanted_events),
+                (fill.entries, fill.wanted_entries),
+            )
+        )
+        try:
+            require_memory(events * EVENT_BYTES + entries * ENTRY_BYTES, "More of the tape")
+        except ValueError as error:
+            raise TapeFull(f"{error}. Record a shorter run.") from None
+        return self._blank(events, entries)
+
+    def _keep(self, page: TapePage) -> None:
+        events, entries = page.fill.events, page.fill.entries
+        if not events:
+            return
+        used = page.times[:events], page.events[:events], page.targets[:entries]
+        self._pages.append(TapePage(*used, page.values[:entries], page.fill))
+        if sum(map(size_of, self._pages)) > self._max_bytes:
+            self._pages.clear()
+            raise TapeFull(
+                f"The tape would outgrow max_bytes = {self._max_bytes:,.0f}: it had done so by "
+                f"{page.times[events - 1]:.6g} s, at {ENTRY_BYTES} bytes a pulse. Record a shorter "
+                "run, or raise max_bytes. The network is as it was."
+            )
+
+    def _linearise(
+        self, pages: list[TapePage], spikes: Spikes, latest: Floats, delay: float
+    ) -> None:
+        unsent, following = np.full(spikes.n, -1), np.empty(len(spikes), np.int64)
+        gradients.link_spikes(spikes.neurons, unsent, following)
+        latest[:, gradients.TRIGGER] = len(spikes) + self._listed
+        layout = Layout.create(delay=delay, synapses=self._weights.size, listed=self._listed)
+        paths = Paths(latest, spikes.times, unsent, following, self._weights.starts, layout)
+        for page in pages:
+            with ctrl_c_held_back():
+                gradients.linearise(page, self._model, paths)

@@ -1,0 +1,78 @@
+"""The record of a run, and the gradients that it gives."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..checks.memory import aligned_floats, require_memory
+from ..checks.parameters import check_length, numbers
+from ..kernels.gradients import BY_DRIVE, BY_VOLTAGE, backward
+from ..kernels.jit import Floats
+from ..kernels.tape import ENTRY_BYTES, EVENT_BYTES, TapePage
+from ..model.synapses.base import WeightLayout
+from .interrupts import ctrl_c_held_back
+
+_LARGEST = float(np.finfo(float).max)
+
+
+@dataclass(frozen=True, eq=False)
+class Gradients:
+    """The derivatives of a loss by what decides the spike times."""
+
+    weight: Floats  # In the order of `synapses.to_edges()`.
+    v0: Floats  # By each neuron's voltage at the start of the tape.
+    drive: Floats  # For each neuron. Their sum is the derivative by a drive that all share.
+    input_times: Floats  # For the pulses of all `Pulses` inputs, one input after another.
+    input_weights: Floats
+
+
+def size_of(page: TapePage) -> int:
+    return int(page.fill.events * EVENT_BYTES + page.fill.entries * ENTRY_BYTES)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tape:
+    """What `Network.record` has noted. Later changes to the network do not touch it."""
+
+    _pages: list[TapePage]
+    _n: int
+    _spikes: int
+    _listed: int
+    _weights: WeightLayout
+    _resting: Any  # The neurons that were refractory at the start.
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that its spikes and pulses take."""
+        return sum(map(size_of, self._pages))
+
+    def backward(self, d_times: Any) -> Gradients:
+        """The exact gradient of a loss, from its derivative by each of `spikes.times`.
+
+        A gradient does not see spikes appear or vanish.
+        """
+        d_times = numbers("d_times", d_times, -_LARGEST, _LARGEST)
+        check_length("d_times", d_times, self._spikes, "spikes")
+        count = self._weights.size
+        require_memory(8 * count, f"A gradient for {count:,} synapses")
+        d_neurons = aligned_floats(2 * self._n + 2).reshape(-1, 2)
+        d_neurons[:] = 0
+        d_causes = np.concatenate([d_times, np.zeros(self._listed + 1)])
+        d_weights = np.zeros(count + self._listed + 1)
+        for page in reversed(self._pages):
+            with ctrl_c_held_back():
+                backward(page, d_neurons, d_causes, d_weights)
+        d_neurons[self._resting, BY_VOLTAGE] = 0
+        places = self._weights.places
+        return Gradients(
+            weight=d_weights[:count] if places is None else d_weights[places],
+            v0=d_neurons[:-1, BY_VOLTAGE].copy(),
+            drive=d_neurons[:-1, BY_DRIVE].copy(),
+            input_times=d_causes[self._spikes : -1].copy(),
+            input_weights=d_weights[count:-1].copy(),
+        )
+
+    def __repr__(self) -> str:
+        pulses = sum(len(page.targets) for page in self._pages) - self._spikes
+        return f"<Tape: {self._spikes:,} spikes and {pulses:,} pulses, {self.nbytes / 1e6:.3g} MB>"

@@ -1,0 +1,36 @@
+"""Voltages of a few neurons over time."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..checks.memory import require_memory
+from ..checks.parameters import MOST_NEURONS, check_indices, number, numbers, whole_number
+from ..kernels.jit import Floats, Integers
+from ..kernels.state import Probe, Sampling
+
+
+@dataclass(frozen=True, eq=False)
+class Traces:
+    """`voltages[i, j]` is the voltage of neuron `neurons[j]` at `times[i]`."""
+
+    times: Floats
+    neurons: Integers
+    voltages: Floats
+
+
+def new_probe(neurons: Any, interval: float, keep: int, n: int, time: float) -> Probe:
+    chosen = np.array(numbers("neurons", neurons, 0, MOST_NEURONS, whole=True))
+    check_indices("neurons", chosen, n)
+    sampling = Sampling.create(start=time, interval=number("interval", interval, 1e-12, 1e6))
+    keep = whole_number("keep", keep, 1, 10**9)
+    require_memory(16 * keep * len(chosen), f"Keeping {keep:,} samples of {len(chosen):,} neurons")
+    return Probe(chosen, np.empty((keep, len(chosen))), sampling) if len(chosen) else Probe.idle()
+
+
+def read_probe(probe: Probe) -> Traces:
+    taken, ring = int(probe.sampling.taken), len(probe.voltages)
+    samples = np.arange(max(taken - ring, 0), taken)
+    times = probe.sampling.start + samples * probe.sampling.interval
+    return Traces(times, probe.chosen.copy(), probe.voltages[samples % max(ring, 1)])

@@ -1,0 +1,124 @@
+"""The points of a sweep, and the network at each."""
+
+import inspect
+import itertools
+import math
+import re
+from collections.abc import Iterable, Mapping
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from ..checks.component import Component
+from ..checks.parameters import refusal, whole_number
+from ..network import Network
+
+MOST_POINTS = 10**6
+
+Point = dict[str, Any]
+
+
+def clean_grid(grid: Any, seeds: Any) -> dict[str, list[Any]]:
+    if not isinstance(grid, Mapping) or not all(isinstance(key, str) for key in grid):
+        raise TypeError(refusal("grid", 'a dict such as {"neuron.drive": [0.1, 0.2]}', grid))
+    axes = {key: _axis(f"grid[{key!r}]", values) for key, values in grid.items()}
+    if seeds is not None:
+        if "seed" in axes:
+            raise ValueError("Give either seeds or the key 'seed', not both")
+        is_count = not isinstance(seeds, Iterable)
+        listed = range(whole_number("seeds", seeds, 1, MOST_POINTS)) if is_count else seeds
+        axes["seed"] = [whole_number("seeds", seed) for seed in _axis("seeds", listed)]
+    if (count := math.prod(map(len, axes.values()))) > MOST_POINTS:
+        raise ValueError(f"grid must have at most {MOST_POINTS:,} points, not {count:,}")
+    return axes
+
+
+def _axis(name: str, values: Any) -> list[Any]:
+    allowed = "a list of numbers or of names"
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise TypeError(refusal(name, allowed, values))
+    items = [
+        item.item() if getattr(item, "ndim", None) == 0 else item
+        for item in itertools.islice(values, MOST_POINTS + 1)
+    ]
+    if not items:
+        raise ValueError(refusal(name, f"{allowed} with something in it", values))
+    if not any(all(isinstance(item, kind) for item in items) for kind in (Real, str)):
+        raise TypeError(refusal(name, allowed, values))
+    return items
+
+
+def points_of(axes: Mapping[str, list[Any]]) -> list[Point]:
+    return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+
+
+def coordinate(values: list[Any]) -> Any:
+    """Large seeds would become floats otherwise."""
+    is_large = all(isinstance(v, Integral) and 0 <= int(v) < 2**64 for v in values)
+    return np.array(values, np.uint64 if is_large and max(values) >= 2**63 else None)
+
+
+class Variations:
+    """Makes a point's network from one whose parameters the point changes."""
+
+    def __init__(self, net: Network, keys: Iterable[str], seeds_the_graph: bool) -> None:
+        self.net = _copy(net, {})
+        self._paths = {key: [_path(self.net, key)] for key in keys}
+        if seeds_the_graph and "seed" in net.synapses._values():
+            self._paths["seed"].append(("synapses", "seed"))
+
+    def changes(self, point: Point) -> dict[tuple[str, ...], Any]:
+        return {path: value for key, value in point.items() for path in self._paths[key]}
+
+    def __call__(self, **point: Any) -> Network:
+        return _copy(self.net, self.changes(point))
+
+
+def _path(net: Network, key: str) -> tuple[str, ...]:
+    path, part = tuple(re.findall(r"[^.\[\]]+", key)), net
+    for step in path or ("",):
+        members = _members(part)
+        if step not in members:
+            known = ", ".join(_keys(net, ""))
+            raise ValueError(f"{key!r} is not a parameter of this network, which has {known}")
+        part = members[step]
+    if isinstance(part, Component) and path != ("ptc",):
+        raise ValueError(f"{key!r} is a part. Name one of {', '.join(_keys(part, key + '.'))}")
+    return path
+
+
+def _members(part: Any) -> dict[str, Any]:
+    if isinstance(part, Component):
+        return part._values()
+    return {str(j): item for j, item in enumerate(part)} if type(part) is tuple else {}
+
+
+def _keys(part: Any, prefix: str) -> list[str]:
+    return [
+        key
+        for name, member in _members(part).items()
+        for key in _keys(member, f"{prefix}{name}.") or [prefix + name]
+    ]
+
+
+def _copy(part: Any, changes: Mapping[tuple[str, ...], Any]) -> Any:
+    """It shares no component with the original, so threads and later changes leave it alone."""
+    if () in changes:
+        return changes[()]
+    copies = {
+        name: _copy(member, {path[1:]: v for path, v in changes.items() if path[0] == name})
+        for name, member in _members(part).items()
+    }
+    if isinstance(part, Component):
+        return type(part)(**copies)
+    return tuple(copies.values()) if copies else part
+
+
+def check_maker(make: Any, keys: Iterable[str]) -> None:
+    if not callable(make):
+        raise TypeError(refusal("net", "a Network, or a function that returns one", make))
+    try:
+        inspect.signature(make).bind(**dict.fromkeys(keys))
+    except TypeError as error:
+        raise TypeError(f"The keys of grid must be arguments of the function: {error}") from None

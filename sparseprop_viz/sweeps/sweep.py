@@ -1,0 +1,123 @@
+"""`sp.sweep`: from a grid to a data set."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from contextlib import ExitStack, closing
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from ..checks.memory import available_bytes
+from ..checks.parameters import number, refusal, whole_number
+from ..files.atomic import as_path
+from ..network import Network
+from .grid import Point, Variations, check_maker, clean_grid, coordinate, points_of
+from .journal import open_journal
+from .trial import BUILT_IN, Measure, Outcome, Trial
+from .workers import in_threads, on_cluster, usable_cores
+
+
+def sweep(
+    net: Any,
+    grid: Mapping[str, Any],
+    *,
+    seconds: float,
+    client: Any = None,
+    settle: float = 0.0,
+    seeds: Any = None,
+    measures: Mapping[str, Measure] | None = None,
+    checkpoint: Any = None,
+    workers: int | None = None,
+    max_spikes: int = 50_000_000,
+    progress: bool = True,
+) -> Any:
+    """Run a network from time 0 at each point of a grid, and return an `xarray.Dataset`.
+
+    net: a Network, which stays as it is, and then the keys of `grid` are paths such as
+        "neuron.drive". Or a function that returns one, and then they are its arguments.
+    seconds: how long to measure, after `settle` seconds that do not count.
+    client: a Dask client or a scheduler's address. Without it, `workers` threads run here.
+    seeds: a count or a list. Adds the dimension "seed", which decides graph, start and noise.
+    measures: further variables by name, each a function from `Spikes` to a number.
+    checkpoint: a file that keeps finished points. With it, an interrupted sweep resumes.
+    max_spikes: a point with more of them fails.
+
+    The variables are `rate`, `cv`, `synchrony` and `silent`. A point that fails has NaN in them,
+    and its reason in `error`.
+    """
+    axes, measures = clean_grid(grid, seeds), _clean_measures(measures)
+    for name in axes.keys() & {*BUILT_IN, *measures, "error"}:
+        raise ValueError(f"{name!r} is a variable of the result, so it cannot be a key of grid")
+    if isinstance(net, Network):
+        make: Any = Variations(net, axes, seeds_the_graph=seeds is not None)
+    else:
+        check_maker(make := net, axes)
+    trial = Trial(
+        make,
+        number("settle", settle, 0, 1e12),
+        number("seconds", seconds, 1e-12, 1e12),
+        whole_number("max_spikes", max_spikes, 1),
+        measures,
+    )
+    threads = _threads_for(net) if workers is None else whole_number("workers", workers, 1, 4096)
+    outcomes = _run_all(trial, points_of(axes), client, threads, checkpoint, progress)
+    if reasons := [outcome for outcome in outcomes if isinstance(outcome, str)]:
+        count = f"{len(reasons):,} of {len(outcomes):,} points failed"
+        warnings.warn(f"{count}. See `error`, which begins with {reasons[0]}", stacklevel=2)
+    return _dataset(axes, outcomes, trial)
+
+
+def _clean_measures(measures: Any) -> dict[str, Measure]:
+    measures = {} if measures is None else measures
+    if not isinstance(measures, Mapping) or not all(map(callable, measures.values())):
+        raise TypeError(refusal("measures", "a dict from names to functions of Spikes", measures))
+    for name in measures.keys() & {*BUILT_IN, "error"}:
+        raise ValueError(f"measures must not be called {name!r}, which the result has anyway")
+    return dict(measures)
+
+
+def _threads_for(net: Any) -> int:
+    size = net._recipe().size_in_bytes() + 64 * net.n if isinstance(net, Network) else 1
+    return max(min(usable_cores(), int(available_bytes() / 2 / size)), 1)
+
+
+def _run_all(
+    trial: Trial, points: list[Point], client: Any, threads: int, checkpoint: Any, progress: bool
+) -> list[Outcome]:
+    done: dict[int, Outcome] = {}
+    with ExitStack() as stack:
+        journal = None
+        if checkpoint is not None:
+            journal = stack.enter_context(open_journal(as_path(checkpoint, "checkpoint"), trial))
+            keys = list(map(journal.key, points))
+            done = {j: found for j, key in enumerate(keys) if (found := journal.find(key))}
+        rest = {j: point for j, point in enumerate(points) if j not in done}
+        work = (
+            in_threads(trial, rest, threads) if client is None else on_cluster(trial, rest, client)
+        )
+        bar = tqdm(total=len(points), initial=len(done), unit="point", disable=not progress)
+        with bar, closing(work):
+            for j, outcome in work if rest else ():
+                done[j] = outcome
+                if journal and not isinstance(outcome, str):
+                    journal.add(keys[j], points[j], outcome)
+                bar.update()
+    return [done[j] for j in range(len(points))]
+
+
+def _dataset(axes: dict[str, list[Any]], outcomes: list[Outcome], trial: Trial) -> Any:
+    import xarray
+
+    shape, dimensions = tuple(map(len, axes.values())), tuple(axes)
+    variables: dict[str, Any] = {}
+    for name in [*BUILT_IN, *trial.measures]:
+        values = [math.nan if isinstance(each, str) else each[name] for each in outcomes]
+        variables[name] = dimensions, np.reshape(values, shape), BUILT_IN.get(name, {})
+    reasons = np.array([each if isinstance(each, str) else "" for each in outcomes], object)
+    return xarray.Dataset(
+        variables | {"error": (dimensions, reasons.reshape(shape))},
+        coords={key: coordinate(values) for key, values in axes.items()},
+        attrs={"seconds": trial.seconds, "settle": trial.settle},
+    )

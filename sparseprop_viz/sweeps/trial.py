@@ -1,0 +1,75 @@
+"""What happens at one point of a sweep, wherever that runs."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..checks.parameters import refusal
+from ..model.spikes import Spikes, trusted_spikes
+from ..network import Network
+from .grid import Point
+
+Measure = Callable[[Spikes], float]
+Outcome = dict[str, float] | str  # The measures, or why there are none.
+
+BUILT_IN = {
+    "rate": {"units": "Hz"},
+    "cv": {"long_name": "CV of the intervals"},
+    "synchrony": {"long_name": "synchrony (Fano factor of the population)"},
+    "silent": {"long_name": "share of silent neurons"},
+}
+
+
+class Trial:
+    def __init__(
+        self,
+        make: Callable[..., Network],
+        settle: float,
+        seconds: float,
+        max_spikes: int,
+        measures: Mapping[str, Measure],
+    ) -> None:
+        self.make, self.settle, self.seconds = make, settle, seconds
+        self.max_spikes, self.measures = max_spikes, dict(measures)
+
+    def network(self, point: Point) -> Network:
+        net = self.make(**point)
+        if not isinstance(net, Network):
+            raise TypeError(refusal("what the function returns", "a Network", net))
+        return net
+
+    def run(self, point: Point) -> Outcome:
+        try:
+            net = self.network(point)
+            self._advance(net, self.settle)
+            spikes = self._advance(net, self.seconds)
+            own = {name: float(measure(spikes)) for name, measure in self.measures.items()}
+            return _statistics(spikes, net.neuron._time_scale() / 10) | own
+        except Exception as error:
+            return reason_for(error)
+
+    def _advance(self, net: Network, seconds: float) -> Spikes:
+        spikes = net.advance(seconds=seconds, spikes=self.max_spikes + 1)
+        if len(spikes) > self.max_spikes:
+            raise ValueError(f"more than max_spikes = {self.max_spikes:,} by {net.time:.4g} s")
+        return spikes
+
+
+def reason_for(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}"
+
+
+def _statistics(spikes: Spikes, bin_seconds: float) -> dict[str, Any]:
+    counts = spikes.counts
+    cvs = spikes.cvs[counts > 2]
+    as_one = np.zeros_like(spikes.neurons)
+    pooled = trusted_spikes(spikes.times, as_one, 1, spikes.start, spikes.stop, None)
+    window = min(max(bin_seconds, 1e-9 * spikes.duration), spikes.duration)
+    return {
+        "rate": float(spikes.rate),
+        "cv": float(cvs.mean()) if len(cvs) else math.nan,
+        "synchrony": float(pooled.fano_factors(window=window)[0]),
+        "silent": float(np.mean(counts == 0)),
+    }
