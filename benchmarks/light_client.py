@@ -24,6 +24,7 @@ class LightClient:
     def __init__(self) -> None:
         self.frames, self._query = 0, ""
         self._frame_socket: Any = None
+        self._ticket = None
         self._tasks: list[asyncio.Task[None]] = []
         self._answered = asyncio.Event()
 
@@ -67,14 +68,16 @@ class LightClient:
                 if event.get("attr") == "frame":
                     header = self._note(event["new"][0])
                     self._set(self._link, "shown", header["number"])
-                    if header["ticket"] and not self._frame_socket:
+                    if header["ticket"] not in (None, self._ticket):
+                        self._ticket = header["ticket"]
                         address = f"{self._server}/frames?ticket={header['ticket']}"
                         self._frame_socket = await websocket_connect(address)
                         self._tasks.append(asyncio.create_task(self._watch_frame_socket()))
 
     async def _watch_frame_socket(self) -> None:
-        while data := await self._frame_socket.read_message():
-            self._frame_socket.write_message(str(self._note(data[: data.index(b"\n")])["number"]))
+        socket = self._frame_socket
+        while data := await socket.read_message():
+            socket.write_message(str(self._note(data[: data.index(b"\n")])["number"]))
 
     def _note(self, text: str | bytes) -> dict[str, Any]:
         header = json.loads(text)

@@ -1,25 +1,31 @@
 """Exact, spike-by-spike simulation of sparse spiking networks, with live dashboards."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from . import files  # noqa: F401
 from .analysis.curves import phase_transition
 from .analysis.scaling import measure_scaling
 from .analysis.twins import compare_ptc
 from .experiments import presets
 from .learning import datasets, losses
 from .learning.descent import train
-from .model.inputs.pulses import Poisson, Pulses
-from .model.neurons.base import LIF, QIF
-from .model.neurons.integrate_and_fire import EIF, IntegrateAndFire
+from .model.inputs.poisson import Poisson
+from .model.inputs.pulses import Pulses
+from .model.neurons.eif import EIF
+from .model.neurons.integrate_and_fire import IntegrateAndFire
+from .model.neurons.lif import LIF
+from .model.neurons.qif import QIF
 from .model.ptc.resolutions import Chebyshev, Lookup
 from .model.spikes import Spikes
-from .model.synapses.base import Edges
-from .model.synapses.random import ErdosRenyi, FixedInDegree, FixedOutDegree, Populations
-from .network import Network
-from .saved.network import load
+from .model.synapses.edges import Edges
+from .model.synapses.groups import FixedInDegree, Populations
+from .model.synapses.random import ErdosRenyi, FixedOutDegree
+from .network import Network, load
 from .sweeps.sweep import sweep
+
+if TYPE_CHECKING:
+    from . import plots as plots
+    from .learning.classifier import SpikingClassifier
 
 __version__ = "0.1.0"
 
@@ -61,12 +67,5 @@ def __getattr__(name: str) -> Any:
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
-def _explore(net: Network) -> Any:
-    config = import_module("panel").config
-    design = config.design  # Importing Material UI would restyle the user's other plots.
-    explore = import_module(".dashboard.explore", __name__).explore
-    config.design = design
-    return explore(net)
-
-
-Network._explorer = _explore
+def __dir__() -> list[str]:
+    return [*__all__, "__version__", "plots"]

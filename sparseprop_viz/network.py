@@ -1,37 +1,43 @@
 """The network that users hold: its parameters, and the run that follows them."""
 
 import math
-import threading
-from collections.abc import Callable
-from typing import Any, ClassVar
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any
 
 import numpy as np
 
 from .checks.component import Component
 from .checks.memory import require_memory
-from .checks.parameters import (
-    Choice,
-    Custom,
+from .checks.parameters import Choice, Custom, seed_parameter
+from .checks.signatures import OneOrEach, documented
+from .checks.values import (
     check_indices,
     check_length,
+    is_many,
     number,
     numbers,
     refusal,
-    seed_parameter,
     whole_number,
 )
+from .files.archive import read_archive, write_archive
+from .files.atomic import FilePath, as_path
 from .kernels.jit import Floats
-from .model.inputs.pulses import Input, Pulses
-from .model.neurons.base import Neuron
+from .model.inputs.base import Input
+from .model.inputs.pulses import Pulses
+from .model.neurons.base import Neuron, equation_of
 from .model.ptc.resolutions import NumericalPTC
 from .model.ptc.tables import tables_for
 from .model.spikes import Spikes
 from .model.synapses.base import Synapses
+from .saved.network import describe_network, parts_in, resume_from
+from .saved.parameters import require_class
 from .simulation.calibration import find_drive
 from .simulation.diagnostics import Diagnostics, diagnose
 from .simulation.driver import Simulation
 from .simulation.recipe import ENGINES, PTCS, Recipe, voltages_at
 from .simulation.recording import record_or_undo
+from .simulation.run import Run
 from .simulation.tape import Tape
 from .simulation.traces import Traces, new_probe, read_probe
 
@@ -53,20 +59,21 @@ def _clean_inputs(name: str, value: Any) -> tuple[Input, ...]:
 def _clean_start(name: str, value: Any) -> Any:
     if value is None:
         return None
-    if isinstance(value, list | tuple | range) or np.ndim(value) > 0:
+    if is_many(value):
         return numbers(name, value, -math.inf, math.inf)
-    return float(value) if value in (-math.inf, math.inf) else number(name, value)
+    return float(value) if isinstance(value, Real) and math.isinf(value) else number(name, value)
 
 
 def _clean_limits(method: str, seconds: Any, spikes: Any) -> tuple[float | None, int | None]:
     if seconds is None and spikes is None:
         raise TypeError(f"{method} needs seconds, spikes or both")
     return (
-        None if seconds is None else number("seconds", seconds, 0, 1e12),
+        None if seconds is None else number("seconds", seconds, 0, 1e12, "s"),
         None if spikes is None else whole_number("spikes", spikes),
     )
 
 
+@documented
 class Network(Component):
     """Spiking neurons that are simulated exactly, from one spike to the next.
 
@@ -100,14 +107,18 @@ class Network(Component):
     )
     seed = seed_parameter("Decides the start voltages and the Poisson input.")
 
-    _explorer: ClassVar[Callable[[Any], Any]]  # Set by the package: this layer knows no dashboard.
-    save: ClassVar[Callable[..., None]]  # Nor files.
-
-    def __init__(self, **params: Any) -> None:
-        self._lock = threading.RLock()
-        self._running: tuple[Recipe, Simulation] | None = None  # Built when first needed.
-        self._start_range: tuple[Any, Any] = (0.0, 0.0)
-        super().__init__(**params)
+    def __init__(
+        self,
+        *,
+        neuron: Neuron,
+        synapses: Synapses,
+        inputs: Input | Sequence[Input] = (),
+        v0: OneOrEach | None = None,
+        engine: str = "auto",
+        ptc: str | NumericalPTC = "auto",
+        seed: int = 0,
+    ) -> None:
+        self._run = Run()
 
     def advance(
         self,
@@ -125,9 +136,11 @@ class Network(Component):
         After Ctrl-C the network goes on from `time`, and `interrupted_spikes` has its spikes.
         """
         seconds, spikes = _clean_limits("advance", seconds, spikes)
-        limit = math.inf if wall_seconds is None else number("wall_seconds", wall_seconds, 0)
-        with self._lock:
-            return self._simulation().advance(seconds, spikes, limit)
+        limit = (
+            math.inf if wall_seconds is None else number("wall_seconds", wall_seconds, 0, unit="s")
+        )
+        with self._run.lock:
+            return simulation_of(self).advance(seconds, spikes, limit)
 
     def record(
         self, *, seconds: float | None = None, spikes: int | None = None, max_bytes: float = 2e9
@@ -139,8 +152,8 @@ class Network(Component):
         """
         seconds, spikes = _clean_limits("record", seconds, spikes)
         max_bytes = math.inf if max_bytes == math.inf else number("max_bytes", max_bytes, 0)
-        with self._lock:
-            return record_or_undo(self._simulation(), self._recipe(), seconds, spikes, max_bytes)
+        with self._run.lock:
+            return record_or_undo(simulation_of(self), Recipe.of(self), seconds, spikes, max_bytes)
 
     def calibrate(self, *, rate: float) -> Any:
         """Set `neuron.drive` so that the settled network fires at `rate` Hz, to within 2%.
@@ -148,13 +161,20 @@ class Network(Component):
         Drives that differ between neurons are all shifted alike. Nothing else changes. Returns the
         drive, or raises ValueError if none gives this rate.
         """
-        self.neuron.drive = find_drive(self, number("rate", rate, 1e-6, 1e6))
+        self.neuron.drive = find_drive(self, number("rate", rate, 1e-6, 1e6, "Hz"))
         return self.neuron.drive
+
+    def save(self, path: FilePath) -> None:
+        """Write the parameters and the state of the run to an .npz file, which `sp.load` opens.
+
+        An earlier file of that name is replaced, but only once the new one is complete.
+        """
+        save_with(self, path, {})
 
     def reset(self) -> None:
         """Go back to time 0. With the same parameters, the same run follows."""
-        with self._lock:
-            self._running = None
+        with self._run.lock:
+            self._run.reset()
 
     @property
     def n(self) -> int:
@@ -164,57 +184,57 @@ class Network(Component):
     @property
     def time(self) -> float:
         """Simulated time, in seconds."""
-        with self._lock:
-            if self._running and "run" not in self._recipe().changes_since(self._running[0]):
-                return float(self._running[1].time)
-            return 0.0
+        with self._run.lock:
+            return self._run.time(Recipe.of(self))
 
     @property
     def voltages(self) -> Floats:
         """A copy of every neuron's voltage at `time`."""
-        with self._lock:
-            simulation = self._simulation()
+        with self._run.lock:
+            simulation = simulation_of(self)
             return voltages_at(simulation.state, float(simulation.time), np.arange(self.n))
 
     @property
     def interrupted_spikes(self) -> Spikes | None:
         """The spikes of the last `advance` if it was interrupted, else None."""
-        return self._running[1].interrupted if self._running else None
+        return simulation.interrupted if (simulation := self._run.simulation) else None
 
     def diagnostics(self, *, top: int = 7) -> Diagnostics:
         """What the engine has done, as a dict, with the first `top` entries of its heap."""
         top = whole_number("top", top)
-        with self._lock:
-            simulation = self._simulation()
-            return diagnose(simulation.state, self._recipe().engine, float(simulation.time), top)
+        with self._run.lock:
+            simulation = simulation_of(self)
+            return diagnose(simulation.state, Recipe.of(self).engine, float(simulation.time), top)
 
     def trace(self, *, neurons: Any, interval: float = 1e-4, keep: int = 100_000) -> None:
         """From now until the next restart, sample these neurons' voltages every `interval` seconds.
 
         The latest `keep` samples are in `traces`. Sampling changes no spike.
         """
-        with self._lock:
-            simulation = self._simulation()
+        with self._run.lock:
+            simulation = simulation_of(self)
             probe = new_probe(neurons, interval, keep, self.n, float(simulation.time))
             simulation.state = simulation.state._replace(probe=probe)
 
     @property
     def traces(self) -> Traces:
         """The samples that `trace` has taken."""
-        with self._lock:
-            return read_probe(self._simulation().state.probe)
+        with self._run.lock:
+            return read_probe(simulation_of(self).state.probe)
 
     def explore(self) -> Any:
         """Live plots and controls for a notebook, tied both ways to this network."""
-        return Network._explorer(self)
+        from .dashboard.notebook import explore  # Panel takes seconds to import.
+
+        return explore(self)
 
     def _check(self) -> None:
-        for name, value in self.neuron._per_neuron().items():
+        for name, value in equation_of(self.neuron).per_neuron().items():
             check_length(name, value, self.n, "neurons")
         for item in self.inputs:
             if isinstance(item, Pulses):
                 check_indices("Pulses.neurons", item.neurons, self.n)
-        recipe = self._recipe()
+        recipe = Recipe.of(self)
         require_memory(recipe.size_in_bytes(), f"A network of n = {self.n:,}")
         lowest = tables_for(self.neuron, recipe.ptc).lowest_voltages() if recipe.ptc else -math.inf
         if self.v0 is not None:
@@ -222,7 +242,7 @@ class Network(Component):
 
     def _check_start(self, lowest: Any) -> None:
         check_length("v0", self.v0, self.n, "neurons")
-        reset, threshold = self.neuron._limits()
+        reset, threshold = equation_of(self.neuron).limits()
         good = (np.abs(self.v0) <= 1e100) | (self.v0 == reset) | (self.v0 == threshold)
         good = good & (self.v0 >= lowest)
         if not np.all(good):
@@ -230,39 +250,49 @@ class Network(Component):
             allowed = f"a voltage that {type(self.neuron).__name__} neurons can have"
             raise ValueError(refusal("v0", allowed, value))
 
-    def _recipe(self) -> Recipe:
-        return Recipe(**self._values())
-
-    def _simulation(self) -> Simulation:
-        """The run, brought in line with any parameters that have changed since it was last used."""
-        recipe = self._recipe()
-        changes = recipe.changes_since(self._running[0]) if self._running else {"run"}
-        if self._running is None or "run" in changes:
-            self._running = None  # Frees the old state before the new one is made.
-            self._start_range = self.neuron._start_range()
-            self._running = recipe, Simulation(recipe.first_state(self._start_range))
-        elif changes:
-            simulation = self._running[1]
-            old = simulation.state
-            if not simulation.has_run:
-                # Nothing has happened yet. Starting afresh keeps `reset` exact to the bit.
-                state = recipe.first_state(self._start_range)._replace(probe=old.probe)
-            else:
-                state = recipe.changed_state(old, float(simulation.time), changes)
-            simulation.go_on_with(state)
-            self._running = recipe, simulation
-        self._running[1].names = self.synapses.names
-        return self._running[1]
-
     def __getstate__(self) -> dict[str, Any]:
-        with self._lock:
-            return {**super().__getstate__(), "run": self._simulation() if self._running else None}
+        with self._run.lock:
+            return {**super().__getstate__(), "run": self._run.simulation and simulation_of(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         simulation = state.pop("run")
         super().__setstate__(state)
-        self._running = (self._recipe(), simulation) if simulation else None
-        self._start_range = self.neuron._start_range()
+        if simulation:
+            recipe = Recipe.of(self)
+            self._run.resume(recipe, simulation, recipe.equation.start_range())
 
     def __copy__(self) -> "Network":
         raise TypeError("Two networks cannot share one run. Use copy.deepcopy.")
+
+
+def load(path: FilePath, *, f: Any = None) -> Network:
+    """Open what `Network.save` wrote. The network goes on bit for bit.
+
+    An `IntegrateAndFire` neuron runs on from its saved tables. To change its drive, threshold or
+    PTC, or to record it, pass its function again as `f`.
+    """
+    return load_with(path, f)[0]
+
+
+def run_of(net: Network) -> Run:
+    """The way in for the rest of the package, so that the class shows only what users need."""
+    return net._run  # noqa: SLF001
+
+
+def simulation_of(net: Network) -> Simulation:
+    return run_of(net).following(Recipe.of(net))
+
+
+def save_with(net: Network, path: FilePath, more: dict[str, Any]) -> None:
+    require_class(net, Network)
+    file, run = as_path(path), run_of(net)
+    with run.lock:
+        write_archive(file, describe_network(net, run) | more)
+
+
+def load_with(path: FilePath, f: Any = None) -> tuple[Network, dict[str, Any]]:
+    """Also returns all that the file holds."""
+    with read_archive(as_path(path)) as contents:
+        net = Network(**parts_in(contents, f))
+        resume_from(contents, Recipe.of(net), run_of(net))
+    return net, contents

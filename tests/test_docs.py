@@ -8,6 +8,7 @@ from serving import dashboard
 
 import sparseprop_viz as sp
 from benchmarks import gradients, speed
+from docs import make_reference
 from sparseprop_viz.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -54,6 +55,13 @@ def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
 def test_links_lead_to_files(page):
     links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_reference_is_what_the_docstrings_say():
+    wanted = make_reference.page()
+    assert make_reference.PAGE.read_text(encoding="utf-8") == wanted, make_reference.__doc__
+    assert "**\n\n\n" not in wanted, "a public function has no docstring"
+    assert "**: \n" not in wanted, "a public property has no docstring"
 
 
 def test_ci_runs_the_readmes_test_command():

@@ -4,28 +4,30 @@ from typing import Any
 
 import numpy as np
 
-from ..checks.parameters import LARGEST_VOLTAGE, number, numbers, refusal
+from ..checks.values import LARGEST_VOLTAGE, number, numbers, refusal
 from ..kernels.jit import Floats
 from ..kernels.neurons import send_pulses, set_voltages
-from ..model.neurons.base import Neuron
+from ..model.neurons.base import Neuron, equation_of
 from ..model.ptc.resolutions import Chebyshev, NumericalPTC
-from ..model.synapses.base import Edges
+from ..model.synapses.edges import Edges
 from ..network import Network
+from ..simulation.recipe import Recipe
 
 
 def reference_ptc(neuron: Neuron) -> str | NumericalPTC:
     """The closed form if there is one, or else far finer polynomials than the default."""
-    return "analytic" if neuron._has_closed_form else Chebyshev(degree=20, pieces=512)
+    return "analytic" if equation_of(neuron).has_closed_form else Chebyshev(degree=20, pieces=512)
 
 
 def _cells(neuron: Neuron, ptc: Any, count: int, weights: list[float]) -> Any:
     """The kernel state of some neurons, all at reset, as in a network with these weights."""
-    if isinstance(neuron, Neuron) and neuron._per_neuron():
+    if isinstance(neuron, Neuron) and equation_of(neuron).per_neuron():
         raise ValueError(refusal("neuron", "the same for all, to have one PTC", neuron))
     synapses = Edges(n=count, pre=[0] * len(weights), post=[0] * len(weights), weight=weights)
-    cells = Network(neuron=neuron, synapses=synapses, ptc=ptc, engine="heap")._recipe()._neurons()
-    neuron._require_firing("for a phase")
-    set_voltages(cells, 0, np.full(count, neuron._limits()[0]))
+    net = Network(neuron=neuron, synapses=synapses, ptc=ptc, engine="heap")
+    cells = Recipe.of(net).neurons()
+    equation_of(neuron).require_firing("for a phase")
+    set_voltages(cells, 0, np.full(count, equation_of(neuron).limits()[0]))
     return cells
 
 

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..checks.parameters import number, refusal, whole_number
+from ..checks.component import replaced
+from ..checks.values import number, refusal, whole_number
+from ..model.neurons.base import equation_of
 from ..model.synapses.random import ErdosRenyi, FixedOutDegree
 from ..network import Network
 from ..simulation.recipe import ENGINES
@@ -23,6 +25,8 @@ _LAWS: dict[str, Callable[[int], float]] = {
 
 @dataclass(frozen=True)
 class Cost:
+    """What a spike costs one engine at one size. If not `measured`, it is extrapolated."""
+
     engine: str
     n: int
     seconds_per_spike: float  # Processor time of one core.
@@ -31,6 +35,7 @@ class Cost:
 
     @property
     def seconds_per_simulated_second(self) -> float:
+        """In processor time."""
         return self.seconds_per_spike * self.n * self.rate
 
 
@@ -42,11 +47,17 @@ def measure_scaling(
     It takes about `seconds` of processor time, not counting compiling. Sizes above `largest`, and
     those for which that time is too short, are extrapolated.
     """
-    if not isinstance(net.synapses, FixedOutDegree | ErdosRenyi) or net.neuron._per_neuron():
+    if (
+        not isinstance(net.synapses, FixedOutDegree | ErdosRenyi)
+        or equation_of(net.neuron).per_neuron()
+    ):
         allowed = "identical neurons on FixedOutDegree or ErdosRenyi synapses"
         raise ValueError(refusal("net", allowed, net))
     ordered = sorted({whole_number("each size", n, net.synapses.k + 1) for n in sizes})
-    seconds, largest = number("seconds", seconds, 0.01), whole_number("largest", largest, 1)
+    seconds, largest = (
+        number("seconds", seconds, 0.01, unit="s"),
+        whole_number("largest", largest, 1),
+    )
     if not ordered or ordered[0] > largest:
         raise ValueError(refusal("sizes", f"such that one is at most {largest:,}", ordered))
     return _costs(net, ordered, seconds, largest)
@@ -54,13 +65,13 @@ def measure_scaling(
 
 def _costs(net: Network, sizes: list[int], seconds: float, largest: int) -> Iterator[Cost]:
     # A slow engine could never settle a large network, so all start from a small settled one.
-    small = net._with(synapses=net.synapses._with(n=max(_SETTLED_SIZE, sizes[0])), v0=None)
+    small = replaced(net, synapses=replaced(net.synapses, n=max(_SETTLED_SIZE, sizes[0])), v0=None)
     small.advance(seconds=30 * net.neuron.tau, spikes=10 * small.n)
     rate = small.advance(seconds=50 * net.neuron.tau, spikes=10 * small.n).rate
     if not rate > 0:
         raise ValueError("net must fire to have a cost per spike, but it is silent")
     for engine in ENGINES:
-        small._with(engine=engine).advance(spikes=1)
+        replaced(small, engine=engine).advance(spikes=1)
 
     latest: dict[str, Cost] = {}
     points_left = len(ENGINES) * sum(n <= largest for n in sizes)
@@ -90,7 +101,7 @@ def _from_settled(small: Network, n: int, engine: str) -> Network:
     places = np.random.default_rng(0).random(n) * (len(settled) - 1)
     lower = places.astype(np.int32)
     v0 = settled[lower] + (places - lower) * np.diff(settled)[lower]
-    return small._with(synapses=small.synapses._with(n=n), v0=v0, engine=engine)
+    return replaced(small, synapses=replaced(small.synapses, n=n), v0=v0, engine=engine)
 
 
 def _time_a_spike(net: Network, seconds: float) -> float:

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..checks.parameters import refusal
+from ..checks.component import replaced
+from ..checks.values import refusal
 from ..kernels.jit import Floats, Integers
 from ..model.spikes import Spikes
 from ..network import Network
@@ -53,8 +54,8 @@ class Twins:
     """Copies of a network at time 0, which go on by the same number of spikes."""
 
     def __init__(self, net: Network, ptc: Any) -> None:
-        self.reference = net._with(ptc=reference_ptc(net.neuron))
-        self.numerical = net._with(ptc=ptc)
+        self.reference = replaced(net, ptc=reference_ptc(net.neuron))
+        self.numerical = replaced(net, ptc=ptc)
         self._owed = 0  # By the numerical twin. It is ahead after an instant with many spikes.
 
     def advance(self, **limits: Any) -> Comparison:

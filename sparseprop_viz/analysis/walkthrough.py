@@ -12,10 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from ..checks.component import replaced
 from ..kernels.jit import Floats, Integers
 from ..kernels.neurons import RESTING
 from ..kernels.waiting import WaitingList
-from ..network import Network
+from ..model.neurons.base import equation_of
+from ..network import Network, simulation_of
 from .curves import free_period
 
 
@@ -52,16 +54,16 @@ class Walkthrough:
     """For identical neurons that fire on their own, with inhibition and no delay."""
 
     def __init__(self, net: Network, rebase_after: float) -> None:
-        self.net, self._twin = net._with(engine="heap"), net._with(engine="conventional")
+        self.net, self._twin = replaced(net, engine="heap"), replaced(net, engine="conventional")
         self.period = free_period(net.neuron)
-        reset, self.threshold = net.neuron._limits()
+        reset, self.threshold = equation_of(net.neuron).limits()
         span = self.threshold - reset
         finite = np.isfinite(span)
         self.voltage_range = (
             (reset - 0.6 * span, self.threshold + 0.1 * span) if finite else (-3, 3)
         )
         self._edges = net.synapses.to_edges()
-        self._run = self.net._simulation()
+        self._run = simulation_of(self.net)
         engine: Any = self._run.state.engine
         engine = engine._replace(max_offset=rebase_after * self.period)
         self._run.state = self._run.state._replace(engine=engine)
@@ -133,7 +135,7 @@ class Walkthrough:
                 yield after(Line.PULSE, target=target, pulses=(*step.pulses, pulse))
                 heap.key_changed(keys, target, offset)
                 yield after(Line.SIFT)
-        twin = self._twin._simulation().state.engine.counters
+        twin = simulation_of(self._twin).state.engine.counters
         work = int(twin.key_updates + twin.scans * len(keys))
         for sender in senders:
             keys[sender] = real.neurons.keys[sender]

@@ -1,109 +1,157 @@
 """The base of the user's objects: a change is checked as a whole before any of it is made."""
 
+import difflib
+import warnings
 import weakref
 from collections.abc import Iterator, Mapping
-from functools import cache
-from typing import Any, Self
+from typing import Any, TypeVar
 
 import numpy as np
 import param
-from param.parameterized import Parameters
 
+from .namespace import InstanceParameters, on_instances
 from .parameters import Setting
 
+AnyComponent = TypeVar("AnyComponent", bound="Component")
 
-class _AtomicParameters(Parameters):
-    """Makes `obj.param.update(n=50, k=10)` one change, which is made or refused as a whole."""
-
-    def update(self_, arg: Any = (), /, **kwargs: Any) -> Any:
-        owner: Any = self_.self
-        given = {} if arg is param.Undefined else dict(arg)
-        return super().update(**owner._approve(given | kwargs))
-
-
-class _Namespace:
-    def __get__(self, obj: Any, owner: Any) -> Any:
-        if obj is None:
-            return vars(param.Parameterized)["param"].__get__(None, owner)
-        return _AtomicParameters(owner, self=obj)
+# For each part, what it has been put into. Neither keeps the other alive.
+_WHOLES: "weakref.WeakKeyDictionary[Component, weakref.WeakSet[Component]]"
+_WHOLES = weakref.WeakKeyDictionary()
 
 
 class Component(param.Parameterized):
     """A set of parameters that is valid at all times, also for every network that it is part of."""
 
-    param = _Namespace()
+    @on_instances
+    def param(self) -> InstanceParameters:
+        return InstanceParameters(self, self._approve)
 
-    def __init__(self, **params: Any) -> None:
-        declared = declared_parameters(type(self))
+    def __init__(self, *unnamed: Any, **params: Any) -> None:
+        kind, declared = type(self).__name__, declared_parameters(type(self))
         label = {"name": params.pop("name")} if "name" in params else {}
-        for name in params.keys() - declared.keys():
+        if unnamed:
             raise TypeError(
-                f"{type(self).__name__} has no argument {name!r}; it takes {', '.join(declared)}"
+                f"{kind} takes its arguments by name: {', '.join(declared)}{self._hint}"
             )
+        for name in params.keys() - declared.keys():
+            raise TypeError(f"{kind} has no argument {name!r}; it takes {', '.join(declared)}")
         values = {
-            name: setting.clean(params.get(name, setting.default))
+            name: _clean(setting, params.get(name, setting.default))
             for name, setting in declared.items()
         }
         self._approved = dict(values)
-        self._wholes: weakref.WeakSet[Component] = weakref.WeakSet()
         super().__init__(**values, **label)
         self._check()
         # Only now: a refused object lives on in a traceback, and must have no say over its parts.
-        for part in self._parts():
-            part._wholes.add(self)
+        for part in _parts(self):
+            _WHOLES.setdefault(part, weakref.WeakSet()).add(self)
+
+    _hint = ""  # For those who pass an argument without its name.
 
     def _check(self) -> None:
         """Raise if the parameters do not fit together."""
 
-    def _values(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in declared_parameters(type(self))}
-
-    def _with(self, **changes: Any) -> Self:
-        """A checked copy with other values. It shares its parts with the original."""
-        return type(self)(**(self._values() | changes))
-
     def _approve(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """Try a change on a copy, and return the cleaned values."""
-        trial = self._with(**changes)
-        for whole in list(self._wholes):
-            if any(part is self for part in whole._parts()):
-                whole._with(**_substitute(whole._values(), self, trial))
+        trial, own = replaced(self, **changes), self.param.objects("existing")
         cleaned = {name: getattr(trial, name) for name in changes}
+        for name, value in cleaned.items():
+            if own[name].constant and value is not getattr(self, name):
+                raise TypeError(f"{name} is constant")
+            if own[name].owner is self:  # It may have been given bounds of its own.
+                _clean(own[name], value)
+        for whole in _wholes(self):
+            replaced(whole, **_substitute(values_of(whole), self, trial))
         self._approved.update(cleaned)
-        for part in trial._parts():
-            part._wholes.add(self)
+        for part in _parts(trial):
+            _WHOLES.setdefault(part, weakref.WeakSet()).add(self)
         return cleaned
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name not in declared_parameters(type(self)):
-            super().__setattr__(name, value)
-            return
-        if name not in self._approved or self._approved[name] is not value:
-            value = self._approve({name: value})[name]
-        del self._approved[name]
+        if name in declared_parameters(type(self)):
+            if name not in self._approved or self._approved[name] is not value:
+                value = self._approve({name: value})[name]
+            del self._approved[name]
+        elif not name.startswith("_") and name != "name" and "_approved" in vars(self):
+            member = getattr(type(self), name, None)
+            message = f"{type(self).__name__} has no parameter {name!r}"
+            if not isinstance(member, property):
+                warning = (
+                    f"{message}, so this changes nothing in the simulation.{self._guess(name)}"
+                )
+                warnings.warn(warning, stacklevel=2)
+            elif member.fset is None:
+                raise AttributeError(f"{message}, which can only be read.{self._guess(name)}")
         super().__setattr__(name, value)
 
-    def _parts(self) -> Iterator["Component"]:
-        for value in self._values().values():
-            yield from _components_in(value)
+    def _guess(self, name: str) -> str:
+        """The likeliest parameter, here, in a part, or elsewhere in the same network."""
+        places: dict[str, str] = {}
+        for owner in [self, *_wholes(self)]:
+            where = "" if owner is self else f" of its {type(owner).__name__}"
+            for path in sorted(paths_in(owner), key=lambda path: path.count(".")):
+                places.setdefault(path.rpartition(".")[2], path + where)
+        likely = difflib.get_close_matches(name.lower(), places, n=1)
+        if likely:
+            return f" Did you mean {places[likely[0]]}?"
+        return f" It has {', '.join(declared_parameters(type(self)))}."
 
     def __getstate__(self) -> dict[str, Any]:
-        return self._values()
+        return values_of(self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         type(self).__init__(self, **state)
 
     def __repr__(self) -> str:
-        shown = (f"{name}={_brief(value)}" for name, value in self._values().items())
+        shown = (f"{name}={_brief(value)}" for name, value in values_of(self).items())
         return f"{type(self).__name__}({', '.join(shown)})"
 
     __str__ = __repr__
 
 
-@cache
-def declared_parameters(cls: type) -> dict[str, Setting]:
-    parameters = cls.param.objects(instance=False)  # type: ignore[attr-defined]
-    return {name: value for name, value in parameters.items() if isinstance(value, Setting)}
+def declared_parameters(cls: Any) -> dict[str, Any]:
+    return {
+        name: each for name, each in cls.param.objects(instance=False).items() if name != "name"
+    }
+
+
+def values_of(component: Component) -> dict[str, Any]:
+    return {name: getattr(component, name) for name in declared_parameters(type(component))}
+
+
+def replaced(component: AnyComponent, /, **changes: Any) -> AnyComponent:
+    """A checked copy with other values. It shares its parts with the original."""
+    return type(component)(**(values_of(component) | changes))
+
+
+def members_of(value: Any) -> dict[str, Any]:
+    """A component's values by name, or a list's items by number."""
+    if isinstance(value, Component):
+        return values_of(value)
+    return {str(j): item for j, item in enumerate(value)} if _is_list(value) else {}
+
+
+def paths_in(value: Any, prefix: str = "") -> list[str]:
+    """Such as "neuron.tau" and "inputs.0.rate"."""
+    return [
+        path
+        for name, member in members_of(value).items()
+        for path in paths_in(member, f"{prefix}{name}.") or [prefix + name]
+    ]
+
+
+def _clean(parameter: Any, value: Any) -> Any:
+    """A user's subclass may have ordinary parameters too, which param checks itself."""
+    return parameter.clean(value) if isinstance(parameter, Setting) else value
+
+
+def _wholes(part: Component) -> list[Component]:
+    return [whole for whole in list(_WHOLES.get(part, ())) if any(p is part for p in _parts(whole))]
+
+
+def _parts(component: Component) -> Iterator[Component]:
+    for value in values_of(component).values():
+        yield from _components_in(value)
 
 
 def _is_list(value: Any) -> bool:
@@ -135,7 +183,7 @@ def _brief(value: Any) -> str:
 def snapshot(value: Any) -> Any:
     """The present values of a component and of its parts, for `same` to compare later."""
     if isinstance(value, Component):
-        return (type(value), *map(snapshot, value._values().values()))
+        return (type(value), *map(snapshot, values_of(value).values()))
     return tuple(map(snapshot, value)) if _is_list(value) else value
 
 

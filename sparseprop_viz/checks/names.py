@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from numbers import Integral
 from typing import Any
 
-from .parameters import refusal
+from .values import refusal
 
 
 class Names(tuple[str, ...]):

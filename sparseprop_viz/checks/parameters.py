@@ -1,125 +1,12 @@
 """The kinds of parameter, each of which turns what a user gives into a checked value."""
 
 import math
-import reprlib
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 import param
 
-LARGEST_VOLTAGE = 1e12
-MOST_NEURONS = 2**31 - 1
-
-
-class FrozenArray(np.ndarray):
-    """A read-only array on which `*=` and its kin make a new array.
-
-    A network must see every change to its parameters, so none can be made in place. Yet
-    `neuron.drive *= 2` should work for an array as it does for a number.
-    """
-
-    def __array_ufunc__(self, ufunc: np.ufunc, method: Any, *inputs: Any, **kwargs: Any) -> Any:
-        outputs = kwargs.pop("out", ())
-        in_place_on_frozen = outputs and outputs[0] is inputs[0] and _is_frozen(outputs[0])
-        if outputs and not in_place_on_frozen:
-            kwargs["out"] = tuple(_plain(output) for output in outputs)
-        return getattr(ufunc, method)(*map(_plain, inputs), **kwargs)
-
-    def __repr__(self) -> str:
-        return repr(np.asarray(self))
-
-
-def _is_frozen(value: Any) -> bool:
-    return isinstance(value, FrozenArray) and not value.flags.writeable
-
-
-def _plain(value: Any) -> Any:
-    return np.asarray(value) if isinstance(value, FrozenArray) else value
-
-
-def freeze(array: np.ndarray) -> FrozenArray:
-    """Take over an array that nobody else holds."""
-    array.flags.writeable = False
-    return array.view(FrozenArray)
-
-
-def refusal(name: str, allowed: str, value: Any) -> str:
-    shown = value.tolist() if isinstance(value, np.generic) else value
-    return f"{name} must be {allowed}, not {reprlib.repr(shown)}"
-
-
-def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
-    """A finite number within closed bounds."""
-    allowed = f"a finite number{_range(low, high)}"
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(refusal(name, allowed, value))
-    try:
-        result = float(value)
-    except OverflowError:
-        result = math.inf
-    if not (math.isfinite(result) and low <= result <= high):
-        raise ValueError(refusal(name, allowed, value))
-    return result
-
-
-def whole_number(name: str, value: Any, low: float = 0, high: float = math.inf) -> int:
-    """A whole number within closed bounds. It may be written as a float, like 1e6."""
-    allowed = f"a whole number{_range(low, high)}"
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(refusal(name, allowed, value))
-    whole: Any = value
-    if not ((isinstance(value, Integral) or float(value).is_integer()) and low <= whole <= high):
-        raise ValueError(refusal(name, allowed, value))
-    return int(whole)
-
-
-def numbers(
-    name: str, value: Any, low: float, high: float, *, whole: bool = False, ndim: int = 1
-) -> FrozenArray:
-    """A frozen copy of an array of numbers within closed bounds."""
-    each = f"a {'whole ' if whole else ''}number{_range(low, high)}"
-    shape = "a list" if ndim == 1 else "a table"
-    try:
-        array = np.asarray(value)
-    except ValueError:
-        raise ValueError(refusal(name, f"{shape} with one number in each place", value)) from None
-    if array.dtype.kind not in "iuf":
-        raise TypeError(refusal(name, f"{shape} of numbers", value))
-    if array.ndim != ndim:
-        raise ValueError(f"{name} must be {shape} of numbers, not an array of shape {array.shape}")
-    good = (array >= low) & (array <= high)
-    if whole and array.dtype.kind == "f":
-        good &= array == np.floor(array)
-    if not good.all():
-        where = np.unravel_index(np.argmin(good), array.shape)
-        raise ValueError(refusal(name + "".join(f"[{i}]" for i in where), each, array[where]))
-    dtype = np.int64 if whole else np.float64
-    if _is_frozen(value) and array.dtype == dtype and array.flags.c_contiguous:
-        return value
-    return freeze(np.array(array, dtype, order="C"))
-
-
-def check_indices(name: str, indices: np.ndarray, n: int) -> None:
-    if len(indices) and indices.max() >= n:
-        where = int(np.argmax(indices >= n))
-        raise ValueError(refusal(f"{name}[{where}]", f"a neuron from 0 to {n - 1}", indices[where]))
-
-
-def check_length(name: str, value: Any, length: int, of: str) -> None:
-    if np.ndim(value) and len(value) != length:
-        raise ValueError(
-            f"{name} must have one value for each of the {length:,} {of}, not {len(value):,} values"
-        )
-
-
-def _range(low: float, high: float) -> str:
-    start, end = (f"{x:,}" if isinstance(x, int) else f"{x:g}" for x in (low, high))
-    if high == math.inf:
-        return "" if low == -math.inf else f" of at least {start}"
-    return f" from {start} to {end}"
+from .values import LARGEST_VOLTAGE, is_many, number, numbers, refusal, whole_number
 
 
 class Setting(param.Parameter):
@@ -128,8 +15,7 @@ class Setting(param.Parameter):
     __slots__ = ()
 
     def __init__(self, default: Any = None, **params: Any) -> None:
-        # A copy per instance would point back at its owner, and so keep a large network in memory
-        # until the garbage collector next looks for cycles.
+        # param would give an object its own copy at every assignment. `Component` does so later.
         super().__init__(default=default, per_instance=False, allow_refs=False, **params)
 
     def clean(self, value: Any) -> Any:
@@ -138,27 +24,52 @@ class Setting(param.Parameter):
     def _validate(self, value: Any) -> None:
         """Nothing is left to check."""
 
+    def _present_value(self) -> Any:
+        return getattr(self.owner, str(self.name), self.default)
 
-class Quantity(Setting, param.Number):
-    """A number with a unit. With `each`, also an array with one number for each neuron or edge."""
 
-    __slots__ = ("each", "unit")
+class Quantity(Setting):
+    """A number with a unit. With `each`, also an array with one number for each neuron or edge.
+
+    It is no `param.Number`, which Panel shows as a slider that rounds and that takes no array.
+    """
+
+    __slots__ = ("bounds", "each", "softbounds", "step", "unit")
 
     def __init__(
-        self, default: float | None = None, *, unit: str = "", each: bool = False, **params: Any
+        self,
+        default: float | None = None,
+        *,
+        unit: str = "",
+        each: bool = False,
+        bounds: tuple[float, float] = (-LARGEST_VOLTAGE, LARGEST_VOLTAGE),
+        softbounds: tuple[float, float] | None = None,
+        **params: Any,
     ) -> None:
-        params.setdefault("bounds", (-LARGEST_VOLTAGE, LARGEST_VOLTAGE))
         super().__init__(default, **params)
         self.unit, self.each = unit, each
+        self.bounds, self.softbounds, self.step = bounds, softbounds, None
 
     def clean(self, value: Any) -> Any:
-        bounds: Any = self.bounds
-        is_many = isinstance(value, list | tuple | range) or np.ndim(value) > 0
-        if self.each and is_many:
-            return numbers(str(self.name), value, *bounds)
-        if isinstance(value, float) and math.isinf(value) and value in bounds:
+        low, high = self._limits()
+        if self.each and is_many(value):
+            return numbers(str(self.name), value, low, high, self.unit)
+        if isinstance(value, float) and math.isinf(value) and value in (low, high):
             return float(value)
-        return number(str(self.name), value, *bounds)
+        return number(str(self.name), value, low, high, self.unit)
+
+    def get_soft_bounds(self) -> tuple[float, float]:
+        """The range of a slider that is made from this. It takes in the present value."""
+        values = np.array(self._present_value(), float, ndmin=1)
+        values, (low, high) = values[np.isfinite(values)], self._limits()
+        reach = 2 * np.abs(values).max(initial=0) or 1.0
+        start, end = self.softbounds or ((low, high) if high - low < 1e6 else (-reach, reach))
+        return float(max(values.min(initial=start), low)), float(min(values.max(initial=end), high))
+
+    def _limits(self) -> tuple[float, float]:
+        """In param, None leaves a side open."""
+        low, high = self.bounds or (None, None)
+        return -math.inf if low is None else low, math.inf if high is None else high
 
 
 class Count(Setting, param.Integer):
@@ -192,21 +103,22 @@ def seed_parameter(doc: str) -> Count:
 class Numbers(Setting):
     """A list or a table of numbers."""
 
-    __slots__ = ("limits", "ndim", "whole")
+    __slots__ = ("limits", "ndim", "unit", "whole")
 
     def __init__(
         self,
         *,
         limits: tuple[float, float] = (-LARGEST_VOLTAGE, LARGEST_VOLTAGE),
+        unit: str = "",
         whole: bool = False,
         ndim: int = 1,
         **params: Any,
     ) -> None:
         super().__init__(None, **params)
-        self.limits, self.whole, self.ndim = limits, whole, ndim
+        self.limits, self.unit, self.whole, self.ndim = limits, unit, whole, ndim
 
     def clean(self, value: Any) -> Any:
-        return numbers(str(self.name), value, *self.limits, whole=self.whole, ndim=self.ndim)
+        return numbers(str(self.name), value, *self.limits, self.unit, self.whole, self.ndim)
 
 
 class Choice(Setting, param.Selector):
@@ -226,6 +138,11 @@ class Choice(Setting, param.Selector):
         allowed = "one of " + ", ".join(map(repr, self.objects))
         error = ValueError if isinstance(value, str) else TypeError
         raise error(refusal(str(self.name), allowed, value))
+
+    def get_range(self) -> dict[str, Any]:
+        """A menu that lacked the present value would replace it with its first."""
+        present = self._present_value()
+        return super().get_range() | {str(present): present}
 
 
 class Custom(Setting):

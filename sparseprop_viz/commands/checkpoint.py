@@ -6,8 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..network import Network
-from ..saved.network import load_with, save_with
+from ..network import Network, load_with, save_with
 
 
 @dataclass

@@ -77,4 +77,4 @@ def _from_file(options: argparse.Namespace, changes: dict[str, Any]) -> dict[str
         hint = ". Such arguments go after --read" if ". Pass " in str(error) else ""
         raise ValueError(f"{error}{hint}") from None
     show(read=reading.summary)
-    return reading.settings()
+    return blueprint.settings_of(reading)

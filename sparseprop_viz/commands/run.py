@@ -7,12 +7,11 @@ import sys
 from contextlib import closing, nullcontext
 from pathlib import Path
 
-from ..checks.parameters import number, whole_number
+from ..checks.values import number, whole_number
 from ..experiments import blueprint
 from ..files.growing import GrowingFile
 from ..model.inputs.pulses import Pulses
-from ..network import Network
-from ..simulation.driver import compile_loop
+from ..network import Network, simulation_of
 from .checkpoint import Job, load_checkpoint
 from .network_flags import add_network_flags, checked_settings, completed, network_flags, show
 from .outputs import check_distinct, check_new
@@ -70,7 +69,7 @@ def execute(options: argparse.Namespace) -> int:
     before, loop = (job.count, net.time), RunLoop(net, job, file, options.checkpoint)
     try:
         with closing(file) if file else nullcontext():
-            compile_loop(net._simulation().state)
+            simulation_of(net).compile()
             loop.run(every, options.quiet)
     except OSError as error:
         if options.checkpoint and options.checkpoint.exists():

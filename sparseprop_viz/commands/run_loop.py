@@ -61,7 +61,7 @@ class RunLoop:
     def _add(self, batch: Spikes) -> bool:
         """False if no spike can ever come."""
         if self._file:
-            for rows in self._rows.rows(batch):
+            for rows in self._rows.rows(batch.times, batch.neurons):
                 self._file.append(rows)
         self.job.count += len(batch)
         return bool(len(batch) or batch.duration)

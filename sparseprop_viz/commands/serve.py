@@ -2,7 +2,7 @@
 
 import argparse
 
-from ..checks.parameters import whole_number
+from ..checks.values import whole_number
 from ..dashboard.hosting.compiling import get_a_head_start
 from ..dashboard.hosting.limits import CLASSROOM_LIMITS, LIMIT_SETTINGS, Limits
 from .flags import add_flags, given

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..checks.parameters import Count, Quantity, number, refusal, whole_number
+from ..checks.parameters import Count, Quantity
+from ..checks.values import number, refusal, whole_number
 from ..experiments import blueprint
 from ..experiments.setting_text import parse
 from ..files.atomic import replacing

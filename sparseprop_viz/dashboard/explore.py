@@ -9,9 +9,10 @@ from typing import Any, ClassVar
 import numpy as np
 import panel as pn
 
-from ..checks.component import same, snapshot
+from ..checks.component import same, snapshot, values_of
 from ..experiments import blueprint
-from ..network import Network
+from ..model.neurons.base import equation_of
+from ..network import Network, run_of
 from .changes import Values
 from .pages.live.controls import VIEW_SETTINGS, LiveControls
 from .streaming.channel import Action
@@ -35,7 +36,7 @@ _POLL_SECONDS = 0.2
 _open: "weakref.WeakKeyDictionary[Network, weakref.ref[Explorer]]" = weakref.WeakKeyDictionary()
 
 
-def explore(net: Network) -> "Explorer":
+def open_explorer(net: Network) -> "Explorer":
     pn.extension(inline=True)
     if net in _open and (earlier := _open[net]()):
         earlier.close()  # Running a cell again should not make the network go twice as fast.
@@ -109,7 +110,7 @@ class _NotebookPage(LiveControls):
         """The part that has this setting as one number, if any."""
         parts: list[Any] = [self._net, self._net.neuron, self._net.synapses]
         for part in parts:
-            if name in part._values() and np.ndim(getattr(part, name)) == 0:
+            if name in values_of(part) and np.ndim(getattr(part, name)) == 0:
                 return part
         return None
 
@@ -123,7 +124,7 @@ class _NotebookPage(LiveControls):
         if not same(self._seen, snapshot(self._net)):
             self._seen = snapshot(self._net)
             self._changes.submit({})
-        elif self.runner.channel.link.shown == 0:
+        elif not self.runner.channel.has_been_seen:
             self._knock()
         self._loop.call_later(_POLL_SECONDS, self._poll)
 
@@ -137,7 +138,7 @@ class _NotebookPage(LiveControls):
         return {*self._read(), "rate", *VIEW_SETTINGS}
 
     def slider_origins(self) -> dict[str, float]:
-        rheobase = float(np.max(self._net.neuron._rheobase()))
+        rheobase = float(np.max(equation_of(self._net.neuron).rheobase()))
         return {"drive": rheobase if np.all(self._net.neuron.drive > rheobase) else 0.0}
 
     def merged(self, changes: Values) -> Values:
@@ -145,7 +146,7 @@ class _NotebookPage(LiveControls):
 
     def prepare(self, values: Values) -> Values:
         changes = values.pop("changes")
-        with self._net._lock:
+        with run_of(self._net).lock:
             for name in changes.keys() & self._read().keys():
                 setattr(self._owner(name), name, changes[name])
         if changes.get("rate"):

@@ -122,7 +122,7 @@ class Page:
         session = getattr(getattr(self._document, "session_context", None), "session", None)
         is_opening = time.monotonic() - self._opened_at < _OPENING_SECONDS
         connected = session is None or session.connection_count > 0
-        return connected or (is_opening and self.runner.channel.link.shown == 0)
+        return connected or (is_opening and not self.runner.channel.has_been_seen)
 
     def change(self, name: str, value: Any) -> None:
         self._changes.submit({name: value})

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..checks.component import replaced
+from ..model.neurons.base import equation_of
 from ..network import Network
 
 _EFFECT = 2.0  # The synapses are to change the rate by this factor, up or down.
@@ -18,20 +20,21 @@ def lively_scale(net: Network) -> float:
     have to know the signs, the hubs and the neuron model, so this simulates.
     """
     weights, edges = np.broadcast_to(net.synapses.weight, len(net.synapses)), net.synapses
-    low, high = net.neuron._start_range()
     if not weights.any():
         return 1.0
     # At this scale, one spike from each of its senders carries a neuron from reset to threshold.
-    unit = float(np.mean(high - low)) * net.n / float(np.abs(weights).sum())
+    unit = equation_of(net.neuron).span() * net.n / float(np.abs(weights).sum())
     spikes = min(max(_PULSES / (len(edges) / net.n + 50), net.n), max(20 * net.n, 5000))
 
     def rate_at(scale: float, seconds: float) -> float:
-        scaled: Any = edges._with(weight=weights * scale)
-        found = net._with(synapses=scaled).advance(seconds=seconds, spikes=int(4 * spikes))
+        scaled: Any = replaced(edges, weight=weights * scale)
+        found = replaced(net, synapses=scaled).advance(seconds=seconds, spikes=int(4 * spikes))
         return len(found) / max(found.duration, 1e-12)
 
-    alone = net._with(synapses=edges._with(pre=[], post=[], weight=0))
-    seconds = alone.advance(spikes=int(spikes), seconds=1000 * net.neuron._time_scale()).duration
+    alone = replaced(net, synapses=replaced(edges, pre=[], post=[], weight=0))
+    seconds = alone.advance(
+        spikes=int(spikes), seconds=1000 * equation_of(net.neuron).time_scale()
+    ).duration
     usual = rate_at(0, seconds)
     weak, strong = unit / 2**8, min(unit * 2**5, 1e9 / float(np.abs(weights).max()))
     if not usual:

@@ -10,15 +10,22 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from ..checks.component import declared_parameters
+from ..checks.component import declared_parameters, replaced
 from ..checks.memory import require_memory
-from ..checks.parameters import Choice, Custom, Quantity, Setting, numbers, refusal
-from ..model.inputs.pulses import Poisson
-from ..model.neurons.base import LIF, QIF, Neuron
-from ..model.neurons.integrate_and_fire import EIF, IntegrateAndFire
+from ..checks.parameters import Choice, Custom, Quantity, Setting
+from ..checks.values import numbers, refusal
+from ..files.edges.reading import Reading
+from ..model.inputs.poisson import Poisson
+from ..model.neurons.base import Neuron
+from ..model.neurons.eif import EIF
+from ..model.neurons.integrate_and_fire import IntegrateAndFire
+from ..model.neurons.lif import LIF
+from ..model.neurons.qif import QIF
 from ..model.ptc.resolutions import Chebyshev, Lookup
 from ..model.synapses.base import Synapses
-from ..model.synapses.random import ErdosRenyi, FixedInDegree, FixedOutDegree, Populations
+from ..model.synapses.edges import Edges
+from ..model.synapses.groups import FixedInDegree, Populations
+from ..model.synapses.random import ErdosRenyi, FixedOutDegree
 from ..network import Network
 from .activity import lively_scale
 
@@ -181,6 +188,12 @@ def settings_from(preset: str, given: Settings) -> dict[str, Any]:
     return changed({**DEFAULTS, **PRESETS[preset]}, given)
 
 
+def settings_of(reading: Reading) -> dict[str, Any]:
+    """What a file decides. Its scale is yet to be found."""
+    delay = {"delay": reading.edges.delay} if reading.has_delay else {}
+    return {"graph": "file", "edges": Edges(**reading.edges._asdict()), **delay}
+
+
 def changed(settings: Settings, changes: Settings) -> dict[str, Any]:
     result = {**settings, **changes}
     if result["model"] != settings["model"] and "drive" not in changes:
@@ -275,7 +288,7 @@ def _synapses(settings: Settings) -> Synapses:
         if (edges := settings.get("edges")) is None:
             raise ValueError("graph 'file' needs a file: upload it on the page, or give --edges")
         scale = 1.0 if settings["scale"] is None else settings["scale"]
-        return edges._with(weight=edges.weight * scale, delay=settings["delay"])
+        return replaced(edges, weight=edges.weight * scale, delay=settings["delay"])
     shared = {"delay": settings["delay"], "seed": settings["seed"]}
     if graph in _ONE_GROUP:
         return _ONE_GROUP[graph](n=n, k=k, j0=settings["j0"], **shared)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..checks.parameters import refusal
+from ..checks.values import refusal
 from ..network import Network
 from .blueprint import PAPER_DRIVES, SETTINGS, build, settings_from
 from .setting_text import clean

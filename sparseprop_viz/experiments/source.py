@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks.component import Component, declared_parameters, same
+from ..checks.component import Component, declared_parameters, same, values_of
 from .blueprint import SPREAD_LEVELS, Settings, build
 
 _ALWAYS_SHOWN = {"tau", "drive", "n", "k", "j0"}
@@ -40,7 +40,7 @@ def _arguments(part: Component, spelled: dict[str, str]) -> list[str]:
     defaults = declared_parameters(type(part))
     return [
         f"{name}={spelled.get(name) or literal(value, spelled)}"
-        for name, value in part._values().items()
+        for name, value in values_of(part).items()
         if name in _ALWAYS_SHOWN or name in spelled or not same(value, defaults[name].default)
     ]
 

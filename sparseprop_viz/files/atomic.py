@@ -8,7 +8,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from ..checks.parameters import refusal
+from ..checks.values import refusal
+
+FilePath = str | os.PathLike[str]
 
 
 def as_path(path: Any, name: str = "path") -> Path:

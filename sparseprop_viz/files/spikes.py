@@ -1,17 +1,26 @@
 """Spikes for other tools: as CSV, as a data frame and as Neo's spike trains."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..checks.names import Names
-from ..model.spikes import Spikes
+from ..kernels.jit import Floats, Integers
 from .atomic import as_path, replacing
 from .cells import csv_cell
 from .extras import optional
 
 _ROWS_AT_ONCE = 200_000
+
+
+class SpikeList(NamedTuple):
+    times: Floats
+    neurons: Integers
+    n: int
+    start: float
+    stop: float
+    names: Names | None
 
 
 class SpikeRows:
@@ -23,35 +32,30 @@ class SpikeRows:
         mark = "" if all(map(str.isascii, names or ())) else "\ufeff"
         self.header = f"{mark}time,neuron{',name' if names else ''}\n".encode()
 
-    def rows(self, spikes: Spikes) -> Iterator[bytes]:
-        for first in range(0, len(spikes), _ROWS_AT_ONCE):
+    def rows(self, times: Floats, neurons: Integers) -> Iterator[bytes]:
+        for first in range(0, len(times), _ROWS_AT_ONCE):
             part = slice(first, first + _ROWS_AT_ONCE)
-            rows = zip(spikes.times[part].tolist(), self._label(spikes.neurons[part]), strict=True)
+            rows = zip(times[part].tolist(), self._label(neurons[part]), strict=True)
             yield "".join([f"{time!r},{label}\n" for time, label in rows]).encode()
 
-    def silent_rows(self, spikes: Spikes) -> bytes:
-        labels = self._label(np.flatnonzero(spikes.counts == 0))
+    def silent_rows(self, spikes: SpikeList) -> bytes:
+        labels = self._label(np.flatnonzero(np.bincount(spikes.neurons, minlength=spikes.n) == 0))
         return "".join([f",{label}\n" for label in labels]).encode()
 
     def _label(self, neurons: Any) -> list[Any]:
         return [self._labels[j] for j in neurons.tolist()] if self._labels else neurons.tolist()
 
 
-def to_csv(spikes: Spikes, path: Any, *, silent: bool = False) -> None:
-    """Write a row for each spike. With `silent`, each silent neuron gets a row without a time."""
+def to_csv(spikes: SpikeList, path: Any, silent: bool) -> None:
     rows = SpikeRows(spikes.names)
     with replacing(as_path(path)) as file:
         file.write(rows.header)
-        file.writelines(rows.rows(spikes))
+        file.writelines(rows.rows(spikes.times, spikes.neurons))
         if silent:
             file.write(rows.silent_rows(spikes))
 
 
-def to_frame(spikes: Spikes) -> Any:
-    """A pandas data frame with a row for each spike: `time`, `neuron` and perhaps `name`.
-
-    The last two are categories, which include the silent neurons.
-    """
+def to_frame(spikes: SpikeList) -> Any:
     import pandas as pd
 
     labels = {"neuron": pd.RangeIndex(spikes.n)} | ({"name": spikes.names} if spikes.names else {})
@@ -62,12 +66,12 @@ def to_frame(spikes: Spikes) -> Any:
     return frame
 
 
-def to_neo(spikes: Spikes) -> list[Any]:
-    """A `neo.SpikeTrain` for each neuron, silent or not."""
+def to_neo(spikes: SpikeList) -> list[Any]:
     neo = optional("neo", "exchange")
     ordered = spikes.times[np.argsort(spikes.neurons, kind="stable")]
     span = {"units": "s", "t_start": spikes.start, "t_stop": spikes.stop}
+    ends = np.cumsum(np.bincount(spikes.neurons, minlength=spikes.n))
     return [
         neo.SpikeTrain(times, name=spikes.names[j] if spikes.names else str(j), neuron=j, **span)
-        for j, times in enumerate(np.split(ordered, np.cumsum(spikes.counts)[:-1]))
+        for j, times in enumerate(np.split(ordered, ends[:-1]))
     ]

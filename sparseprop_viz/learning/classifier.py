@@ -10,7 +10,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 from tqdm import tqdm
 
-from ..checks.parameters import refusal
+from ..checks.values import refusal
 from ..kernels.jit import Floats, Integers
 from ..model.spikes import Spikes
 from .fitting import Fitting, Plan
@@ -53,6 +53,7 @@ class SpikingClassifier(ClassifierMixin, BaseEstimator):
         self.verbose = verbose
 
     def fit(self, X: Any, y: Any) -> Self:
+        """Learn the labels `y` of the samples in the rows of `X`, from new weights."""
         plan = Plan(
             hidden=self.hidden,
             epochs=self.epochs,
@@ -87,12 +88,14 @@ class SpikingClassifier(ClassifierMixin, BaseEstimator):
         self.loss_curve_ = np.reshape(fitting.losses, (fitting.epochs, -1)).mean(axis=1)
 
     def predict_proba(self, X: Any) -> Floats:
+        """For each sample, a probability for each of `classes_`."""
         positions = self._positions(X)
         logits = self._layers.logits(positions)
         shares = np.exp(logits - logits.max(axis=1, keepdims=True))
         return shares / shares.sum(axis=1, keepdims=True)
 
     def predict(self, X: Any) -> Any:
+        """The likeliest label of each sample."""
         winners = self.predict_proba(X).argmax(axis=1)
         return self.classes_[winners]
 

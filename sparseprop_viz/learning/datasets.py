@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks.parameters import refusal, whole_number
+from ..checks.values import refusal, whole_number
 from ..kernels.jit import Floats
 
 __all__ = ["yin_yang"]

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from ..checks.parameters import number, refusal, whole_number
+from ..checks.component import replaced
+from ..checks.values import number, refusal, whole_number
 from ..kernels.jit import Floats
+from ..model.neurons.base import equation_of
 from ..model.spikes import Spikes
-from ..model.synapses.base import Edges
+from ..model.synapses.edges import Edges
 from ..network import Network
 from .adam import Adam
 from .losses import Loss
@@ -47,7 +49,7 @@ class Descent:
         learning_rate: float,
         learn: Sequence[str],
     ) -> None:
-        self.net = net._with(neuron=net.neuron._with(), synapses=net.synapses._with())
+        self.net = replaced(net, neuron=replaced(net.neuron), synapses=replaced(net.synapses))
         self._loss, self._seconds, self._steps = loss, seconds, steps
         self.losses: list[float] = []
         self.spike_counts: list[int] = []
@@ -95,12 +97,11 @@ class Descent:
 
     def _typical(self, name: str) -> float:
         """A size to measure steps by, since voltages have any unit."""
-        neuron = self.net.neuron
-        low, high = neuron._start_range()
-        span = float(np.mean(high - low))
+        equation = equation_of(self.net.neuron)
+        span = equation.span()
         if name == "v0":
             return span
-        sizes = np.abs(self._values[name] - (neuron._rheobase() if name == "drive" else 0))
+        sizes = np.abs(self._values[name] - (equation.rheobase() if name == "drive" else 0))
         return float(sizes.mean()) if sizes.any() else 0.1 * span
 
 
@@ -142,7 +143,7 @@ def train(
     names = list(learn) if isinstance(learn, list | tuple | set) else [learn]
     if not names or not all(name in _LEARNABLE for name in names):
         raise ValueError(refusal("learn", f"one or several of {_LEARNABLE}", learn))
-    seconds, steps = number("seconds", seconds, 1e-12, 1e12), whole_number("steps", steps, 1)
+    seconds, steps = number("seconds", seconds, 1e-12, 1e12, "s"), whole_number("steps", steps, 1)
     learning_rate = number("learning_rate", learning_rate, 0, 1e6)
     descent = Descent(net, loss, seconds, steps, learning_rate, names)
     try:

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..checks.component import Component
 from ..checks.memory import require_memory
-from ..checks.parameters import Count, Custom, Quantity, number, seed_parameter
+from ..checks.parameters import Count, Custom, Quantity, seed_parameter
+from ..checks.values import number
 from ..kernels.jit import Floats, Integers
 from .adam import Adam
 from .encoding import Encoding

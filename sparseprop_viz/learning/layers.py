@@ -15,9 +15,10 @@ from ..kernels.jit import Floats, Integers
 from ..kernels.state import SpikeLog
 from ..kernels.waiting import WaitingList
 from ..kernels.wiring import EitherWiring, StoredWiring
-from ..model.neurons.base import QIF
+from ..model.neurons.qif import QIF
 from ..model.spikes import Spikes
-from ..model.synapses.base import Edges, WeightLayout, starts_of
+from ..model.synapses.base import WeightLayout, starts_of
+from ..model.synapses.edges import Edges
 from ..simulation.driver import Simulation
 from ..simulation.recipe import Recipe
 from ..simulation.recording import Recorder, model_of
@@ -146,8 +147,8 @@ class _Copies:
             resting=WaitingList.empty(n),
             log=SpikeLog.empty(n + 1),
         )
-        simulation = Simulation(state)
-        simulation.go_on_with(state, budget=4 * (n + len(self._targets)))
+        simulation = Simulation(state, recipe.kind)
+        simulation.go_on_with(state, recipe.kind, budget=4 * (n + len(self._targets)))
         return simulation
 
     def record(self, simulation: Simulation) -> tuple[Spikes, Tape]:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks.parameters import (
+from ..checks.values import (
     MOST_NEURONS,
     check_indices,
     check_length,
@@ -69,7 +69,7 @@ def first_spike_cross_entropy(*, neurons: Any, label: int, temperature: float) -
     neurons = _clean_neurons(neurons)
     _require_distinct(neurons)
     labels = np.array([whole_number("label", label, 0, len(neurons) - 1)])
-    temperature = number("temperature", temperature, 1e-12)
+    temperature = number("temperature", temperature, 1e-12, unit="s")
 
     def loss(spikes: Spikes) -> tuple[float, Floats]:
         which, fired = _nth_spikes(spikes, neurons, 0)
@@ -96,7 +96,7 @@ def _clean_neurons(neurons: Any) -> Integers:
 
 
 def _clean_targets(neurons: Any, times: Any) -> tuple[Integers, Floats]:
-    neurons, times = _clean_neurons(neurons), np.array(numbers("times", times, 0, 1e12))
+    neurons, times = _clean_neurons(neurons), np.array(numbers("times", times, 0, 1e12, "s"))
     check_length("times", times, len(neurons), "entries of neurons")
     return neurons, times
 

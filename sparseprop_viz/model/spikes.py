@@ -1,14 +1,16 @@
 """The result of a run."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from ..checks.names import Names, check_names, clean_names
-from ..checks.parameters import check_indices, check_length, number, numbers, whole_number
+from ..checks.values import check_indices, check_length, number, numbers, whole_number
+from ..files import spikes as exports
+from ..files.atomic import FilePath
 from ..kernels.jit import Floats, Integers
 from .variability import count_fanos, interval_cvs
 
@@ -28,16 +30,11 @@ class Spikes:
     stop: float
     names: Names | None = None
 
-    # The layer of files fills these in.
-    to_csv: ClassVar[Callable[..., None]]
-    to_frame: ClassVar[Callable[..., Any]]
-    to_neo: ClassVar[Callable[..., Any]]
-
     def __post_init__(self) -> None:
-        start = number("start", self.start)
-        stop = number("stop", self.stop, start)
+        start = number("start", self.start, unit="s")
+        stop = number("stop", self.stop, start, unit="s")
         n = whole_number("n", self.n, 1)
-        times = np.array(numbers("times", self.times, start, stop))
+        times = np.array(numbers("times", self.times, start, stop, "s"))
         neurons = np.array(numbers("neurons", self.neurons, 0, np.inf, whole=True))
         check_length("neurons", neurons, len(times), "times")
         check_indices("neurons", neurons, n)
@@ -51,6 +48,7 @@ class Spikes:
 
     @property
     def duration(self) -> float:
+        """In seconds."""
         return self.stop - self.start
 
     @property
@@ -83,8 +81,23 @@ class Spikes:
         """Variance over mean of each neuron's counts, across whole windows of so many seconds."""
         if not self.duration:
             return np.full(self.n, np.nan)
-        window = number("window", window, self.duration * 1e-9, self.duration * (1 + 1e-12))
+        window = number("window", window, self.duration * 1e-9, self.duration * (1 + 1e-12), "s")
         return count_fanos(self.times - self.start, self.neurons, self.n, window, self.duration)
+
+    def to_csv(self, path: FilePath, *, silent: bool = False) -> None:
+        """Write a row for each spike. With `silent`, a silent neuron gets a row without a time."""
+        exports.to_csv(exports.SpikeList(**vars(self)), path, silent)
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with a row for each spike: `time`, `neuron` and perhaps `name`.
+
+        The last two are categories, which include the silent neurons.
+        """
+        return exports.to_frame(exports.SpikeList(**vars(self)))
+
+    def to_neo(self) -> list[Any]:
+        """A `neo.SpikeTrain` for each neuron, silent or not."""
+        return exports.to_neo(exports.SpikeList(**vars(self)))
 
     @staticmethod
     def concatenate(batches: Iterable["Spikes"]) -> "Spikes":

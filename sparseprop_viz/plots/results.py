@@ -10,7 +10,7 @@ from bokeh.models import ColumnDataSource, CustomJSTickFormatter
 from ..analysis.curves import phase_transition
 from ..analysis.running import Histograms
 from ..checks.names import Names
-from ..checks.parameters import number, refusal, whole_number
+from ..checks.values import number, refusal, whole_number
 from ..model.neurons.base import Neuron
 from ..model.spikes import Spikes
 from . import colours
@@ -91,7 +91,7 @@ def rate(spikes: Spikes, *, bin_seconds: float | None = None, label: str = "") -
     width = spikes.duration / 200
     if bin_seconds is not None:
         width = number(
-            "bin_seconds", bin_seconds, spikes.duration / 10**6, spikes.duration * (1 + 1e-9)
+            "bin_seconds", bin_seconds, spikes.duration / 10**6, spikes.duration * (1 + 1e-9), "s"
         )
     edges = spikes.start + width * np.arange(int(spikes.duration / width + 1e-6) + 1)
     places = np.searchsorted(spikes.times, edges)

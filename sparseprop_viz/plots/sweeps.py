@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray
 
-from ..checks.parameters import refusal
+from ..checks.values import refusal
 from .results import _NARROW, _styled, hv
 
 

@@ -6,30 +6,40 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from ..checks.component import Component
+from ..checks.component import Component, values_of
 from ..checks.names import Names
-from ..model.inputs.pulses import Poisson, Pulses
-from ..model.neurons.base import LIF, QIF
-from ..model.neurons.integrate_and_fire import EIF, IntegrateAndFire
+from ..model.inputs.poisson import Poisson
+from ..model.inputs.pulses import Pulses
+from ..model.neurons.eif import EIF
+from ..model.neurons.integrate_and_fire import IntegrateAndFire
+from ..model.neurons.lif import LIF
+from ..model.neurons.qif import QIF
 from ..model.ptc.resolutions import Chebyshev, Lookup
-from ..model.synapses.base import Edges
-from ..model.synapses.random import ErdosRenyi, FixedInDegree, FixedOutDegree, Populations
-from ..network import Network
+from ..model.synapses.edges import Edges
+from ..model.synapses.groups import FixedInDegree, Populations
+from ..model.synapses.random import ErdosRenyi, FixedOutDegree
 
 _NEURONS = (LIF, QIF, EIF, IntegrateAndFire)
 _SYNAPSES = (Edges, ErdosRenyi, FixedInDegree, FixedOutDegree, Populations)
 _CLASSES: dict[str, Any] = {
-    cls.__name__: cls
-    for cls in (Network, *_NEURONS, *_SYNAPSES, Poisson, Pulses, Chebyshev, Lookup)
+    cls.__name__: cls for cls in (*_NEURONS, *_SYNAPSES, Poisson, Pulses, Chebyshev, Lookup)
 }
+
+
+def require_class(component: Component, own: type | None) -> None:
+    if (kind := type(component)) is not own:
+        raise TypeError(f"A file can hold only this package's own classes, and not {kind.__name__}")
+
+
+def describe_arguments(component: Component) -> dict[str, Any]:
+    arguments = {key: describe(item) for key, item in values_of(component).items()}
+    return {"class": type(component).__name__} | arguments
 
 
 def describe(value: Any) -> Any:
     if isinstance(value, Component):
-        name = type(value).__name__
-        if _CLASSES.get(name) is not type(value):
-            raise TypeError(f"A file can hold only this package's own classes, and not {name}")
-        return {"class": name} | {key: describe(item) for key, item in value._values().items()}
+        require_class(value, _CLASSES.get(type(value).__name__))
+        return describe_arguments(value)
     if isinstance(value, tuple) and not isinstance(value, Names):
         return list(map(describe, value))
     if type(value) is Polynomial:

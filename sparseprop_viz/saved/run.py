@@ -13,8 +13,8 @@ from ..kernels.clock import Clock, Counters
 from ..kernels.inputs import NOISE_BLOCK, NoiseBlock
 from ..kernels.state import Probe, Sampling
 from ..kernels.waiting import WaitingList
-from ..model.inputs.pulses import listed_schedule
 from ..simulation.driver import Simulation
+from ..simulation.inputs import listed_schedule
 from ..simulation.recipe import ENGINES, Recipe
 
 
@@ -90,7 +90,8 @@ def restore_run(saved: dict[str, Any], recipe: Recipe, start_range: Any) -> Simu
                 weights=expect(noise["weights"], float, (NOISE_BLOCK,)),
             ),
             probe=_probe(saved["probe"], n),
-        )
+        ),
+        recipe.kind,
     )
     simulation.time = Fraction(*map(int, saved["time"].split("/")))
     simulation.has_run = bool(saved["has_run"])

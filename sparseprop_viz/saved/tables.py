@@ -7,16 +7,17 @@ import numpy as np
 from ..files.archive import Refused, expect
 from ..kernels.neurons.direct import CELLS, DEGREE, DirectCurves
 from ..kernels.neurons.tabulated import Curves
+from ..model.neurons.integrate_and_fire import OwnEquation
 from ..model.neurons.lost_function import LostFunction
 from ..model.ptc.tables import Tables, table_key, tables_for
 
 
 def describe_function(neuron: Any, ptc: Any, flow: Any) -> dict[str, Any]:
     tables, reset = tables_for(neuron, ptc), float(np.min(neuron.reset))
-    thresholds = np.unique(neuron.threshold).tolist()
+    equation, thresholds = OwnEquation(neuron), np.unique(neuron.threshold).tolist()
     return {
-        "samples": neuron._samples(),
-        "bottlenecks": np.array([(reset, each, *neuron._bottleneck(each)) for each in thresholds]),
+        "samples": equation.samples(),
+        "bottlenecks": np.array([(reset, each, *equation.bottleneck(each)) for each in thresholds]),
         "to_time": tables.to_time._asdict(),
         "to_voltage": tables.to_voltage._asdict(),
         "floors": tables.floors,

@@ -9,8 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ..model.inputs.pulses import Poisson, Pulses
-from ..model.neurons.base import SMALLEST_EXCESS
+from ..checks.component import replaced
+from ..model.inputs.poisson import Poisson
+from ..model.inputs.pulses import Pulses
+from ..model.neurons.base import SMALLEST_EXCESS, equation_of
+from ..model.synapses.base import graph_of
+from .recipe import Recipe
 
 _SMALL, _LARGE = 2_000, 200_000  # The rate hardly depends on N, so smaller networks stand in.
 _PULSES = 5e7  # Roughly the work of one close measurement.
@@ -32,7 +36,11 @@ def find_drive(net: Any, rate: float) -> Any:
     _search(rough.miss, axis, axis.first_guess, slope=None, aim=0.02)
 
     # Sparser graphs differ more from neuron to neuron, and so need more of them.
-    size = _LARGE if neuron._per_neuron() else int(min(_LARGE, 2e6 / _pulses_per_spike(net)))
+    size = (
+        _LARGE
+        if equation_of(neuron).per_neuron()
+        else int(min(_LARGE, 2e6 / _pulses_per_spike(net)))
+    )
     close = _Trials(_stand_in(net, size), axis, rate, effort=1)
     _search(close.miss, axis, rough.best(), rough.slope(), _AIM)
     nearest = close.rates[close.best()]
@@ -49,13 +57,13 @@ class _DriveAxis:
     """Drives along an axis that is logarithmic in the distance from the rheobase, on both sides."""
 
     def __init__(self, net: Any) -> None:
-        neuron = net.neuron
-        low, high = neuron._start_range()
-        span = float(np.mean(high - low))
+        neuron, span = net.neuron, equation_of(net.neuron).span()
         # All neurons must fire on their own where tables are used. Otherwise, one is enough.
-        tabulated = net._recipe().ptc is not None
+        tabulated = Recipe.of(net).ptc is not None
         pick = np.max if tabulated else np.min
-        shortfall = neuron._rheobase() - (neuron.drive if np.ndim(neuron.drive) else 0.0)
+        shortfall = equation_of(neuron).rheobase() - (
+            neuron.drive if np.ndim(neuron.drive) else 0.0
+        )
         self._base = pick(shortfall) + (neuron.drive if np.ndim(neuron.drive) else 0.0)
         excited = any(
             np.any((item.weight if isinstance(item, Poisson) else item.weights) > 0)
@@ -83,16 +91,21 @@ def _thinned(value: Any, n: int) -> Any:
 
 
 def _pulses_per_spike(net: Any) -> float:
-    return max(net.synapses._count() / net.n, 1.0)
+    return max(graph_of(net.synapses).count() / net.n, 1.0)
 
 
 def _stand_in(net: Any, size: int) -> Any:
     """A separate network to try drives on, with about `size` neurons if it can be shrunk."""
     listed = any(isinstance(item, Pulses) for item in net.inputs)
-    synapses = net.synapses if listed else net.synapses._smaller(size)
-    own = {name: _thinned(value, synapses.n) for name, value in net.neuron._per_neuron().items()}
+    synapses = net.synapses if listed else graph_of(net.synapses).smaller(size)
+    own = {
+        name: _thinned(value, synapses.n)
+        for name, value in equation_of(net.neuron).per_neuron().items()
+    }
     v0 = _thinned(net.v0, synapses.n)
-    return net._with(neuron=net.neuron._with(**own), synapses=synapses, v0=v0, engine="auto")
+    return replaced(
+        net, neuron=replaced(net.neuron, **own), synapses=synapses, v0=v0, engine="auto"
+    )
 
 
 class _Trials:
@@ -103,7 +116,7 @@ class _Trials:
         self.rates: dict[float, float] = {}
         # Both spans of time are in mean intervals between a neuron's spikes.
         affordable = effort * _PULSES / (net.n * (_pulses_per_spike(net) + 50))
-        memory = (5 * net.neuron._time_scale() + 2 * net.synapses.delay) * rate
+        memory = (5 * equation_of(net.neuron).time_scale() + 2 * net.synapses.delay) * rate
         self._glance = max(min(affordable / 4, 2), 0.5, memory, 1000 / net.n)
         self._close_look = max(min(affordable, 16), 2 * memory, effort * _FEWEST_SPIKES / net.n)
 

@@ -20,6 +20,7 @@ from ..kernels.waiting import WaitingList
 from ..model.ptc.tables import check_on_table
 from ..model.spikes import Spikes, trusted_spikes
 from .interrupts import ctrl_c_held_back
+from .recipe import Kind
 
 _CALL_SECONDS = 0.01  # A kernel sees neither Ctrl-C nor a time limit, so it returns this often.
 _LEAST_BUDGET, _MOST_BUDGET = 2**10, 2**21
@@ -27,7 +28,7 @@ _KEPT_LOG = 2**18  # A larger log is handed over instead of copied.
 
 Buffer = TypeVar("Buffer", SpikeLog, WaitingList)
 PageTurner = Callable[[TapePage], TapePage]  # From a full page of the tape to a blank one.
-_compiled: set[tuple[type, ...]] = set()
+_compiled: set[Kind] = set()
 
 before_kernel_call: ContextVar[Callable[[], None]] = ContextVar("before_kernel_call")
 """Called before each stretch of simulation in this thread. It may wait, or raise to cancel."""
@@ -36,16 +37,33 @@ before_kernel_call: ContextVar[Callable[[], None]] = ContextVar("before_kernel_c
 class Simulation:
     """A kernel state, and the time up to which it has been run."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, kind: Kind) -> None:
         self.time = Fraction(0)  # Exact, so that many short batches add up to one long one.
         self.has_run = False
         self.names: Names | None = None
         self.interrupted: Spikes | None = None
-        self.go_on_with(state)
+        self.go_on_with(state, kind)
 
-    def go_on_with(self, state: State, budget: int = 8 * _LEAST_BUDGET) -> None:
+    def go_on_with(self, state: State, kind: Kind, budget: int = 8 * _LEAST_BUDGET) -> None:
         """`budget` is the work of the first call into the kernel."""
-        self.state, self._budget = state, min(budget, _MOST_BUDGET)
+        self.state, self.kind, self._budget = state, kind, min(budget, _MOST_BUDGET)
+
+    def compile(self) -> None:
+        """Compile the loop for this kind of state, or load it from disk.
+
+        Another thread does it, because Ctrl-C would have to wait for the compiler in this one.
+        """
+        if self.kind in _compiled:
+            return
+        dispatcher: Any = run
+        signature = tuple(numba.typeof(argument) for argument in (self.state, 0.0, 0, 0))
+        worker = ThreadPoolExecutor(max_workers=1)
+        job = worker.submit(dispatcher.compile, signature)
+        worker.shutdown(wait=False)
+        while not wait([job], timeout=0.1).done:
+            pass
+        job.result()
+        _compiled.add(self.kind)
 
     def advance(
         self,
@@ -59,7 +77,7 @@ class Simulation:
         stop = math.inf if end is None else float(end)
         if spikes == 0 or seconds == 0:
             return self._take_spikes(start)
-        compile_loop(self.state)
+        self.compile()
         self.has_run = True
         try:
             status = self._run(stop, 2**62 if spikes is None else spikes, wall_seconds, turn_page)
@@ -142,26 +160,3 @@ def _with_room(buffer: Buffer, count: int) -> Buffer:
             larger[name] = np.empty(max(2 * len(array), size + count), array.dtype)
             larger[name][:size] = array[:size]
     return buffer._replace(**larger)  # type: ignore[arg-type]
-
-
-def _kind(state: State) -> tuple[type, ...]:
-    parts = state.neurons, getattr(state.neurons, "flow", None), state.engine
-    return tuple(map(type, parts))
-
-
-def compile_loop(state: State) -> None:
-    """Compile the loop for this kind of state, or load it from disk.
-
-    That happens in another thread, because Ctrl-C would have to wait for the compiler in this one.
-    """
-    if _kind(state) in _compiled:
-        return
-    dispatcher: Any = run
-    signature = tuple(numba.typeof(argument) for argument in (state, 0.0, 0, 0))
-    worker = ThreadPoolExecutor(max_workers=1)
-    job = worker.submit(dispatcher.compile, signature)
-    worker.shutdown(wait=False)
-    while not wait([job], timeout=0.1).done:
-        pass
-    job.result()
-    _compiled.add(_kind(state))

@@ -1,29 +1,33 @@
 """From a network's parameters to the kernels' state, at the start and after a live change."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks.component import same, snapshot
-from ..checks.parameters import refusal
+from ..checks.component import Component, same, snapshot, values_of
+from ..checks.values import refusal
 from ..kernels.clock import Clock, Counters, between, later
 from ..kernels.engines.conventional import ConventionalEngine
 from ..kernels.engines.heap import HeapEngine
 from ..kernels.engines.horizon import HorizonEngine
 from ..kernels.jit import Floats, Integers
 from ..kernels.neurons import RESTING, Neurons, get_voltages, set_voltages
+from ..kernels.neurons.tabulated import TabulatedFlow
 from ..kernels.state import Inbox, Probe, SpikeLog, State
 from ..kernels.tape import TapePage
 from ..kernels.waiting import WaitingList
 from ..kernels.wiring import EitherWiring
-from ..model.inputs.pulses import Input, Poisson, Pulses, noise_from, schedule_from
-from ..model.neurons.base import Neuron, column
+from ..model.inputs.base import Input
+from ..model.inputs.poisson import Poisson
+from ..model.inputs.pulses import Pulses
+from ..model.neurons.base import Neuron, column, equation_of
 from ..model.ptc.direct import MOST_WEIGHTS
 from ..model.ptc.resolutions import Chebyshev, Lookup, NumericalPTC
 from ..model.ptc.tables import tables_for
 from ..model.seeds import Purpose, generator
-from ..model.synapses.base import Synapses
+from ..model.synapses.base import Synapses, graph_of
+from .inputs import noise_from, schedule_from
 
 ENGINES: dict[str, Any] = {
     "conventional": ConventionalEngine,
@@ -39,6 +43,14 @@ _ENGINE_BYTES = {"conventional": 0, "heap": 16, "horizon": 0.5}
 _CHUNK = 2**18  # Voltages pass through a small buffer, so a large network needs no second copy.
 
 
+class Kind(NamedTuple):
+    """All that decides which compiled kernels a network runs on."""
+
+    keyed_by: type  # The kernel's class of neurons, or of their flow.
+    engine: str
+    reverses_graph: bool
+
+
 @dataclass
 class Recipe:
     """A network's parts, and a note of their values at one moment."""
@@ -51,17 +63,22 @@ class Recipe:
     ptc: Any
     seed: int
 
+    @staticmethod
+    def of(net: Component) -> "Recipe":
+        return Recipe(**values_of(net))
+
     def __post_init__(self) -> None:
+        self.equation, self.graph = equation_of(self.neuron), graph_of(self.synapses)
         self.engine = "horizon" if self.engine == "auto" else self.engine
         self.ptc = resolved_ptc(self.ptc, self.neuron)
-        if self.ptc is None and not self.neuron._has_closed_form:
+        if self.ptc is None and not self.equation.has_closed_form:
             allowed = f"numerical for {type(self.neuron).__name__}, which has no closed form"
             raise ValueError(refusal("ptc", allowed, "analytic"))
         self.n: int = self.synapses.n
         self.pulses = tuple(item for item in self.inputs if isinstance(item, Pulses))
         self.poisson = tuple(item for item in self.inputs if isinstance(item, Poisson))
-        self._values = {
-            "run": (self.neuron._model(), self.synapses._graph(), self.v0, self.seed),
+        self.values = {
+            "run": (self.equation.model(), self.graph.identity(), self.v0, self.seed),
             "neurons": (snapshot(self.neuron), self.engine, snapshot(self.ptc)),
             "synapses": snapshot(self.synapses),
             "pulses": snapshot(self.pulses),
@@ -69,26 +86,31 @@ class Recipe:
         }
 
     def changes_since(self, earlier: "Recipe") -> set[str]:
-        return {key for key, value in self._values.items() if not same(value, earlier._values[key])}
+        return {key for key, value in self.values.items() if not same(value, earlier.values[key])}
 
     @property
     def fastest(self) -> bool:
         """The other two engines work on phases as the paper does, whatever might be faster."""
         return self.engine == "horizon" and self.ptc is None
 
-    def size_in_bytes(self) -> float:
-        per_neuron = self.neuron._bytes_per_neuron(self.fastest) + _ENGINE_BYTES[self.engine]
-        tables = tables_for(self.neuron, self.ptc).size_in_bytes() if self.ptc else 0
-        return self.n * per_neuron + self.synapses._bytes() + tables
+    @property
+    def kind(self) -> Kind:
+        keyed_by = TabulatedFlow if self.ptc else self.equation.keyed_by(self.fastest)
+        return Kind(keyed_by, self.engine, self.graph.is_reversed)
 
-    def _neurons(self) -> Neurons:
+    def size_in_bytes(self) -> float:
+        per_neuron = self.equation.bytes_per_neuron(self.fastest) + _ENGINE_BYTES[self.engine]
+        tables = tables_for(self.neuron, self.ptc).size_in_bytes() if self.ptc else 0
+        return self.n * per_neuron + self.graph.size_in_bytes() + tables
+
+    def neurons(self) -> Neurons:
         if self.ptc is None:
-            return self.neuron._kernel(self.n, self.fastest)
+            return self.equation.kernel(self.n, self.fastest)
         return tables_for(self.neuron, self.ptc).kernel(self.neuron, self.n, self._few_weights())
 
     def _few_weights(self) -> tuple[float, ...]:
         """The distinct weights in order, if they are few enough to have a direct curve each."""
-        rest = np.ravel(self.synapses._weights())
+        rest = np.ravel(self.graph.weights())
         found: list[float] = []
         while len(rest) and len(found) < MOST_WEIGHTS:
             found.append(float(rest[0]))
@@ -96,7 +118,7 @@ class Recipe:
         return () if len(rest) else tuple(sorted(found))
 
     def first_state(self, start_range: tuple[Any, Any]) -> State:
-        neurons = self._neurons()
+        neurons = self.neurons()
         draws = generator(self.seed, Purpose.START)
         for part in _chunks(self.n):
             if self.v0 is None:
@@ -135,7 +157,7 @@ class Recipe:
         return state._replace(**fields)
 
     def _carry_voltages(self, state: State, time: float) -> dict[str, Any]:
-        neurons = self._neurons()
+        neurons = self.neurons()
         for part in _chunks(self.n):
             voltages = voltages_at(state, time, np.arange(part.start, part.stop))
             set_voltages(neurons, part.start, voltages)
@@ -155,13 +177,13 @@ class Recipe:
         }
 
     def _synapse_fields(self) -> dict[str, Any]:
-        return {"wiring": EitherWiring.of(self.synapses._kernel()), "delay": self.synapses.delay}
+        return {"wiring": EitherWiring.of(self.graph.wiring()), "delay": self.synapses.delay}
 
 
 def resolved_ptc(ptc: Any, neuron: Neuron) -> Any:
     """A numerical PTC, or None for the closed form."""
     if ptc == "auto":
-        ptc = "analytic" if neuron._has_closed_form else "chebyshev"
+        ptc = "analytic" if equation_of(neuron).has_closed_form else "chebyshev"
     return PTCS[ptc] if isinstance(ptc, str) else ptc
 
 

@@ -12,7 +12,7 @@ from ..kernels.jit import Floats
 from ..kernels.neurons.tabulated import TabulatedSlopes
 from ..kernels.state import SpikeLog, State
 from ..kernels.tape import ENTRY_BYTES, EVENT_BYTES, TapePage
-from ..model.neurons.base import Neuron, column
+from ..model.neurons.base import Neuron, column, equation_of
 from ..model.ptc.resolutions import Chebyshev
 from ..model.ptc.tables import tables_for
 from ..model.spikes import Spikes
@@ -42,7 +42,7 @@ def record_or_undo(
     state, before = simulation.state, dict(vars(simulation))
     recorder = Recorder(
         model_of(recipe.neuron),
-        recipe.synapses._weight_layout(state.wiring),
+        recipe.graph.weight_layout(state.wiring),
         listed=sum(len(pulses.times) for pulses in recipe.pulses),
         max_bytes=max_bytes,
     )
@@ -56,13 +56,13 @@ def record_or_undo(
 
 def model_of(neuron: Neuron) -> Model:
     """The slopes of the neuron's own equation, whichever PTC the network runs on."""
-    if neuron._has_closed_form:
-        kernel = neuron._timed_neurons(0)
+    if (equation := equation_of(neuron)).has_closed_form:
+        kernel = equation.timed_neurons(0)
     else:
         tables, squared = (tables_for(neuron, Chebyshev(), squared) for squared in (False, True))
         slopes = TabulatedSlopes(tables.to_time, squared.to_time)
-        kernel = neuron._timed_kernel(0, slopes, tables.numbers, tables.levels[tables.numbers])
-    reset, threshold = (np.clip(limit - kernel.level, -FAR, FAR) for limit in neuron._limits())
+        kernel = equation.timed_kernel(0, slopes, tables.numbers, tables.levels[tables.numbers])
+    reset, threshold = (np.clip(limit - kernel.level, -FAR, FAR) for limit in equation.limits())
     return Model(
         kernel.flow,  # type: ignore[arg-type]
         kernel.traits,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..checks.memory import aligned_floats, require_memory
-from ..checks.parameters import check_length, numbers
+from ..checks.values import check_length, numbers
 from ..kernels.gradients import BY_DRIVE, BY_VOLTAGE, backward
 from ..kernels.jit import Floats
 from ..kernels.tape import ENTRY_BYTES, EVENT_BYTES, TapePage

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..checks.memory import require_memory
-from ..checks.parameters import MOST_NEURONS, check_indices, number, numbers, whole_number
+from ..checks.values import MOST_NEURONS, check_indices, number, numbers, whole_number
 from ..kernels.jit import Floats, Integers
 from ..kernels.state import Probe, Sampling
 
@@ -23,7 +23,7 @@ class Traces:
 def new_probe(neurons: Any, interval: float, keep: int, n: int, time: float) -> Probe:
     chosen = np.array(numbers("neurons", neurons, 0, MOST_NEURONS, whole=True))
     check_indices("neurons", chosen, n)
-    sampling = Sampling.create(start=time, interval=number("interval", interval, 1e-12, 1e6))
+    sampling = Sampling.create(start=time, interval=number("interval", interval, 1e-12, 1e6, "s"))
     keep = whole_number("keep", keep, 1, 10**9)
     require_memory(16 * keep * len(chosen), f"Keeping {keep:,} samples of {len(chosen):,} neurons")
     return Probe(chosen, np.empty((keep, len(chosen))), sampling) if len(chosen) else Probe.idle()

@@ -1,5 +1,6 @@
 """The points of a sweep, and the network at each."""
 
+import functools
 import inspect
 import itertools
 import math
@@ -10,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ..checks.component import Component
-from ..checks.parameters import refusal, whole_number
+from ..checks.component import Component, declared_parameters, members_of, paths_in, values_of
+from ..checks.units import magnitude
+from ..checks.values import refusal, whole_number
 from ..network import Network
 
 MOST_POINTS = 10**6
@@ -19,10 +21,10 @@ MOST_POINTS = 10**6
 Point = dict[str, Any]
 
 
-def clean_grid(grid: Any, seeds: Any) -> dict[str, list[Any]]:
+def clean_grid(grid: Any, seeds: Any, net: Any) -> dict[str, list[Any]]:
     if not isinstance(grid, Mapping) or not all(isinstance(key, str) for key in grid):
         raise TypeError(refusal("grid", 'a dict such as {"neuron.drive": [0.1, 0.2]}', grid))
-    axes = {key: _axis(f"grid[{key!r}]", values) for key, values in grid.items()}
+    axes = {key: _axis(f"grid[{key!r}]", values, _unit(net, key)) for key, values in grid.items()}
     if seeds is not None:
         if "seed" in axes:
             raise ValueError("Give either seeds or the key 'seed', not both")
@@ -34,14 +36,21 @@ def clean_grid(grid: Any, seeds: Any) -> dict[str, list[Any]]:
     return axes
 
 
-def _axis(name: str, values: Any) -> list[Any]:
+def _unit(net: Any, key: str) -> str:
+    """That of the parameter. What a function's argument means is not known."""
+    if not isinstance(net, Network):
+        return ""
+    *steps, name = _path(net, key)
+    owner = functools.reduce(lambda part, step: members_of(part)[step], steps, net)
+    return getattr(declared_parameters(type(owner))[name], "unit", "")
+
+
+def _axis(name: str, values: Any, unit: str = "") -> list[Any]:
     allowed = "a list of numbers or of names"
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise TypeError(refusal(name, allowed, values))
-    items = [
-        item.item() if getattr(item, "ndim", None) == 0 else item
-        for item in itertools.islice(values, MOST_POINTS + 1)
-    ]
+    listed = magnitude(name, list(itertools.islice(values, MOST_POINTS + 1)), unit)
+    items = [item.item() if getattr(item, "ndim", None) == 0 else item for item in listed]
     if not items:
         raise ValueError(refusal(name, f"{allowed} with something in it", values))
     if not any(all(isinstance(item, kind) for item in items) for kind in (Real, str)):
@@ -65,7 +74,7 @@ class Variations:
     def __init__(self, net: Network, keys: Iterable[str], seeds_the_graph: bool) -> None:
         self.net = _copy(net, {})
         self._paths = {key: [_path(self.net, key)] for key in keys}
-        if seeds_the_graph and "seed" in net.synapses._values():
+        if seeds_the_graph and "seed" in values_of(net.synapses):
             self._paths["seed"].append(("synapses", "seed"))
 
     def changes(self, point: Point) -> dict[tuple[str, ...], Any]:
@@ -78,28 +87,14 @@ class Variations:
 def _path(net: Network, key: str) -> tuple[str, ...]:
     path, part = tuple(re.findall(r"[^.\[\]]+", key)), net
     for step in path or ("",):
-        members = _members(part)
+        members = members_of(part)
         if step not in members:
-            known = ", ".join(_keys(net, ""))
+            known = ", ".join(paths_in(net))
             raise ValueError(f"{key!r} is not a parameter of this network, which has {known}")
         part = members[step]
     if isinstance(part, Component) and path != ("ptc",):
-        raise ValueError(f"{key!r} is a part. Name one of {', '.join(_keys(part, key + '.'))}")
+        raise ValueError(f"{key!r} is a part. Name one of {', '.join(paths_in(part, key + '.'))}")
     return path
-
-
-def _members(part: Any) -> dict[str, Any]:
-    if isinstance(part, Component):
-        return part._values()
-    return {str(j): item for j, item in enumerate(part)} if type(part) is tuple else {}
-
-
-def _keys(part: Any, prefix: str) -> list[str]:
-    return [
-        key
-        for name, member in _members(part).items()
-        for key in _keys(member, f"{prefix}{name}.") or [prefix + name]
-    ]
 
 
 def _copy(part: Any, changes: Mapping[tuple[str, ...], Any]) -> Any:
@@ -108,7 +103,7 @@ def _copy(part: Any, changes: Mapping[tuple[str, ...], Any]) -> Any:
         return changes[()]
     copies = {
         name: _copy(member, {path[1:]: v for path, v in changes.items() if path[0] == name})
-        for name, member in _members(part).items()
+        for name, member in members_of(part).items()
     }
     if isinstance(part, Component):
         return type(part)(**copies)

@@ -15,8 +15,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..checks.component import Component
-from ..model.neurons.integrate_and_fire import IntegrateAndFire
+from ..checks.component import Component, values_of
+from ..model.neurons.integrate_and_fire import IntegrateAndFire, OwnEquation
 from .grid import Point, Variations
 from .trial import Trial
 
@@ -76,8 +76,8 @@ def _digest(value: Any) -> str:
 def _essence(value: Any, is_inside_function: bool = False) -> Any:
     """What stays the same from one process to the next."""
     if isinstance(value, Component):
-        own = {"f": value._samples()} if isinstance(value, IntegrateAndFire) else {}
-        return type(value).__name__, _essence(value._values() | own)
+        own = {"f": OwnEquation(value).samples()} if isinstance(value, IntegrateAndFire) else {}
+        return type(value).__name__, _essence(values_of(value) | own)
     if isinstance(value, np.ndarray):
         return value.shape, hashlib.sha256(np.ascontiguousarray(value).data).hexdigest()
     if isinstance(value, dict):

@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
+from ..checks.cores import usable_cores
 from ..checks.memory import available_bytes
-from ..checks.parameters import number, refusal, whole_number
+from ..checks.values import number, refusal, whole_number
 from ..files.atomic import as_path
 from ..network import Network
+from ..simulation.recipe import Recipe
 from .grid import Point, Variations, check_maker, clean_grid, coordinate, points_of
 from .journal import open_journal
 from .trial import BUILT_IN, Measure, Outcome, Trial
-from .workers import in_threads, on_cluster, usable_cores
+from .workers import in_threads, on_cluster
 
 
 def sweep(
@@ -47,7 +49,7 @@ def sweep(
     The variables are `rate`, `cv`, `synchrony` and `silent`. A point that fails has NaN in them,
     and its reason in `error`.
     """
-    axes, measures = clean_grid(grid, seeds), _clean_measures(measures)
+    axes, measures = clean_grid(grid, seeds, net), _clean_measures(measures)
     for name in axes.keys() & {*BUILT_IN, *measures, "error"}:
         raise ValueError(f"{name!r} is a variable of the result, so it cannot be a key of grid")
     if isinstance(net, Network):
@@ -56,8 +58,8 @@ def sweep(
         check_maker(make := net, axes)
     trial = Trial(
         make,
-        number("settle", settle, 0, 1e12),
-        number("seconds", seconds, 1e-12, 1e12),
+        number("settle", settle, 0, 1e12, "s"),
+        number("seconds", seconds, 1e-12, 1e12, "s"),
         whole_number("max_spikes", max_spikes, 1),
         measures,
     )
@@ -79,7 +81,7 @@ def _clean_measures(measures: Any) -> dict[str, Measure]:
 
 
 def _threads_for(net: Any) -> int:
-    size = net._recipe().size_in_bytes() + 64 * net.n if isinstance(net, Network) else 1
+    size = Recipe.of(net).size_in_bytes() + 64 * net.n if isinstance(net, Network) else 1
     return max(min(usable_cores(), int(available_bytes() / 2 / size)), 1)
 
 

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..checks.parameters import refusal
+from ..checks.values import refusal
+from ..model.neurons.base import equation_of
 from ..model.spikes import Spikes, trusted_spikes
 from ..network import Network
 from .grid import Point
@@ -46,7 +47,7 @@ class Trial:
             self._advance(net, self.settle)
             spikes = self._advance(net, self.seconds)
             own = {name: float(measure(spikes)) for name, measure in self.measures.items()}
-            return _statistics(spikes, net.neuron._time_scale() / 10) | own
+            return _statistics(spikes, equation_of(net.neuron).time_scale() / 10) | own
         except Exception as error:
             return reason_for(error)
 

@@ -1,13 +1,12 @@
 """Where the points of a sweep run: in threads, or on a Dask cluster."""
 
-import os
 import threading
 from collections.abc import Generator, Mapping
 from concurrent import futures
 from contextlib import ExitStack
 from typing import Any
 
-from ..checks.parameters import refusal
+from ..checks.values import refusal
 from ..files.extras import optional
 from ..simulation.driver import before_kernel_call
 from .grid import Point
@@ -18,10 +17,6 @@ Outcomes = Generator[tuple[int, Outcome], None, None]  # Closing it ends the wor
 
 class _Cancelled(BaseException):
     """Not an Exception, which would count as the point's failure."""
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def in_threads(trial: Trial, points: Mapping[int, Point], workers: int) -> Outcomes:

@@ -100,39 +100,39 @@ def test_each_student_has_a_network_within_the_limits(classroom, tab, browser):
 
 
 @pytest.mark.browser
-def test_among_several_viewers_frames_take_their_own_socket_or_do_without(classroom, tab):
-    async def watch_until_done():
-        clients = [LightClient(), LightClient()]
-        for client in clients:
-            await client.join(classroom.url)
-        await asyncio.to_thread(done.wait)
-        await clients[0].set_drive(0.002)
-        for client in clients:
-            client.leave()
-
+def test_frames_take_their_own_socket_or_do_without(classroom, tab):
     def note(frame):
         frames.append(len(frame))
 
-    frames, done = [], threading.Event()
+    frames = []
     tab.page.add_init_script(
-        "window.WebSocket = class extends WebSocket { constructor(...a) "
-        "{ super(...a); window.lastSocket = this } }"
+        "window.WebSocket = class extends WebSocket { constructor(url, ...more) { "
+        "if (window.isBlocked) return {close() {}}; "
+        "super(url, ...more); window.lastSocket = this } }"
     )
     tab.page.on("websocket", lambda s: "/frames" in s.url and s.on("framereceived", note))
-    with ThreadPoolExecutor(1) as pool:
-        others = pool.submit(asyncio.run, watch_until_done())
-        try:
-            tab.open(classroom.url).until(lambda: len(frames) > 10)
-            tab.type("n", 5000)
-            tab.link_has("n=5000")
-            tab.until(lambda: 4000 < max(tab.column("raster", "neuron"), default=0) < 5000)
-            tab.page.evaluate("lastSocket.close()")
-            tab.type("n", 6000)
-            tab.link_has("n=6000")
-            tab.keeps_running()
-        finally:
-            done.set()
-        others.result()
+    tab.open(classroom.url).until(lambda: len(frames) > 10)
+    tab.type("n", 5000)
+    tab.link_has("n=5000")
+    tab.until(lambda: 4000 < max(tab.column("raster", "neuron"), default=0) < 5000)
+    tab.page.evaluate("window.isBlocked = true; lastSocket.close()")
+    tab.type("n", 6000)
+    tab.link_has("n=6000")
+    count = len(frames)
+    tab.keeps_running()
+    assert len(frames) == count
+
+
+def test_the_benchmarks_light_client_gets_its_answer(classroom):
+    async def visit():
+        client = LightClient()
+        await client.join(classroom.url)
+        await client.set_drive(0.002)
+        client.leave()
+        return client.frames
+
+    with ThreadPoolExecutor(1) as pool:  # Playwright may have a loop running in this thread.
+        assert pool.submit(asyncio.run, visit()).result() > 0
 
 
 @pytest.mark.browser

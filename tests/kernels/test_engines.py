@@ -5,6 +5,7 @@ import pytest
 from support import ENGINES, assert_identical, paper_like, random_network
 
 import sparseprop_viz as sp
+from sparseprop_viz.network import simulation_of
 
 
 def assert_is_heap(keys):
@@ -15,7 +16,7 @@ def assert_is_heap(keys):
 def states_of(net):
     for _ in range(100):
         net.advance(seconds=0.01, spikes=2)
-        yield net._simulation().state
+        yield simulation_of(net).state
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -49,7 +50,7 @@ def test_the_window_changes_no_bit(neuron, wanted_size):
         return sp.Network(neuron=neuron, synapses=synapses, v0=v0, inputs=noise)
 
     net = network()
-    run = net._simulation()
+    run = simulation_of(net)
     run.state = run.state._replace(engine=run.state.engine._replace(wanted_size=wanted_size))
     assert_identical(net.advance(spikes=20_000), network().advance(spikes=20_000))
 

@@ -27,9 +27,11 @@ import sparseprop_viz as sp
 from sparseprop_viz.kernels.jit import awaits_caching
 from sparseprop_viz.kernels.loop import run
 from sparseprop_viz.kernels.wiring import measure_rows
+from sparseprop_viz.model.synapses.base import graph_of
 
 print(awaits_caching(measure_rows))
-measure_rows(sp.Edges(pre=[0], post=[1], weight=[1.0], n=2)._kernel(), np.zeros(2, np.int64))
+wiring = graph_of(sp.Edges(pre=[0], post=[1], weight=[1.0], n=2)).wiring()
+measure_rows(wiring, np.zeros(2, np.int64))
 print(awaits_caching(measure_rows), awaits_caching(run))
 """
 

@@ -7,6 +7,8 @@ from support import assert_identical, paper_like
 import sparseprop_viz as sp
 from sparseprop_viz.kernels.neurons import send_pulses
 from sparseprop_viz.kernels.neurons.direct import FIRST_OCTAVE
+from sparseprop_viz.network import simulation_of
+from sparseprop_viz.simulation.recipe import Recipe
 
 TIMES = np.append(0, np.geomspace(1e-8, 40, 20_000))  # To the spike, in units of τ.
 
@@ -14,7 +16,7 @@ TIMES = np.append(0, np.geomspace(1e-8, 40, 20_000))  # To the spike, in units o
 def cells_for(neuron, weights):
     pairs = [0] * len(weights)
     synapses = sp.Edges(n=len(TIMES), pre=pairs, post=pairs, weight=weights)
-    return sp.Network(neuron=neuron, synapses=synapses, ptc="chebyshev")._recipe()._neurons()
+    return Recipe.of(sp.Network(neuron=neuron, synapses=synapses, ptc="chebyshev")).neurons()
 
 
 def times_after(cells, weight):
@@ -58,5 +60,5 @@ def test_curves_follow_a_live_change_of_weight_as_those_of_stored_edges_do():
     generated.synapses.j0 = 2
     stored.synapses = generated.synapses.to_edges()
     assert_identical(generated.advance(spikes=2000), stored.advance(spikes=2000))
-    weights = generated._simulation().state.neurons.flow.direct.weights
+    weights = simulation_of(generated).state.neurons.flow.direct.weights
     assert weights.tolist() == [-2 / np.sqrt(20)]

@@ -8,6 +8,7 @@ from support import assert_identical
 
 import sparseprop_viz as sp
 from sparseprop_viz.kernels.wiring import copy_rows
+from sparseprop_viz.model.synapses.base import graph_of
 
 SIGNIFICANCE = 1e-4
 TWO_GROUPS = {"sizes": [300, 100], "k": [[20, 99], [0, 10]], "weights": [[0.02, 0.01], [9, -0.3]]}
@@ -49,7 +50,7 @@ def test_a_generated_graph_runs_as_its_list_of_edges(synapses):
     ids=repr,
 )
 def test_a_row_is_the_same_when_drawn_again(synapses):
-    edges, wiring = synapses.to_edges(), synapses._kernel()
+    edges, wiring = synapses.to_edges(), graph_of(synapses).wiring()
     starts = np.searchsorted(edges.pre, np.arange(edges.n + 1))
     for _ in range(2):
         post, weight = np.empty(len(edges), np.int64), np.empty(len(edges))
@@ -95,7 +96,7 @@ def test_a_large_graph_has_the_statistics_of_uniform_subsets(seed):
 
 
 def test_targets_are_uniform_among_two_billion_neurons():
-    wiring = sp.FixedOutDegree(n=1_500_000_000, k=100)._kernel()
+    wiring = graph_of(sp.FixedOutDegree(n=1_500_000_000, k=100)).wiring()
     post, weight = np.empty(200_000, np.int64), np.empty(200_000)
     copy_rows(wiring, np.arange(2001) * 100, post, weight)
     assert stats.kstest(post / 1.5e9, "uniform").pvalue > SIGNIFICANCE

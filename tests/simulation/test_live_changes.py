@@ -6,6 +6,7 @@ import pytest
 from support import ENGINES, assert_close, assert_identical, paper_like, unconnected
 
 import sparseprop_viz as sp
+from sparseprop_viz.network import simulation_of
 
 LIVE_CHANGES = {
     "drive": lambda net: setattr(net.neuron, "drive", 0.7),
@@ -126,7 +127,7 @@ def test_a_dropped_network_frees_its_memory_without_the_garbage_collector():
     gc.disable()
     try:
         net.advance(spikes=5)
-        keys = weakref.ref(net._simulation().state.neurons.keys)
+        keys = weakref.ref(simulation_of(net).state.neurons.keys)
         del net
         assert keys() is None
     finally:

@@ -36,7 +36,8 @@ function showInAddress(query) {
 function openFrameSocket(ticket) {
   link.ticket = ticket
   const address = new URL(`frames?ticket=${ticket}`, window.location.href)
-  const socket = new WebSocket(address.href.replace(/^http/, "ws"))
+  link.socket?.close()
+  const socket = link.socket = new WebSocket(address.href.replace(/^http/, "ws"))
   socket.binaryType = "arraybuffer"
   socket.onmessage = ({data}) => {
     const end = new Uint8Array(data).indexOf(10) + 1

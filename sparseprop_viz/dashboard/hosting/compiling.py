@@ -10,9 +10,13 @@ from functools import partial
 from typing import Any
 
 from ...analysis.running import Histograms
+from ...checks.component import values_of
 from ...experiments import blueprint
 from ...kernels import loop
 from ...kernels.jit import awaits_caching
+from ...network import Network
+from ...simulation.recipe import Kind, Recipe
+from ...simulation.rehearsal import rehearse
 from .fair_share import hand_on_turn
 from .site import SITE
 
@@ -29,18 +33,10 @@ _ready: set[Any] = set()
 _compiler = threading.Lock()
 
 
-def ensure_compiled(settings: blueprint.Settings, report: Callable[[str], None]) -> None:
-    """Compile the kernels that a network with these settings runs on, or load them from disk."""
-    numerical = settings["ptc"] in ("chebyshev", "lookup") or settings["model"] not in (
-        "lif",
-        "qif",
-    )
-    settings = {name: settings[name] for name in blueprint.SETTINGS}  # Without any uploaded file.
-    settings["graph"] = settings["graph"].replace("file", "fixed")
-    engine = settings["engine"].replace("auto", "horizon")
-    neurons = "table" if numerical else (settings["model"], bool(settings["spread"]))
-    kind = engine, neurons, settings["graph"] == "brunel"
-    run_once(kind, partial(_run_briefly, settings), report)
+def ensure_compiled(net: Network, report: Callable[[str], None], **changes: Any) -> None:
+    """Compile the kernels that a network runs on after these changes, or load them from disk."""
+    kind = Recipe(**values_of(net) | changes).kind
+    run_once(kind, partial(_run_briefly, kind), report)
 
 
 def get_a_head_start() -> None:
@@ -48,16 +44,17 @@ def get_a_head_start() -> None:
 
     def compile_default() -> None:
         with _compiler:
-            _fill_cache_apart(partial(_run_briefly, blueprint.DEFAULTS))
+            _fill_cache_apart(
+                partial(_run_briefly, Recipe.of(blueprint.build(blueprint.DEFAULTS)).kind)
+            )
 
     if awaits_caching(loop.run):
         threading.Thread(target=compile_default, daemon=True).start()
 
 
-def _run_briefly(settings: blueprint.Settings) -> None:
-    tiny = blueprint.build({**settings, "n": 20, "k": 5})
-    Histograms(tiny.n, 0.0).add(tiny.advance(seconds=1e-6))
-    _ = tiny.voltages  # Reading them has a kernel of its own.
+def _run_briefly(kind: Kind) -> None:
+    spikes = rehearse(kind)
+    Histograms(spikes.n, 0.0).add(spikes)
 
 
 def run_once(kind: Any, rehearsal: Callable[[], None], report: Callable[[str], None]) -> None:

@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from ...checks.cores import usable_cores
 from ...simulation.driver import before_kernel_call
-from ...sweeps.workers import usable_cores
 
 _LIGHT_SECONDS = 0.008  # Of processor time, for one piece of work.
 

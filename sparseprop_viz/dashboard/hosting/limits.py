@@ -7,6 +7,7 @@ from ...checks.memory import require_memory
 from ...checks.parameters import Count, Setting
 from ...experiments.blueprint import Settings, named
 from ...network import Network
+from ...simulation.recipe import Recipe
 
 _STATISTICS_BYTES = 12  # Per neuron, for the histograms.
 _SPREAD_BYTES = 100  # Per neuron, for parameters of its own.
@@ -45,7 +46,7 @@ class Limits:
         self._check_memory(n * _SPREAD_BYTES if settings["spread"] else 0)
 
     def check_network(self, net: Network) -> None:
-        size = net._recipe().size_in_bytes() + net.n * _STATISTICS_BYTES
+        size = Recipe.of(net).size_in_bytes() + net.n * _STATISTICS_BYTES
         self._check_memory(size)
         require_memory(size, f"A network of n = {net.n:,}")
 

@@ -135,7 +135,7 @@ class ScalingPage(Page):
         self.adopt(values)
         self._finish("")  # The controls need not wait for the measurement.
         for engine in colours.ENGINES:
-            ensure_compiled(settings | {"engine": engine}, self.report)
+            ensure_compiled(net, self.report, engine=engine)
         self.report("")
         self.runner.do(self.scene.restart)
         by_limits = SITE.limits.largest_network(values["k"], _BYTES_PER_NEURON)

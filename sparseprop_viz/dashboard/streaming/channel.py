@@ -12,7 +12,9 @@ from bokeh.model import DataModel
 from bokeh.models import CustomJS
 
 from ...files.cells import guarded
-from .frame import Frame, asset
+from ...kernels.jit import Floats
+from ..hosting.site import SITE
+from .frame import Frame, Wire, asset
 from .frame_socket import ticket_for
 
 _MOST_UNSHOWN = 2
@@ -32,28 +34,27 @@ class FrameLink(DataModel):
 class Channel:
     """One message per frame for all models, which a script in the browser hands out.
 
-    The source named "raster" is updated on the server instead, so that any Bokeh client can read
-    it. That takes a second message. A server with several viewers does without it, and sends
-    the frames over a socket of their own.
+    It goes over a `Wire`. Bokeh's connection is there wherever a page is, and carries the first
+    frames. On our own server they invite the browser to the frame socket, which costs less.
     """
 
     def __init__(
         self, models: Mapping[str, Any], wake: Callable[[], None], post: Callable[[Action], None]
     ) -> None:
-        self._raster = models.get("raster")
         self._tables: dict[str, dict[str, Any]] = {}
         self._sent = self._confirmed = 0
         self._waiting_since = time.monotonic()
         self._wake, self._post = wake, post
         self._ticket: str | None = None
-        self._write: Callable[[bytes], None] | None = None
+        self._socket: Wire | None = None
         self.needs_everything = True  # The browser may have missed frames.
+        self.has_been_seen = False
         self.link: Any = FrameLink(name="frames")
         arguments = {"link": self.link, "models": dict(models)}
         self.link.js_on_change("frame", CustomJS(args=arguments, code=asset("receive.js")))
         self.link.on_change("shown", lambda attr, old, new: self.confirm(new))
         self.link.on_change("reminders", self._on_reminder)
-        self.link.on_change("loads", lambda attr, old, new: self.use_socket(None))
+        self.link.on_change("loads", lambda attr, old, new: self.connect(None))
 
     def has_room(self, urgent: bool = False) -> bool:
         return self._sent - self._confirmed < _MOST_UNSHOWN + urgent
@@ -61,33 +62,30 @@ class Channel:
     def is_watched(self) -> bool:
         return self.has_room() or time.monotonic() - self._waiting_since < _AWAY_SECONDS
 
-    def send(self, frame: Frame, by_socket: bool) -> None:
-        """From any thread. Once the browser has come to the frame socket, it stays there."""
+    def send(self, frame: Frame) -> None:
+        """From any thread."""
         self._sent += 1
         self._waiting_since = time.monotonic()
         self._tables = self._tables | frame.tables
-        if write := self._write:
-            header, numbers = frame.packed(self._sent)
-            write(header.encode() + b"\n" + numbers.tobytes())
-            return
-        if by_socket:
+        socket = self._socket
+        if SITE.has_frame_socket and not socket:
             frame.ticket = self._ticket = self._ticket or ticket_for(self)
-        raster = None if by_socket else frame.tables.pop("raster", None)
-        packed = list(frame.packed(self._sent))
+        (socket or self._through_bokeh)(*frame.packed(self._sent))
 
-        def update() -> None:
-            if raster is not None and self._raster is not None:
-                self._raster.data = raster
-            self.link.frame = packed
+    def _through_bokeh(self, header: str, numbers: Floats) -> None:
+        self._post(lambda: self.link.update(frame=[header, numbers]))
 
-        self._post(update)
-
-    def use_socket(self, write: Callable[[bytes], None] | None) -> None:
-        self._write, self._ticket = write, None
+    def connect(self, socket: Wire | None) -> None:
+        self._socket, self._ticket = socket, None
         self.start_over()
 
+    def disconnect(self, socket: Wire) -> None:
+        """A page that was loaded again may have opened its next socket already."""
+        if socket == self._socket:
+            self.connect(None)
+
     def confirm(self, number: int) -> None:
-        was_full = not self.has_room()
+        was_full, self.has_been_seen = not self.has_room(), True
         self._confirmed = max(self._confirmed, min(number, self._sent))
         if was_full:
             self._wake()

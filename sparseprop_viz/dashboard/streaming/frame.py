@@ -1,6 +1,7 @@
 """What changes on a page at one moment, as plain data."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import Any
@@ -8,6 +9,9 @@ from typing import Any
 import numpy as np
 
 from ...kernels.jit import Floats
+
+Wire = Callable[[str, Floats], None]
+"""Takes a packed frame to the browser, from any thread."""
 
 
 def asset(name: str) -> str:

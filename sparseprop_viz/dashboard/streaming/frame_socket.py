@@ -1,7 +1,6 @@
-"""A websocket for frames alone. A message through Bokeh costs the server ten times as much."""
+"""A websocket for frames alone. With it, a class gets more frames, and its answers sooner."""
 
 import secrets
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Protocol
 from weakref import WeakValueDictionary
@@ -10,11 +9,16 @@ from tornado.ioloop import IOLoop
 from tornado.web import HTTPError
 from tornado.websocket import WebSocketClosedError, WebSocketHandler
 
+from ...kernels.jit import Floats
+from .frame import Wire
+
 ROUTE = "/frames"
 
 
 class Sender(Protocol):
-    def use_socket(self, write: Callable[[bytes], None] | None) -> None: ...
+    def connect(self, socket: Wire) -> None: ...
+
+    def disconnect(self, socket: Wire) -> None: ...
 
     def confirm(self, number: int) -> None: ...
 
@@ -40,14 +44,17 @@ class FrameSocket(WebSocketHandler):
 
     def open(self, *args: Any, **kwargs: Any) -> None:
         self.set_nodelay(True)
-        self._sender.use_socket(lambda data: self._loop.add_callback(self._write, data))
+        self._sender.connect(self._carry)
 
     def on_message(self, message: str | bytes) -> None:
         if message.isascii() and message.isdigit() and len(message) < 20:
             self._sender.confirm(int(message))
 
     def on_close(self) -> None:
-        self._sender.use_socket(None)
+        self._sender.disconnect(self._carry)
+
+    def _carry(self, header: str, numbers: Floats) -> None:
+        self._loop.add_callback(self._write, header.encode() + b"\n" + numbers.tobytes())
 
     def _write(self, data: bytes) -> None:
         with suppress(WebSocketClosedError):

@@ -132,7 +132,7 @@ class Runner:
         if everything:
             frame.query, frame.properties = self.query, frame.properties | self._kept
         if everything or frame.tables or frame.properties:
-            self.channel.send(frame, by_socket=SITE.has_frame_socket and _watching() > 2)
+            self.channel.send(frame)
 
 
 def _watching() -> int:

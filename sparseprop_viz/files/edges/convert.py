@@ -1,52 +1,37 @@
-"""`Edges` to and from SciPy's sparse matrices, data frames and NetworkX graphs."""
+"""Synapses to and from SciPy's sparse matrices, data frames and NetworkX graphs."""
 
 from typing import Any
 
 import numpy as np
 
 from ...checks.names import clean_names
-from ...checks.parameters import refusal
-from ...model.synapses.base import Edges, summed_pairs
+from ...checks.units import has_unit, magnitude
+from ...checks.values import refusal
 from ..extras import optional
 from .coded import Coded
 from .columns import Described, assign_roles
+from .edge_list import EdgeList, summed_pairs
 from .found import Found, check_weights, one_delay
 from .headings import units_per_second
 from .lists import from_labels
 from .options import Options
 
-_FOR_ALL = ("delay", "scale", "inhibitory", "transpose")
-_FOR_FRAMES = (*_FOR_ALL, "n", "pre", "post", "weight", "by")
+
+def _summed(edges: EdgeList) -> tuple[Any, Any, Any]:
+    return summed_pairs(edges.n, np.array(edges.pre), np.array(edges.post), np.array(edges.weight))
 
 
-def _options(method: str, given: dict[str, Any], allowed: tuple[str, ...]) -> Options:
-    for name in given.keys() - set(allowed):
-        raise TypeError(f"Edges.{method} has no argument {name!r}; it takes {', '.join(allowed)}")
-    return Options.checked(**given)
-
-
-def _summed(edges: Edges) -> tuple[Any, Any, Any]:
-    arrays = edges.pre, edges.post, np.broadcast_to(edges.weight, len(edges))
-    return summed_pairs(edges.n, *map(np.array, arrays))
-
-
-def to_scipy(edges: Edges) -> Any:
-    """A `csr_array` whose rows are the senders."""
+def to_scipy(edges: EdgeList) -> Any:
     from scipy import sparse
 
     pre, post, weight = _summed(edges)
     return sparse.csr_array((weight, (pre, post)), shape=(edges.n, edges.n))
 
 
-def from_scipy(matrix: Any, *, names: Any = None, **options: Any) -> Edges:
-    """From a square matrix, sparse or dense, whose rows are the senders.
-
-    It takes `delay`, `scale`, `inhibitory` and `transpose`, as `Edges.read` does.
-    """
+def from_scipy(matrix: Any, names: Any, options: Options) -> EdgeList:
     from scipy import sparse
 
-    checked = _options("from_scipy", options, _FOR_ALL)
-    matrix = matrix if sparse.issparse(matrix) else np.asarray(matrix)
+    matrix = matrix if sparse.issparse(matrix) else np.asarray(magnitude("matrix", matrix, ""))
     if matrix.dtype.kind not in "biuf":
         raise TypeError(f"matrix must hold real numbers, not {matrix.dtype}")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -59,41 +44,41 @@ def from_scipy(matrix: Any, *, names: Any = None, **options: Any) -> Edges:
         raise ValueError(refusal(f"matrix[{pre[entry]}, {post[entry]}]", "finite", weight[entry]))
 
     check_weights(weight, refuse)
-    return Found(matrix.shape[0], pre, post, weight, clean_names("names", names), []).edges(checked)
+    return Found(matrix.shape[0], pre, post, weight, clean_names("names", names), []).edges(options)
 
 
-def to_frame(edges: Edges) -> Any:
-    """A pandas data frame with a row for each synapse: `pre`, `post`, `weight` and any `delay_s`.
-
-    Named neurons are categories, which include those without a synapse.
-    """
+def to_frame(edges: EdgeList) -> Any:
     import pandas as pd
 
     ends: dict[str, Any] = {"pre": np.array(edges.pre), "post": np.array(edges.post)}
     if edges.names:
         ends = {end: pd.Categorical.from_codes(codes, edges.names) for end, codes in ends.items()}
-    frame = pd.DataFrame(ends | {"weight": np.array(np.broadcast_to(edges.weight, len(edges)))})
+    frame = pd.DataFrame(ends | {"weight": np.array(edges.weight)})
     if edges.delay:
         frame["delay_s"] = edges.delay
     frame.attrs["sparseprop_n"] = None if edges.names else edges.n
     return frame
 
 
-def from_frame(frame: Any, **options: Any) -> Edges:
-    """From a pandas data frame with a row for each synapse, by the rules of `Edges.read`."""
+def from_frame(frame: Any, options: Options) -> EdgeList:
     import pandas as pd
 
     if not isinstance(frame, pd.DataFrame):
         raise TypeError(refusal("frame", "a pandas DataFrame", frame))
-    checked = _options("from_frame", options, _FOR_FRAMES)
     table = _describe(frame)
-    roles = assign_roles(table, checked)
+    roles = assign_roles(table, options)
 
     def refuse(row: int, reason: str) -> None:
         raise ValueError(f"row {frame.index[row]}: {reason}")
 
-    def numbers_in(column: int) -> Any:
-        values = pd.to_numeric(cells := frame.iloc[:, column], errors="coerce")
+    def has_units(column: int) -> bool:
+        return any(map(has_unit, frame.iloc[:100, column]))
+
+    def numbers_in(column: int, unit: str = "") -> Any:
+        cells = frame.iloc[:, column]
+        if has_units(column):
+            return np.array(magnitude(f"column {table.title(column)}", cells.tolist(), unit))
+        values = pd.to_numeric(cells, errors="coerce")
         for row in np.flatnonzero(values.isna() & cells.notna())[:1]:
             refuse(row, f"{cells.iloc[row]!r} is not a number")
         return np.array(values.to_numpy(float, na_value=np.nan))
@@ -101,7 +86,7 @@ def from_frame(frame: Any, **options: Any) -> Edges:
     ends = [frame.iloc[:, roles.pre], frame.iloc[:, roles.post]]
     weights = np.ones(len(frame)) if roles.weight is None else numbers_in(roles.weight)
     categories = [tuple(map(str, end.cat.categories)) for end in ends if end.dtype == "category"]
-    n = checked.n
+    n = options.n
     if n is None and all(end.dtype.kind in "iu" for end in ends):
         n = frame.attrs.get("sparseprop_n")
     if n is None and len(categories) == 2 and len(set(categories)) == 1 and _is_full(ends):
@@ -113,11 +98,11 @@ def from_frame(frame: Any, **options: Any) -> Edges:
     else:
         senders, targets = _coded(ends)
         found = from_labels(senders, targets, weights, n, refuse)
-    if roles.delay is not None and checked.delay is None:
-        per_second = units_per_second(table.headings[roles.delay])
-        found.delay = one_delay(numbers_in(roles.delay), per_second, refuse)
+    if roles.delay is not None and options.delay is None:
+        per_second = 1 if has_units(roles.delay) else units_per_second(table.headings[roles.delay])
+        found.delay = one_delay(numbers_in(roles.delay, "s"), per_second, refuse)
     found.kinds = None if roles.by is None else _coded([frame.iloc[:, roles.by]])[0]
-    return found.edges(checked)
+    return found.edges(options)
 
 
 def _is_full(columns: list[Any]) -> bool:
@@ -151,8 +136,7 @@ def _label(value: Any) -> str:
     return f"{value:.15e}" if isinstance(value, float) and value >= 1e15 else str(value).strip()
 
 
-def to_networkx(edges: Edges) -> Any:
-    """A `DiGraph` with the attribute `weight`. Its nodes are the names, or else the indices."""
+def to_networkx(edges: EdgeList) -> Any:
     graph = optional("networkx", "exchange").DiGraph(delay=edges.delay)
     nodes = edges.names or range(edges.n)
     graph.add_nodes_from(nodes)
@@ -161,15 +145,10 @@ def to_networkx(edges: Edges) -> Any:
     return graph
 
 
-def from_networkx(graph: Any, *, weight: str | bool = "weight", **options: Any) -> Edges:
-    """From a graph, in the order of its nodes. An undirected edge goes both ways.
-
-    `weight` names an attribute, and an edge without it counts 1. The other arguments are those
-    of `from_scipy`.
-    """
+def from_networkx(graph: Any, weight: str | bool, options: Options) -> EdgeList:
     if not isinstance(graph, optional("networkx", "exchange").Graph):
         raise TypeError(refusal("graph", "a NetworkX graph", graph))
-    checked, nodes = _options("from_networkx", options, _FOR_ALL), list(graph)
+    nodes = list(graph)
     are_indices = set(nodes) == set(range(len(nodes)))
     places = {node: int(node) if are_indices else place for place, node in enumerate(nodes)}
     rows = list((graph if graph.is_directed() else graph.to_directed(True)).edges(data=True))
@@ -179,9 +158,10 @@ def from_networkx(graph: Any, *, weight: str | bool = "weight", **options: Any) 
     def refuse(row: int, reason: str) -> None:
         raise ValueError(f"edge {rows[row][:2]!r}: {reason}")
 
-    def values_of(attribute: Any, default: float) -> Any:
+    def values_of(attribute: Any, default: float, unit: str = "") -> Any:
+        values = [data.get(attribute, default) for *_, data in rows]
         try:
-            return np.array([float(data.get(attribute, default)) for *_, data in rows])
+            return np.array(list(map(float, magnitude(attribute, values, unit))))
         except (TypeError, ValueError) as error:
             raise ValueError(f"each edge's {attribute} must be a number: {error}") from None
 
@@ -189,8 +169,8 @@ def from_networkx(graph: Any, *, weight: str | bool = "weight", **options: Any) 
     names = None if are_indices else clean_names("the nodes", map(str, nodes))
     found = Found(len(nodes), pre, post, values_of(weight, 1), names, [])
     check_weights(found.weight, refuse)
-    if checked.delay is None:
-        found.delay = one_delay(values_of("delay", np.nan), None, refuse) or graph.graph.get(
-            "delay"
-        )
-    return found.edges(checked)
+    if options.delay is None:
+        per_second = 1 if any(has_unit(data.get("delay")) for *_, data in rows[:100]) else None
+        delay = one_delay(values_of("delay", np.nan, "s"), per_second, refuse)
+        found.delay = delay or graph.graph.get("delay")
+    return found.edges(options)

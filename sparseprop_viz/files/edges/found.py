@@ -1,4 +1,4 @@
-"""Synapses as a file or a frame lists them, and the `Edges` that they make."""
+"""Synapses as a file or a frame lists them, before the options are applied."""
 
 import fnmatch
 import re
@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from ...checks.names import Names
-from ...checks.parameters import LARGEST_VOLTAGE, freeze
+from ...checks.values import LARGEST_VOLTAGE, freeze
 from ...kernels.jit import Floats, Integers
-from ...model.synapses.base import Edges, summed_pairs
 from .coded import Coded
+from .edge_list import EdgeList, summed_pairs
 from .options import Options
 
 Refuse = Callable[[Any, str], Any]  # Raises for a row, with a reason.
@@ -29,7 +29,7 @@ class Found:
     delay: float | None = None
     kinds: Coded | None = None  # The column that `by` names.
 
-    def edges(self, options: Options) -> Edges:
+    def edges(self, options: Options) -> EdgeList:
         pre, post = (self.post, self.pre) if options.transpose else (self.pre, self.post)
         weight = self.weight
         if options.inhibitory is not None:
@@ -40,7 +40,7 @@ class Found:
         only_names = (pre == post) & (weight == 0)
         if only_names.any():
             pre, post, weight = pre[~only_names], post[~only_names], weight[~only_names]
-        return Edges(
+        return EdgeList(
             n=self.n,
             pre=freeze(np.asarray(pre, np.int64)),
             post=freeze(np.asarray(post, np.int64)),

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
-from ...checks.parameters import MOST_NEURONS, number, refusal, whole_number
+from ...checks.values import MOST_NEURONS, number, refusal, whole_number
 
 Column = str | int | None
 
@@ -59,8 +59,10 @@ def _clean(name: str, value: Any) -> Any:
         return value
     if name in ("n", "header"):
         return whole_number(name, value, 1, MOST_NEURONS)
-    if name in ("scale", "delay", "max_bytes"):
-        return number(name, value) if name == "scale" else number(name, value, 0)
+    if name == "scale":
+        return number(name, value)
+    if name in ("delay", "max_bytes"):
+        return number(name, value, 0, unit="s" if name == "delay" else "")
     if name == "inhibitory":
         many = isinstance(value, Iterable) and not isinstance(value, str)
         return [str(item).strip() for item in (value if many else [value])]

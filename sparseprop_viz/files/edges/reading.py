@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...model.synapses.base import Edges
 from ..atomic import as_path
 from . import doubts, source
+from .edge_list import EdgeList
 from .found import Found
 from .lists import named_header, read_list
 from .matrices import Matrix, labelled_matrix, plain_matrix, read_matrix
@@ -24,7 +24,7 @@ _NETWORKX_WEIGHT = re.compile(rb"(?m)\{(?:'weight': (?:np\.\w+\()?([^,)}]+)\)?)?
 
 @dataclass(frozen=True)
 class Reading:
-    edges: Edges
+    edges: EdgeList
     notes: list[str]
     has_delay: bool
     doubt: str
@@ -34,38 +34,18 @@ class Reading:
         edges = self.edges
         total = f"{np.sum(edges.weight):,.10g}"
         negative = np.count_nonzero(edges.weight < 0)
-        figures = f"{edges.n:,} neurons and {len(edges):,} connections ({negative:,} inhibitory)"
+        figures = (
+            f"{edges.n:,} neurons and {len(edges.pre):,} connections ({negative:,} inhibitory)"
+        )
         delay = f" Delay {edges.delay:g} s." if self.has_delay else ""
         notes = filter(None, [*self.notes, self.doubt])
         return " ".join([f"{figures}, whose weights sum to {total}.{delay}", *notes])
 
-    def settings(self) -> dict[str, Any]:
-        """What the file decides of a blueprint. Its scale is yet to be found."""
-        delay = {"delay": self.edges.delay} if self.has_delay else {}
-        return {"graph": "file", "edges": self.edges, **delay}
 
-
-def read(path: Any, **options: Any) -> Edges:
-    """Read an edge list, a matrix, a PyNN list, a Matrix Market file or an xlsx workbook.
-
-    Labels become `names`, and repeated pairs add up. The layout is worked out from the file.
-    Where that is ambiguous, the error names the argument that settles it:
-
-    n: read labels as indices from 0 to n − 1.
-    pre, post, weight: columns, by heading or counted from 0. `weight=False` counts rows.
-    delay: in seconds, for all synapses, whatever the file says.
-    scale: multiplies all weights.
-    inhibitory: senders whose weights become negative, such as ["AVAL", "DD*"].
-    by: look `inhibitory` up in this column instead of in the senders.
-    transpose: columns are senders.
-    format: "list" or "matrix".
-    header: the number of its line, or False.
-    separator, decimal, comment, encoding, sheet: as for pandas.
-    max_bytes: the largest file to read, once unpacked.
-    """
-    reading = read_file(path, Options.checked(**options))
+def read(path: Any, options: Options) -> EdgeList:
+    reading = read_file(path, options)
     if reading.doubt:
-        warnings.warn(f"{path}: {reading.doubt}", stacklevel=2)
+        warnings.warn(f"{path}: {reading.doubt}", stacklevel=3)
     return reading.edges
 
 

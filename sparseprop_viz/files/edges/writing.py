@@ -7,21 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ...model.synapses.base import Edges
 from ..atomic import as_path, replacing
 from ..cells import csv_cell, guarded
 from .convert import to_scipy
+from .edge_list import EdgeList
 from .labels import in_sorted_order
 
 _ROWS_AT_ONCE = 200_000
 _SEPARATORS = {".csv": ",", ".tsv": "\t", ".tab": "\t", ".txt": "\t"}
 
 
-def write(edges: Edges, path: Any) -> None:
-    """Write a list with a row for each synapse, as .csv, .tsv or .xlsx, or else an .mtx matrix.
-
-    A further .gz packs it. Matrix Market has no place for names or the delay.
-    """
+def write(edges: EdgeList, path: Any) -> None:
     path = as_path(path)
     is_packed = path.suffix.lower() == ".gz"
     kind = (path.with_suffix("") if is_packed else path).suffix.lower()
@@ -36,11 +32,11 @@ def write(edges: Edges, path: Any) -> None:
             _write_text(edges, file, _SEPARATORS.get(kind, ","))
 
 
-def _rows(edges: Edges, labels: Any) -> Iterator[list[tuple[Any, ...]]]:
+def _rows(edges: EdgeList, labels: Any) -> Iterator[list[tuple[Any, ...]]]:
     """The header, and then some rows at a time."""
     delay = (edges.delay,) if edges.delay else ()
     yield [("pre", "post", "weight", *(["delay_s"] if delay else []))]
-    columns = [edges.pre, edges.post, np.broadcast_to(edges.weight, len(edges))]
+    columns = [edges.pre, edges.post, edges.weight]
     if _needs_roll_call(edges):
         everyone = np.arange(edges.n)
         columns = list(map(np.append, [everyone, everyone, np.zeros(edges.n)], columns))
@@ -49,7 +45,7 @@ def _rows(edges: Edges, labels: Any) -> Iterator[list[tuple[Any, ...]]]:
         yield [(labels[a], labels[b], w, *delay) for a, b, w in zip(*part, strict=True)]
 
 
-def _needs_roll_call(edges: Edges) -> bool:
+def _needs_roll_call(edges: EdgeList) -> bool:
     """Whether the synapses alone would lose a neuron, or the order of the names."""
     is_joined = np.zeros(edges.n, bool)
     is_joined[edges.pre] = is_joined[edges.post] = True
@@ -57,17 +53,17 @@ def _needs_roll_call(edges: Edges) -> bool:
     return not (is_joined.all() and is_sorted)
 
 
-def _write_text(edges: Edges, file: Any, separator: str) -> None:
+def _write_text(edges: EdgeList, file: Any, separator: str) -> None:
     if not all(map(str.isascii, edges.names or ())):
         file.write("\ufeff".encode())  # Without the mark, Excel misreads all but ASCII.
     for rows in _rows(edges, list(map(csv_cell, edges.names or ())) or range(edges.n)):
         file.write("".join([separator.join(map(str, row)) + "\n" for row in rows]).encode())
 
 
-def _write_workbook(edges: Edges, file: Any) -> None:
+def _write_workbook(edges: EdgeList, file: Any) -> None:
     import openpyxl
 
-    if (count := len(edges) + edges.n * _needs_roll_call(edges)) >= 2**20:
+    if (count := len(edges.pre) + edges.n * _needs_roll_call(edges)) >= 2**20:
         raise ValueError(f"A sheet has no room for {count:,} rows. Write a .csv instead")
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("edges")
@@ -84,7 +80,7 @@ def _write_workbook(edges: Edges, file: Any) -> None:
     book.save(file)
 
 
-def _write_matrix(edges: Edges, file: Any) -> None:
+def _write_matrix(edges: EdgeList, file: Any) -> None:
     from scipy.io import mmwrite
 
     mmwrite(file, to_scipy(edges), comment=" Rows are senders.", symmetry="general")

@@ -1,66 +1,20 @@
-"""Neuron models without a closed form. They always run on a numerical PTC."""
+"""A neuron with the user's own equation, which always runs on a numerical PTC."""
 
 import math
 from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ...checks.parameters import LARGEST_VOLTAGE, Custom, Quantity, refusal
+from ...checks.parameters import Custom
+from ...checks.signatures import OneOrEach, documented
+from ...checks.values import LARGEST_VOLTAGE, refusal
 from ...kernels.jit import Floats
 from ..ptc.passage import Dynamics, nan_message
 from ..ptc.tables import check_table_count
-from .base import Neuron, reset_parameter, threshold_parameter
+from .base import Equation, Neuron, equation_of, reset_parameter, threshold_parameter
 from .lost_function import LostFunction
-
-_EXP_TAIL = np.array([1 / math.factorial(power) for power in range(17, 1, -1)])
-
-
-class EIF(Neuron):
-    """Exponential integrate-and-fire neurons: τV′ = −V + slope·exp(V/slope) + drive.
-
-    They fire at +∞. The drive must be above the rheobase, which is −slope.
-    """
-
-    slope = Quantity(
-        0.1,
-        each=True,
-        bounds=(1e-6, 1e6),
-        softbounds=(0.02, 0.5),
-        label="Slope",
-        doc="Sharpness of the spike's onset. The smaller, the more like a LIF neuron.",
-    )
-    reset = reset_parameter()
-
-    _has_closed_form = False
-
-    def _check(self) -> None:
-        super()._check()
-        self._refuse(self.reset > 10 * self.slope, "reset", "at most 10 slopes, below the spike")
-
-    def _limits(self) -> tuple[Any, Any]:
-        return self.reset, math.inf
-
-    def _rheobase(self) -> Any:
-        return -self.slope
-
-    def _start_range(self) -> tuple[Any, Any]:
-        return self.reset, np.maximum(0.0, self.reset + self.slope)
-
-    def _equation_traits(self) -> tuple[Any, ...]:
-        return self.drive, self.slope
-
-    def _dynamics(self, reset: float, *traits: float) -> Dynamics:
-        drive, slope = traits
-
-        def speed(x: Floats) -> Floats:
-            # exp(y) − 1 − y, by its series where the difference would cancel.
-            y = x / slope
-            tail, small = np.expm1(y) - y, np.abs(y) < 0.5
-            tail[small] = y[small] ** 2 * np.polyval(_EXP_TAIL, y[small])
-            return slope * tail + (drive + slope)
-
-        return Dynamics(speed, 0.0, reset, math.inf)
 
 
 def _clean_function(name: str, value: Any) -> Any:
@@ -69,6 +23,7 @@ def _clean_function(name: str, value: Any) -> Any:
     return value
 
 
+@documented
 class IntegrateAndFire(Neuron):
     """Neurons with an equation of your own: τV′ = f(V) + drive.
 
@@ -80,59 +35,77 @@ class IntegrateAndFire(Neuron):
     threshold = threshold_parameter(bounds=(-LARGEST_VOLTAGE, math.inf))
     reset = reset_parameter(bounds=(-math.inf, LARGEST_VOLTAGE))
 
-    _has_closed_form = False
+    def __init__(
+        self,
+        *,
+        f: Callable[[Floats], ArrayLike],
+        tau: OneOrEach = 0.01,
+        drive: OneOrEach = 0.1,
+        refractory: OneOrEach = 0.0,
+        threshold: OneOrEach = 0.0,
+        reset: OneOrEach = -1.0,
+    ) -> None: ...
 
-    def __init__(self, **params: Any) -> None:
-        self._bottlenecks: dict[tuple[int, float, float], tuple[Any, float, float]] = {}
-        super().__init__(**params)
 
-    def _model(self) -> Any:
-        return IntegrateAndFire, _ByIdentity(self.f)
+@equation_of.register(IntegrateAndFire)
+class OwnEquation(Equation):
+    has_closed_form = False
 
-    def _limits(self) -> tuple[Any, Any]:
-        return self.reset, self.threshold
+    def __init__(self, neuron: Neuron) -> None:
+        super().__init__(neuron)
+        self._bottlenecks: dict[tuple[float, float], tuple[float, float]] = {}
 
-    def _bottleneck(self, threshold: float) -> tuple[float, float]:
+    def model(self) -> Any:
+        return IntegrateAndFire, _ByIdentity(self.neuron.f)
+
+    def limits(self) -> tuple[Any, Any]:
+        return self.neuron.reset, self.neuron.threshold
+
+    def bottleneck(self, threshold: float) -> tuple[float, float]:
         """Where f is least between the lowest reset and this threshold, and its value there."""
-        key = id(self.f), float(np.min(self.reset)), threshold
-        if isinstance(self.f, LostFunction):
-            return self.f.bottleneck(*key[1:])
+        key = float(np.min(self.neuron.reset)), threshold
+        if isinstance(self.neuron.f, LostFunction):
+            return self.neuron.f.bottleneck(*key)
         if key not in self._bottlenecks:
-            self._bottlenecks[key] = self.f, *_minimum(self.f, *key[1:])
-        return self._bottlenecks[key][1:]
+            self._bottlenecks[key] = _minimum(self.neuron.f, *key)
+        return self._bottlenecks[key]
 
-    def _rheobase(self) -> Any:
-        if np.ndim(self.threshold) == 0:
-            return 0.0 - self._bottleneck(self.threshold)[1]
-        thresholds, which = np.unique(self.threshold, return_inverse=True)
+    def rheobase(self) -> Any:
+        if np.ndim(self.neuron.threshold) == 0:
+            return 0.0 - self.bottleneck(self.neuron.threshold)[1]
+        thresholds, which = np.unique(self.neuron.threshold, return_inverse=True)
         check_table_count(len(thresholds))
-        return 0.0 - np.array([self._bottleneck(float(each))[1] for each in thresholds])[which]
+        return 0.0 - np.array([self.bottleneck(float(each))[1] for each in thresholds])[which]
 
-    def _start_range(self) -> tuple[Any, Any]:
+    def start_range(self) -> tuple[Any, Any]:
         """From reset to the bottleneck, past which a neuron is as good as firing."""
-        level = np.minimum(self._bottleneck(float(np.max(self.threshold)))[0], self.threshold)
-        low = np.where(np.isfinite(self.reset), self.reset, level - 1)
-        end = np.where(np.isfinite(self.threshold), self.threshold, np.maximum(level, low + 1))
+        level = np.minimum(
+            self.bottleneck(float(np.max(self.neuron.threshold)))[0], self.neuron.threshold
+        )
+        low = np.where(np.isfinite(self.neuron.reset), self.neuron.reset, level - 1)
+        end = np.where(
+            np.isfinite(self.neuron.threshold), self.neuron.threshold, np.maximum(level, low + 1)
+        )
         return low, np.where(level - low > 0.1 * (end - low), level, end)
 
-    def _equation(self) -> Hashable:
+    def fingerprint(self) -> Hashable:
         # The same function gives other values once a variable that it reads has changed.
-        return self._model(), self._samples().tobytes()
+        return self.model(), self.samples().tobytes()
 
-    def _samples(self) -> Floats:
+    def samples(self) -> Floats:
         """Some voltages, and f at each."""
-        if isinstance(self.f, LostFunction):
-            return self.f.samples
-        low, high = (float(np.mean(limit)) for limit in self._start_range())
+        if isinstance(self.neuron.f, LostFunction):
+            return self.neuron.f.samples
+        low, high = (float(np.mean(limit)) for limit in self.start_range())
         voltages = np.linspace(2 * low - high, high, 64)
-        return np.array([voltages, _call(self.f, voltages)])
+        return np.array([voltages, _call(self.neuron.f, voltages)])
 
-    def _equation_traits(self) -> tuple[Any, ...]:
-        return self.drive, self.threshold
+    def traits(self) -> tuple[Any, ...]:
+        return self.neuron.drive, self.neuron.threshold
 
-    def _dynamics(self, reset: float, *traits: float) -> Dynamics:
-        (drive, threshold), f = traits, self.f
-        level = self._bottleneck(threshold)[0]
+    def dynamics(self, reset: float, *traits: float) -> Dynamics:
+        (drive, threshold), f = traits, self.neuron.f
+        level = self.bottleneck(threshold)[0]
         return Dynamics(
             lambda x: _call(f, x + level) + drive, level, reset - level, threshold - level
         )

@@ -7,11 +7,14 @@ reset. The rest of the voltage axis always has full precision, so nothing is cla
 import math
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import singledispatch
+from typing import Any
 
 import numpy as np
 
 from ...checks.component import Component
 from ...checks.parameters import Count
+from ...checks.signatures import documented
 from ...kernels.jit import Floats
 from .passage import Dynamics, Passage, TooRough
 from .pieces import FULL_DEGREE, Map, Pieces
@@ -72,25 +75,10 @@ def _within(pieces: Pieces, limits: Floats) -> Floats:
 
 
 class NumericalPTC(Component):
-    def _table(self, dynamics: Dynamics) -> Table:
-        maps = _deepest_maps(dynamics)
-        full, core = maps.full, self._core(maps)
-        if core is None:
-            return full
-        table = Table(full.to_time.spliced(core[0]), full.to_voltage.spliced(core[1]), full.floor)
-        if table.to_time.at(dynamics.reset) < 0.01 * full.to_time.at(dynamics.reset):
-            raise ValueError(f"ptc must be finer than {self}, whose neurons would fire without end")
-        return table
-
-    def _core(self, maps: _Maps) -> tuple[Pieces, Pieces] | None:
-        """Both maps over the working range, or None for the full precision."""
-        raise NotImplementedError
-
-    def _bytes(self) -> int:
-        """Roughly the size of one table."""
-        raise NotImplementedError
+    """A resolution."""
 
 
+@documented
 class Chebyshev(NumericalPTC):
     """Piecewise Chebyshev polynomials. The defaults reach nearly the precision of a float.
 
@@ -114,24 +102,10 @@ class Chebyshev(NumericalPTC):
         doc="Number of pieces over the working range. Without it, they adapt.",
     )
 
-    def _core(self, maps: _Maps) -> tuple[Pieces, Pieces] | None:
-        if self.pieces is None and self.degree == FULL_DEGREE:
-            return None
-        return (
-            self._pieces(maps.to_time, _within(maps.full.to_time, maps.voltage_range)),
-            self._pieces(maps.to_voltage, _within(maps.full.to_voltage, maps.time_range)),
-        )
-
-    def _pieces(self, function: Map, breaks: Floats) -> Pieces:
-        if self.pieces is not None or self.degree < FULL_DEGREE:
-            count = self.pieces or round(self.degree**2 * max(len(breaks) / 32, 1))
-            breaks = function.spread(breaks, count, self.degree)
-        return function.pieces(breaks, self.degree)
-
-    def _bytes(self) -> int:
-        return 100_000 + 16 * (self.degree + 5) * (self.pieces or 100)
+    def __init__(self, *, degree: int = 12, pieces: int | None = None) -> None: ...
 
 
+@documented
 class Lookup(NumericalPTC):
     """A table of voltages and their times to spike, read both ways with linear interpolation."""
 
@@ -143,16 +117,73 @@ class Lookup(NumericalPTC):
         doc="Number of table entries over the working range.",
     )
 
+    def __init__(self, *, points: int = 65_536) -> None: ...
+
+
+class Tabulator:
+    """Makes tables at one resolution."""
+
+    def __init__(self, ptc: NumericalPTC) -> None:
+        self.ptc: Any = ptc
+
+    def table(self, dynamics: Dynamics) -> Table:
+        maps = _deepest_maps(dynamics)
+        full, core = maps.full, self._core(maps)
+        if core is None:
+            return full
+        table = Table(full.to_time.spliced(core[0]), full.to_voltage.spliced(core[1]), full.floor)
+        if table.to_time.at(dynamics.reset) < 0.01 * full.to_time.at(dynamics.reset):
+            raise ValueError(
+                f"ptc must be finer than {self.ptc}, whose neurons would fire without end"
+            )
+        return table
+
+    def _core(self, maps: _Maps) -> tuple[Pieces, Pieces] | None:
+        """Both maps over the working range, or None for the full precision."""
+        raise NotImplementedError
+
+    def size_in_bytes(self) -> int:
+        """Roughly the size of one table."""
+        raise NotImplementedError
+
+
+@singledispatch
+def tabulator_of(ptc: NumericalPTC) -> Tabulator:
+    raise TypeError(f"{type(ptc).__name__} is no resolution")
+
+
+@tabulator_of.register(Chebyshev)
+class _Polynomials(Tabulator):
+    def _core(self, maps: _Maps) -> tuple[Pieces, Pieces] | None:
+        if self.ptc.pieces is None and self.ptc.degree == FULL_DEGREE:
+            return None
+        return (
+            self._pieces(maps.to_time, _within(maps.full.to_time, maps.voltage_range)),
+            self._pieces(maps.to_voltage, _within(maps.full.to_voltage, maps.time_range)),
+        )
+
+    def _pieces(self, function: Map, breaks: Floats) -> Pieces:
+        if self.ptc.pieces is not None or self.ptc.degree < FULL_DEGREE:
+            count = self.ptc.pieces or round(self.ptc.degree**2 * max(len(breaks) / 32, 1))
+            breaks = function.spread(breaks, count, self.ptc.degree)
+        return function.pieces(breaks, self.ptc.degree)
+
+    def size_in_bytes(self) -> int:
+        return 100_000 + 16 * (self.ptc.degree + 5) * (self.ptc.pieces or 100)
+
+
+@tabulator_of.register(Lookup)
+class _Lines(Tabulator):
     def _core(self, maps: _Maps) -> tuple[Pieces, Pieces]:
         breaks = _within(maps.full.to_time, maps.voltage_range)
-        voltages = maps.to_time.spread(breaks, self.points - 1, 1)
+        voltages = maps.to_time.spread(breaks, self.ptc.points - 1, 1)
         times = maps.passage.time(voltages)
         distinct = np.diff(np.minimum.accumulate(times), prepend=np.inf) < 0
         voltages, times = voltages[distinct], times[distinct]
         return _lines(voltages, times), _lines(times[::-1], voltages[::-1])
 
-    def _bytes(self) -> int:
-        return 100_000 + 96 * self.points
+    def size_in_bytes(self) -> int:
+        return 100_000 + 96 * self.ptc.points
 
 
 def _lines(inputs: Floats, outputs: Floats) -> Pieces:

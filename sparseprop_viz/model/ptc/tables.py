@@ -14,13 +14,13 @@ from ...kernels.jit import Floats, Integers
 from ...kernels.neurons import Neurons
 from ...kernels.neurons.direct import DirectCurves
 from ...kernels.neurons.tabulated import Curves, Fault, TabulatedFlow
-from ..neurons.base import Neuron, column
+from ..neurons.base import Neuron, column, equation_of
 from ..neurons.lost_function import LostFunction
 from ..synapses.base import starts_of
 from .direct import direct_curves
 from .passage import Passage
 from .pieces import Pieces
-from .resolutions import NumericalPTC
+from .resolutions import NumericalPTC, tabulator_of
 
 MOST_TABLES = 2000
 # A change is tried before it is made, and a slider often returns to where it was.
@@ -46,7 +46,7 @@ class Tables:
     def kernel(self, neuron: Neuron, n: int, weights: tuple[float, ...]) -> Neurons:
         direct = self._direct(weights)
         flow = TabulatedFlow(self.to_time, self.to_voltage, self.floors, Fault.create(), direct)
-        return neuron._timed_kernel(n, flow, self.numbers, self.levels[self.numbers])
+        return equation_of(neuron).timed_kernel(n, flow, self.numbers, self.levels[self.numbers])
 
     def for_other_weights(self, neurons: Any, weights: tuple[float, ...]) -> Neurons:
         return neurons._replace(flow=neurons.flow._replace(direct=self._direct(weights)))
@@ -61,15 +61,15 @@ _recent_lock = threading.Lock()
 
 def table_key(neuron: Neuron, ptc: NumericalPTC, squared: bool = False) -> Hashable:
     """All that decides the tables, other than the equation."""
-    traits = (bytes(column(trait)) for trait in neuron._equation_traits())
-    return snapshot(ptc), squared, float(np.min(neuron._limits()[0])), *traits
+    traits = (bytes(column(trait)) for trait in equation_of(neuron).traits())
+    return snapshot(ptc), squared, float(np.min(equation_of(neuron).limits()[0])), *traits
 
 
 def tables_for(neuron: Neuron, ptc: NumericalPTC, squared: bool = False) -> Tables:
     """Gradients also need the tables of the `squared` right-hand side."""
     if isinstance(f := getattr(neuron, "f", None), LostFunction):
         return f.tables.get(table_key(neuron, ptc, squared)) or f(None)
-    key = neuron._equation(), table_key(neuron, ptc, squared)
+    key = equation_of(neuron).fingerprint(), table_key(neuron, ptc, squared)
     with _recent_lock:
         if key in _recent:
             _recent.move_to_end(key)
@@ -87,16 +87,17 @@ def _bytes_of_older() -> int:
 
 
 def _build(neuron: Neuron, ptc: NumericalPTC, squared: bool) -> Tables:
-    traits = [column(trait) for trait in neuron._equation_traits()]
-    reset = float(np.min(neuron._limits()[0]))
-    neuron._require_firing("with a numerical PTC")
+    equation, tabulator = equation_of(neuron), tabulator_of(ptc)
+    traits = [column(trait) for trait in equation.traits()]
+    reset = float(np.min(equation.limits()[0]))
+    equation.require_firing("with a numerical PTC")
     rows, numbers = np.unique(
         np.column_stack(np.broadcast_arrays(*traits)), axis=0, return_inverse=True
     )
     check_table_count(len(rows))
-    require_memory(2 * len(rows) * ptc._bytes(), f"{len(rows):,} tables of {ptc}")
-    equations = [neuron._dynamics(reset, *map(float, row)) for row in rows]
-    tables = [ptc._table(dynamics.squared() if squared else dynamics) for dynamics in equations]
+    require_memory(2 * len(rows) * tabulator.size_in_bytes(), f"{len(rows):,} tables of {ptc}")
+    equations = [equation.dynamics(reset, *map(float, row)) for row in rows]
+    tables = [tabulator.table(each.squared() if squared else each) for each in equations]
     return Tables(
         _pack([table.to_time for table in tables]),
         _pack([table.to_voltage for table in tables]),

@@ -1,26 +1,19 @@
-"""What all kinds of synapses share, and the explicit kind."""
+"""What all kinds of synapses share."""
 
-from collections.abc import Callable
-from typing import Any, ClassVar, NamedTuple
+from functools import singledispatch
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ...checks.component import Component
 from ...checks.memory import require_memory
-from ...checks.names import check_names, clean_names
-from ...checks.parameters import (
-    MOST_NEURONS,
-    Count,
-    Custom,
-    Numbers,
-    Quantity,
-    check_indices,
-    check_length,
-    freeze,
-    refusal,
-)
+from ...checks.parameters import Count, Numbers, Quantity
+from ...checks.values import MOST_NEURONS, freeze, refusal
 from ...kernels.jit import Floats, Indices, Integers
 from ...kernels.wiring import StoredWiring, Wiring, copy_rows, count_rows, measure_rows
+
+if TYPE_CHECKING:
+    from .edges import Edges
 
 SHORTEST_DELAY = 1e-15
 
@@ -65,8 +58,11 @@ class Synapses(Component):
 
     def to_edges(self) -> "Edges":
         """The same synapses as an explicit list, in the order of their senders."""
-        require_memory(32 * self._count(), f"A list of {self._count():,.0f} synapses")
-        wiring = self._kernel()
+        from .edges import Edges
+
+        graph = graph_of(self)
+        require_memory(32 * graph.count(), f"A list of {graph.count():,.0f} synapses")
+        wiring = graph.wiring()
         out_degrees, in_degrees = np.zeros((2, self.n), np.int64)
         count_rows(wiring, out_degrees, in_degrees)
         row_starts = starts_of(out_degrees)
@@ -81,119 +77,48 @@ class Synapses(Component):
         if 0 < self.delay < SHORTEST_DELAY:
             raise ValueError(refusal("delay", f"0 or at least {SHORTEST_DELAY:g}", self.delay))
 
-    def _graph(self) -> tuple[Any, ...]:
+
+class Graph:
+    """What the package knows of some synapses, at the present values of their parameters."""
+
+    is_reversed: ClassVar[bool] = False  # Drawn by its sources, and turned round by a kernel.
+
+    def __init__(self, synapses: Synapses) -> None:
+        self.synapses: Any = synapses
+
+    def identity(self) -> tuple[Any, ...]:
         """What decides who is joined to whom. A change to it starts the network again."""
         raise NotImplementedError
 
-    def _count(self) -> float:
+    def count(self) -> float:
         """The number of synapses, or its mean."""
         raise NotImplementedError
 
-    def _weights(self) -> Any:
+    def weights(self) -> Any:
         """The weights that some synapse has, with or without repeats."""
         raise NotImplementedError
 
-    def _bytes(self) -> float:
+    def size_in_bytes(self) -> float:
         """Memory that building the kernel takes."""
         raise NotImplementedError
 
-    def _kernel(self) -> Wiring:
+    def wiring(self) -> Wiring:
         raise NotImplementedError
 
-    def _weight_layout(self, wiring: Wiring) -> WeightLayout:
-        lengths = np.empty(self.n, np.int64)
+    def weight_layout(self, wiring: Wiring) -> WeightLayout:
+        lengths = np.empty(self.synapses.n, np.int64)
         measure_rows(wiring, lengths)
         starts = starts_of(lengths)
         return WeightLayout(starts, int(starts[-1]), int(starts[-1]), int(lengths.max()))
 
-    def _smaller(self, n: int) -> "Synapses":
+    def smaller(self, n: int) -> Synapses:
         """A network of about n neurons that fires at the same rate, or else this one."""
-        return self
+        return self.synapses
 
 
-class Edges(Synapses):
-    """Explicit synapses, from neuron `pre[i]` to neuron `post[i]`. Repeated pairs add up."""
-
-    n = size_parameter()
-    pre = index_parameter("The sender of each synapse.")
-    post = index_parameter("The target of each synapse.")
-    weight = Quantity(
-        each=True, label="Weight", doc="What a pulse adds to the voltage: one value, or one each."
-    )
-    names = Custom(None, clean_names, doc="What each neuron is called in plots and exports.")
-
-    # The layer of files fills these in.
-    read: ClassVar[Callable[..., "Edges"]]
-    from_frame: ClassVar[Callable[..., "Edges"]]
-    from_networkx: ClassVar[Callable[..., "Edges"]]
-    from_scipy: ClassVar[Callable[..., "Edges"]]
-    write: ClassVar[Callable[..., None]]
-    to_frame: ClassVar[Callable[..., Any]]
-    to_networkx: ClassVar[Callable[..., Any]]
-    to_scipy: ClassVar[Callable[..., Any]]
-
-    def __len__(self) -> int:
-        return len(self.pre)
-
-    def __bool__(self) -> bool:
-        return True
-
-    def to_edges(self) -> "Edges":
-        """A copy, in the same order."""
-        return self._with(weight=np.broadcast_to(self.weight, len(self)))
-
-    def _check(self) -> None:
-        super()._check()
-        check_length("post", self.post, len(self), "entries of pre")
-        check_length("weight", self.weight, len(self), "entries of pre")
-        check_indices("pre", self.pre, self.n)
-        check_indices("post", self.post, self.n)
-        check_names(self.names, self.n)
-
-    def _graph(self) -> tuple[Any, ...]:
-        return Edges, self.n, self.pre, self.post
-
-    def _count(self) -> float:
-        return len(self)
-
-    def _weights(self) -> Any:
-        return self.weight if len(self) else []
-
-    def _bytes(self) -> float:
-        return 48 * len(self) + 24 * self.n
-
-    def _weight_layout(self, wiring: Wiring) -> WeightLayout:
-        layout, pairs = super()._weight_layout(wiring), self.pre * self.n + self.post
-        if np.all(pairs[1:] > pairs[:-1]):
-            return layout
-        return layout._replace(places=np.unique(pairs, return_inverse=True)[1])
-
-    def _kernel(self) -> Wiring:
-        weights = np.array(np.broadcast_to(self.weight, len(self)))
-        pre, post, weights = summed_pairs(self.n, self.pre, self.post, weights)
-        row_starts = starts_of(np.bincount(pre, minlength=self.n))
-        targets = post.astype(np.uint32)
-        if len(weights) and weights.min() == weights.max():
-            return rows_of_one_weight(row_starts, targets, weights[:1], np.zeros(self.n, np.int64))
-        return StoredWiring(row_starts, targets, row_starts, weights, bool(np.any(weights > 0)))
-
-
-def summed_pairs(
-    n: int, pre: Integers, post: Integers, weights: Floats
-) -> tuple[Integers, Integers, Floats]:
-    """Each pair once, in order, with its weights added up in the order given."""
-    pairs = pre * n + post
-    if np.all(pairs[1:] > pairs[:-1]):
-        return pre, post, weights
-    places = len(pairs).bit_length()
-    if (n * n) << places < 2**63:  # Sorting numbers is several times faster than an argsort.
-        order = np.sort((pairs << places) | np.arange(len(pairs))) & ((1 << places) - 1)
-    else:
-        order = np.argsort(pairs, kind="stable")
-    pairs = pairs[order]
-    firsts = np.flatnonzero(np.diff(pairs, prepend=-1))
-    pre, post = np.divmod(pairs[firsts], n)
-    return pre, post, np.add.reduceat(weights[order], firsts)
+@singledispatch
+def graph_of(synapses: Synapses) -> Graph:
+    raise TypeError(f"{type(synapses).__name__} is no kind of synapses")
 
 
 def starts_of(lengths: Any) -> Integers:

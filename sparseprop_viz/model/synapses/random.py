@@ -1,23 +1,23 @@
-"""Random graphs. All but `FixedInDegree` are generated on the fly, and store no synapse."""
+"""Random graphs within one group. They are generated on the fly, and store no synapse."""
 
 import math
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ...checks.parameters import MOST_NEURONS, Count, Numbers, Quantity, refusal, seed_parameter
-from ...kernels.jit import Floats, Indices, Integers
+from ...checks.component import replaced
+from ...checks.parameters import Count, Quantity, seed_parameter
+from ...checks.signatures import documented
+from ...checks.values import MOST_NEURONS, refusal
+from ...kernels.jit import Floats
 from ...kernels.wiring import (
     DRAW_WIDTH,
     GeneratedWiring,
     LastDraw,
     Wiring,
-    count_rows,
-    reverse_rows,
 )
 from ..seeds import Purpose, stream
-from .base import Synapses, rows_of_one_weight, size_parameter, starts_of
+from .base import Graph, Synapses, graph_of, size_parameter, starts_of
 
 _MARKS_PER_TARGET = 64  # Then about one draw in 128 needs a closer look for a repeat.
 _MOST_REMEMBERED = 2**21  # With more senders, fetching a bit costs what it saves.
@@ -48,45 +48,59 @@ class _OneGroup(RandomSynapses):
         if self.k >= self.n:
             raise ValueError(refusal("k", f"less than n = {self.n:,}", self.k))
 
-    def _graph(self) -> tuple[Any, ...]:
-        return type(self), self.n, self.k, self.seed
 
-    def _count(self) -> float:
-        return self.n * self.k
-
-    def _weights(self) -> Any:
-        return [-self.j0 / math.sqrt(self.k)] if self.k else []
-
-    def _bytes(self) -> float:
-        return 16 * self.k + min(2 * self.n, 4 * _MARKS_PER_TARGET * self.k)
-
-    def _degree(self) -> tuple[int, Floats]:
-        """The least number of targets, and the distribution function of how many more."""
-        raise NotImplementedError
-
-    def _kernel(self) -> Wiring:
-        least, extra_cdf = self._degree()
-        return _generated(self.seed, [self.n], [[least]], [self._weights() or [0]], extra_cdf)
-
-    def _smaller(self, n: int) -> Synapses:
-        return self._with(n=min(self.n, max(n, 20 * self.k)))
-
-
+@documented
 class FixedOutDegree(_OneGroup):
     """Each neuron has k distinct targets, uniform over the others. The weight is −j0/√k."""
 
-    def _degree(self) -> tuple[int, Floats]:
-        return self.k, np.empty(0)
+    def __init__(
+        self, *, n: int = 10_000, k: int = 100, j0: float = 1.0, delay: float = 0.0, seed: int = 0
+    ) -> None: ...
 
 
+@documented
 class ErdosRenyi(_OneGroup):
     """Each ordered pair of different neurons is joined with probability k/(n − 1).
 
     The weight is −j0/√k.
     """
 
+    def __init__(
+        self, *, n: int = 10_000, k: int = 100, j0: float = 1.0, delay: float = 0.0, seed: int = 0
+    ) -> None: ...
+
+
+@graph_of.register(FixedOutDegree)
+class _OneGroupGraph(Graph):
+    def identity(self) -> tuple[Any, ...]:
+        return type(self.synapses), self.synapses.n, self.synapses.k, self.synapses.seed
+
+    def count(self) -> float:
+        return self.synapses.n * self.synapses.k
+
+    def weights(self) -> Any:
+        return [-self.synapses.j0 / math.sqrt(self.synapses.k)] if self.synapses.k else []
+
+    def size_in_bytes(self) -> float:
+        n, k = self.synapses.n, self.synapses.k
+        return 16 * k + min(2 * n, 4 * _MARKS_PER_TARGET * k)
+
+    def wiring(self) -> Wiring:
+        synapses, (least, extra_cdf) = self.synapses, self._degree()
+        return generated(synapses.seed, [synapses.n], [[least]], [self.weights() or [0]], extra_cdf)
+
+    def smaller(self, n: int) -> Synapses:
+        return replaced(self.synapses, n=min(self.synapses.n, max(n, 20 * self.synapses.k)))
+
     def _degree(self) -> tuple[int, Floats]:
-        others, mean = self.n - 1, self.k
+        """The least number of targets, and the distribution function of how many more."""
+        return self.synapses.k, np.empty(0)
+
+
+@graph_of.register(ErdosRenyi)
+class _BinomialGraph(_OneGroupGraph):
+    def _degree(self) -> tuple[int, Floats]:
+        others, mean = self.synapses.n - 1, self.synapses.k
         if mean in (0, others):
             return mean, np.empty(0)
         # A binomial distribution, from the ratios of its terms. Beyond this range they are less
@@ -99,101 +113,7 @@ class ErdosRenyi(_OneGroup):
         return int(degrees[0]), cumulative[:-1] / cumulative[-1]
 
 
-class _Groups(RandomSynapses):
-    sizes = Numbers(
-        limits=(1, MOST_NEURONS),
-        whole=True,
-        doc="Number of neurons in each group. They are numbered group after group.",
-    )
-    k: Any
-    weights: Any
-
-    @property
-    def n(self) -> int:
-        """Number of neurons in all groups."""
-        return int(self.sizes.sum())
-
-    def _check(self) -> None:
-        super()._check()
-        if not 1 <= self.n <= MOST_NEURONS:
-            raise ValueError(refusal("the sum of sizes", f"from 1 to {MOST_NEURONS:,}", self.n))
-        for name, table in (("k", self.k), ("weights", self.weights)):
-            if table.shape != (shape := (len(self.sizes),) * table.ndim):
-                raise ValueError(refusal(name, f"of shape {shape}, to match sizes", table.shape))
-        degrees = self._degrees()
-        others = self.sizes - np.eye(len(self.sizes), dtype=int)
-        for a, b in np.argwhere(degrees > others):
-            name = f"k[{a}][{b}]" if self.k.ndim == 2 else f"k[{b}]"
-            allowed = f"at most {others[a, b]:,}, the number of other neurons in group {b}"
-            raise ValueError(refusal(name, allowed, degrees[a, b]))
-
-    def _degrees(self) -> Integers:
-        """How many partners a neuron of each group draws from each group."""
-        return np.broadcast_to(self.k, (len(self.sizes),) * 2)
-
-    def _graph(self) -> tuple[Any, ...]:
-        return type(self), self.sizes, self.k, self.seed
-
-    def _count(self) -> float:
-        return float(self.sizes @ self._degrees().sum(axis=1, dtype=float))
-
-    def _weights(self) -> Any:
-        return self.weights[self.k > 0]
-
-
-class Populations(_Groups):
-    """A neuron of group a has `k[a][b]` distinct targets in group b, of weight `weights[a][b]`."""
-
-    k = Numbers(
-        limits=(0, MOST_NEURONS), whole=True, ndim=2, doc="Targets, as [from group][to group]."
-    )
-    weights = Numbers(ndim=2, doc="What a pulse adds to the voltage, as [from group][to group].")
-
-    def _bytes(self) -> float:
-        return 16 * int(self.k.sum(axis=1).max()) + 2 * self.n
-
-    def _kernel(self) -> Wiring:
-        return _generated(self.seed, self.sizes, self.k, self.weights, np.empty(0))
-
-    def _smaller(self, n: int) -> Synapses:
-        least = np.maximum(20 * self.k.max(axis=0), 500)
-        scale = max(n / self.n, np.max(least / self.sizes))
-        return self if scale >= 1 else self._with(sizes=np.rint(self.sizes * scale))
-
-
-class FixedInDegree(_Groups):
-    """Each neuron has `k[a]` distinct sources in group a, of weight `weights[a]`.
-
-    Targets then follow from everyone's sources, so this graph is stored: 4 bytes a synapse.
-    """
-
-    k = Numbers(limits=(0, MOST_NEURONS), whole=True, doc="Sources of each neuron in each group.")
-    weights = Numbers(doc="What a pulse from each group adds to the voltage.")
-
-    def _bytes(self) -> float:
-        return 4 * self._count() + 48 * self.n
-
-    def _kernel(self) -> Wiring:
-        row_starts, targets = _rows_from_sources(self.seed, tuple(self.sizes), tuple(self.k))
-        groups = np.repeat(np.arange(len(self.sizes)), self.sizes)
-        return rows_of_one_weight(row_starts, targets, self.weights, groups)
-
-
-@lru_cache(maxsize=1)  # A change of weights keeps the graph, and viewers of one preset share it.
-def _rows_from_sources(
-    seed: int, sizes: tuple[int, ...], k: tuple[int, ...]
-) -> tuple[Integers, Indices]:
-    degrees = np.tile(k, (len(sizes), 1))
-    sources = _generated(seed, sizes, degrees, np.zeros(degrees.shape), np.empty(0))
-    in_degrees, out_degrees = np.zeros((2, sum(sizes)), np.int64)
-    count_rows(sources, in_degrees, out_degrees)
-    row_starts = starts_of(out_degrees)
-    targets = np.empty(row_starts[-1], np.uint32)
-    reverse_rows(sources, row_starts[:-1].copy(), targets)
-    return row_starts, targets
-
-
-def _generated(
+def generated(
     seed: int, sizes: Any, degrees: Any, weights: Any, extra_degree_cdf: Floats
 ) -> GeneratedWiring:
     degrees, weights = np.array(degrees, np.int64), np.array(weights, np.float64)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ....analysis.curves import phase_transition, reference_ptc
 from ....experiments import blueprint
+from ....model.neurons.base import equation_of
 from ....model.ptc.resolutions import Chebyshev, Lookup
 from ....network import Network
 from ...changes import Values
@@ -56,10 +57,10 @@ def curves_frame(values: Values, net: Network) -> Frame:
         if knob == "degree"
         else [10, 100, 1000, 10_000, 100_000],
     )
-    exact_name = "analytic" if net.neuron._has_closed_form else "much finer PTC"
+    exact_name = "analytic" if equation_of(net.neuron).has_closed_form else "much finer PTC"
     title = (
         "PTC: analytic and numerical"
-        if net.neuron._has_closed_form
+        if equation_of(net.neuron).has_closed_form
         else "PTC: no formula, so a finer one is the reference"
     )
     frame.set("curve.title", text=title)

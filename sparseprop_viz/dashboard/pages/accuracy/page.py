@@ -68,10 +68,9 @@ class AccuracyPage(Page):
         return self.settings.keys() - unused
 
     def prepare(self, values: Values) -> Values:
-        settings = _network_settings(values)
-        net = blueprint.build(settings)
-        for ptc in ("auto", values["method"]):
-            ensure_compiled(settings | {"ptc": ptc}, self.report)
+        net = blueprint.build(_network_settings(values))
+        for ptc in ("auto", net.ptc):
+            ensure_compiled(net, self.report, ptc=ptc)
         self.runner.do(partial(self.scene.use, net, curves_frame(values, net)))
         return values
 

@@ -97,10 +97,9 @@ class AlgorithmPage(Page):
 
     def prepare(self, values: Values) -> Values:
         if values.pop("restart"):
-            settings = _network_settings(values)
-            net = blueprint.build(settings)
+            net = blueprint.build(_network_settings(values))
             for engine in ("heap", "conventional"):
-                ensure_compiled(settings | {"engine": engine}, self.report)
+                ensure_compiled(net, self.report, engine=engine)
             weight = -values["j0"] / np.sqrt(max(values["k"], 1))
             phases = _PHASES[_PHASES >= 0] if values["model"] == "qif" else _PHASES
             curve = phases, phase_transition(neuron=net.neuron, weight=weight, phases=phases)

@@ -9,7 +9,7 @@ from ....learning import datasets
 from ....learning.descent import Descent
 from ....learning.fitting import Fitting, Plan
 from ....learning.losses import first_spike_error
-from ....model.neurons.base import QIF
+from ....model.neurons.qif import QIF
 from ....model.synapses.random import FixedOutDegree
 from ....network import Network
 

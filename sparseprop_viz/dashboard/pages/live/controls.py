@@ -7,7 +7,8 @@ from typing import Any
 import panel as pn
 from bokeh.events import Tap
 
-from ....checks.parameters import MOST_NEURONS, Count, Quantity
+from ....checks.parameters import Count, Quantity
+from ....checks.values import MOST_NEURONS
 from ....experiments.blueprint import named
 from ...changes import Values
 from ...page import Page

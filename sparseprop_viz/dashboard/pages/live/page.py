@@ -76,7 +76,7 @@ class LivePage(LiveControls):
         if "preset" in changes:
             base = {name: self.values.get(name) for name in _OF_FILE} | self.defaults(changes)
             if changes["preset"] == "file" and (reading := (base | changes)["reading"]):
-                base |= reading.settings()
+                base |= blueprint.settings_of(reading)
         values = blueprint.changed(base, changes)
         by_hand = changes.keys() & (blueprint.SETTINGS.keys() - _KEEP_THE_RATE)
         if by_hand and "rate" not in changes:
@@ -90,14 +90,14 @@ class LivePage(LiveControls):
         net = blueprint.build(values)
         SITE.limits.check_network(net)
         view = self.view_of(values, net.n)
-        ensure_compiled(values, self.report)
+        ensure_compiled(net, self.report)
         if values["graph"] == "file" and values["scale"] is None:
-            ensure_compiled(values | {"engine": "auto"}, self.report)
+            ensure_compiled(net, self.report, engine="auto")
             self.report("Looking for a scale at which the weights matter.")
             values = blueprint.scaled(values)
             net = blueprint.build(values)
         if calibrate:
-            ensure_compiled(values | {"engine": "auto"}, self.report)
+            ensure_compiled(net, self.report, engine="auto")
             self.report(f"Calibrating: looking for the drive that gives {values['rate']:g} Hz.")
             values["drive"] = _drive_for(values)
             net = blueprint.build(values)

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from ....analysis.running import Histograms, PopulationRate, RecentSpikes
-from ....checks.component import same, snapshot
+from ....checks.component import same, snapshot, values_of
 from ....checks.names import shortened
 from ....model.inputs.pulses import Pulses
+from ....model.neurons.base import equation_of
 from ....model.spikes import Spikes
-from ....network import Network
+from ....network import Network, run_of, simulation_of
 from ....plots import colours
 from ...streaming.frame import Frame
 from ...widgets.figures import Ceiling
@@ -57,7 +58,7 @@ class LiveScene:
         if self.net is None:
             self.net = net
         elif net is not self.net:
-            self.net.param.update(**net._values())
+            self.net.param.update(**values_of(net))
         earlier, self._view = self._view, view
         self._follow(self.net, new_view=view.seconds != earlier.seconds)
         if view.neuron != earlier.neuron:
@@ -85,7 +86,7 @@ class LiveScene:
     def poke(self, count: int, weight: float) -> None:
         """Send a pulse, now, to the chosen neuron and to those that follow it."""
         if net := self.net:
-            with net._lock:
+            with run_of(net).lock:
                 targets = (self._view.neuron + np.arange(min(count, net.n))) % net.n
                 times, inputs = np.full(len(targets), net.time), net.inputs
                 net.inputs = [*inputs, Pulses(times=times, neurons=targets, weights=weight)]
@@ -108,7 +109,7 @@ class LiveScene:
         """Returns the simulated time that has passed."""
         if (net := self.net) is None:
             return 0.0
-        with net._lock:
+        with run_of(net).lock:
             self._follow(net)
             spikes = net.advance(**limits)
             self._add(spikes)
@@ -128,7 +129,7 @@ class LiveScene:
 
     def _follow(self, net: Network, new_view: bool = False) -> None:
         """Start the plots afresh after a restart, and the histograms after any change."""
-        simulation, parameters = net._simulation(), snapshot(net)
+        simulation, parameters = simulation_of(net), snapshot(net)
         now, probe = float(simulation.time), simulation.state.probe
         restarted = probe.sampling is not self._run or now != self._histograms.stop
         if restarted or not same(parameters, self._parameters):
@@ -145,13 +146,13 @@ class LiveScene:
     def _trace(self, net: Network) -> None:
         chosen = [(self._view.neuron + j * (net.n // 3)) % net.n for j in range(len(TRACE_COLOURS))]
         net.trace(neurons=chosen, interval=self._view.seconds / _TRACE_SAMPLES, keep=_TRACE_SAMPLES)
-        self._run = net._simulation().state.probe.sampling
+        self._run = simulation_of(net).state.probe.sampling
 
     def draw(self, everything: bool) -> Frame:
         frame = Frame()
         if (net := self.net) is None:
             return frame
-        with net._lock:
+        with run_of(net).lock:
             if everything:
                 self._follow(net)
             self._log.add(net.diagnostics(top=0))
@@ -175,8 +176,8 @@ class LiveScene:
         frame.range("rate.y", 0, self._ceilings["rate"].over(rates.max(initial=0)))
 
         traces = net.traces
-        reset, threshold = (float(np.mean(limit)) for limit in net.neuron._limits())
-        low, high = (float(np.mean(limit)) for limit in net.neuron._start_range())
+        reset, threshold = (float(np.mean(limit)) for limit in equation_of(net.neuron).limits())
+        low, high = (float(np.mean(limit)) for limit in equation_of(net.neuron).start_range())
         span = high - low
         top = threshold + 0.1 * span if math.isfinite(threshold) else high + 0.6 * span
         voltages = np.clip(traces.voltages, low - 1e3 * span, top + span)

@@ -1,0 +1,50 @@
+"""What editors, type checkers and `help` see of a `Component`."""
+
+import functools
+import inspect
+import textwrap
+from typing import Any, TypeVar
+
+from numpy.typing import ArrayLike
+
+from .component import Component, declared_parameters
+from .parameters import Choice, Quantity
+
+OneOrEach = float | ArrayLike
+"""One number for all neurons or synapses, or one for each."""
+
+Class = TypeVar("Class", bound=type[Component])
+
+_UNITS = {"s": "In seconds.", "Hz": "In hertz."}
+
+
+def documented(cls: Class) -> Class:
+    """For a public class, whose `__init__` spells out its arguments and does nothing with them.
+
+    The declarations check the values and hold the defaults, and their help joins the docstring.
+    """
+    spelled = cls.__init__
+
+    @functools.wraps(spelled)
+    def __init__(self: Any, *unnamed: Any, **params: Any) -> None:
+        Component.__init__(self, *unnamed, **params)
+        spelled(self, **{name: getattr(self, name) for name in names})
+
+    names = list(inspect.signature(spelled).parameters)[1:]
+    cls.__init__ = __init__  # type: ignore[method-assign]
+    # Under IPython, param has appended a table in terminal colours.
+    summary = inspect.cleandoc((cls.__doc__ or "").partition("\x1b")[0])
+    declared = declared_parameters(cls)
+    lines = [f"{name}: {_meaning(declared[name])}" for name in names]
+    entries = (textwrap.fill(line, 96, subsequent_indent="    ") for line in lines)
+    cls.__doc__ = summary + "\n\n" + "\n".join(entries)
+    return cls
+
+
+def _meaning(setting: Any) -> str:
+    parts = [setting.doc, _UNITS.get(getattr(setting, "unit", ""))]
+    if isinstance(setting, Quantity) and setting.each:
+        parts.append("One value, or one each.")
+    if isinstance(setting, Choice):
+        parts.append(f"By name: {', '.join(map(repr, setting.objects))}.")
+    return " ".join(filter(None, parts))

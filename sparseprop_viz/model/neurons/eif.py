@@ -1,0 +1,79 @@
+"""The exponential integrate-and-fire neuron, which always runs on a numerical PTC."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...checks.parameters import Quantity
+from ...checks.signatures import OneOrEach, documented
+from ...kernels.jit import Floats
+from ..ptc.passage import Dynamics
+from .base import Equation, Neuron, equation_of, reset_parameter
+
+_EXP_TAIL = np.array([1 / math.factorial(power) for power in range(17, 1, -1)])
+
+
+@documented
+class EIF(Neuron):
+    """Exponential integrate-and-fire neurons: τV′ = −V + slope·exp(V/slope) + drive.
+
+    They fire at +∞. The drive must be above the rheobase, which is −slope.
+    """
+
+    slope = Quantity(
+        0.1,
+        each=True,
+        bounds=(1e-6, 1e6),
+        softbounds=(0.02, 0.5),
+        label="Slope",
+        doc="Sharpness of the spike's onset. The smaller, the more like a LIF neuron.",
+    )
+    reset = reset_parameter()
+
+    def __init__(
+        self,
+        *,
+        tau: OneOrEach = 0.01,
+        drive: OneOrEach = 0.1,
+        refractory: OneOrEach = 0.0,
+        slope: OneOrEach = 0.1,
+        reset: OneOrEach = -1.0,
+    ) -> None: ...
+
+
+@equation_of.register(EIF)
+class _EIFEquation(Equation):
+    has_closed_form = False
+
+    def check(self) -> None:
+        super().check()
+        self._refuse(
+            self.neuron.reset > 10 * self.neuron.slope,
+            "reset",
+            "at most 10 slopes, below the spike",
+        )
+
+    def limits(self) -> tuple[Any, Any]:
+        return self.neuron.reset, math.inf
+
+    def rheobase(self) -> Any:
+        return -self.neuron.slope
+
+    def start_range(self) -> tuple[Any, Any]:
+        return self.neuron.reset, np.maximum(0.0, self.neuron.reset + self.neuron.slope)
+
+    def traits(self) -> tuple[Any, ...]:
+        return self.neuron.drive, self.neuron.slope
+
+    def dynamics(self, reset: float, *traits: float) -> Dynamics:
+        drive, slope = traits
+
+        def speed(x: Floats) -> Floats:
+            # exp(y) − 1 − y, by its series where the difference would cancel.
+            y = x / slope
+            tail, small = np.expm1(y) - y, np.abs(y) < 0.5
+            tail[small] = y[small] ** 2 * np.polyval(_EXP_TAIL, y[small])
+            return slope * tail + (drive + slope)
+
+        return Dynamics(speed, 0.0, reset, math.inf)

@@ -1,0 +1,232 @@
+"""Synapses that are listed one by one, and their ways in and out of the package."""
+
+from collections.abc import Iterable
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...checks.component import replaced
+from ...checks.names import check_names, clean_names
+from ...checks.parameters import Custom, Quantity
+from ...checks.signatures import OneOrEach, documented
+from ...checks.values import check_indices, check_length
+from ...files.atomic import FilePath
+from ...files.edges import convert, reading, writing
+from ...files.edges.edge_list import EdgeList, summed_pairs
+from ...files.edges.options import Column, Options
+from ...kernels.wiring import StoredWiring, Wiring
+from .base import (
+    Graph,
+    Synapses,
+    WeightLayout,
+    graph_of,
+    index_parameter,
+    rows_of_one_weight,
+    size_parameter,
+    starts_of,
+)
+
+Senders = str | int | Iterable[str | int] | None
+
+
+@documented
+class Edges(Synapses):
+    """Explicit synapses, from neuron `pre[i]` to neuron `post[i]`. Repeated pairs add up."""
+
+    n = size_parameter()
+    pre = index_parameter("The sender of each synapse.")
+    post = index_parameter("The target of each synapse.")
+    weight = Quantity(each=True, label="Weight", doc="What a pulse adds to the voltage.")
+    names = Custom(None, clean_names, doc="What each neuron is called in plots and exports.")
+
+    _hint = ". For a matrix use Edges.from_scipy, and for a file Edges.read"
+
+    def __init__(
+        self,
+        *,
+        n: int,
+        pre: ArrayLike,
+        post: ArrayLike,
+        weight: OneOrEach,
+        delay: float = 0.0,
+        names: Iterable[str | int] | None = None,
+    ) -> None: ...
+
+    @staticmethod
+    def read(
+        path: FilePath,
+        *,
+        n: int | None = None,
+        pre: Column = None,
+        post: Column = None,
+        weight: Column | bool = None,
+        delay: float | None = None,
+        scale: float = 1.0,
+        inhibitory: Senders = None,
+        by: Column = None,
+        transpose: bool = False,
+        format: Literal["list", "matrix"] | None = None,
+        header: int | bool | None = None,
+        separator: str | None = None,
+        decimal: str | None = None,
+        comment: str | None = None,
+        encoding: str | None = None,
+        sheet: str | int | None = None,
+        max_bytes: float = Options.max_bytes,
+    ) -> "Edges":
+        """Read an edge list, a matrix, a PyNN list, a Matrix Market file or an xlsx workbook.
+
+        Labels become `names`, and repeated pairs add up. The layout is worked out from the file.
+        Where that is ambiguous, the error names the argument that settles it:
+
+        n: read labels as indices from 0 to n − 1.
+        pre, post, weight: columns, by heading or counted from 0. `weight=False` counts rows.
+        delay: in seconds, for all synapses, whatever the file says.
+        scale: multiplies all weights.
+        inhibitory: senders whose weights become negative, such as ["AVAL", "DD*"].
+        by: look `inhibitory` up in this column instead of in the senders.
+        transpose: columns are senders.
+        format: "list" or "matrix".
+        header: the number of its line, or False.
+        separator, decimal, comment, encoding, sheet: as for pandas.
+        max_bytes: the largest file to read, once unpacked.
+        """
+        return Edges(**reading.read(path, _options(locals(), "path"))._asdict())
+
+    @staticmethod
+    def from_frame(
+        frame: Any,
+        *,
+        n: int | None = None,
+        pre: Column = None,
+        post: Column = None,
+        weight: Column | bool = None,
+        delay: float | None = None,
+        scale: float = 1.0,
+        inhibitory: Senders = None,
+        by: Column = None,
+        transpose: bool = False,
+    ) -> "Edges":
+        """From a pandas data frame with a row for each synapse, by the rules of `Edges.read`."""
+        return Edges(**convert.from_frame(frame, _options(locals(), "frame"))._asdict())
+
+    @staticmethod
+    def from_scipy(
+        matrix: Any,
+        *,
+        names: Iterable[str | int] | None = None,
+        delay: float | None = None,
+        scale: float = 1.0,
+        inhibitory: Senders = None,
+        transpose: bool = False,
+    ) -> "Edges":
+        """From a square matrix, sparse or dense, whose rows are the senders.
+
+        The other arguments are those of `Edges` and `Edges.read`.
+        """
+        options = _options(locals(), "matrix", "names")
+        return Edges(**convert.from_scipy(matrix, names, options)._asdict())
+
+    @staticmethod
+    def from_networkx(
+        graph: Any,
+        *,
+        weight: str | bool = "weight",
+        delay: float | None = None,
+        scale: float = 1.0,
+        inhibitory: Senders = None,
+        transpose: bool = False,
+    ) -> "Edges":
+        """From a graph, in the order of its nodes. An undirected edge goes both ways.
+
+        `weight` names an attribute, and an edge without it counts 1. The other arguments are those
+        of `Edges.read`.
+        """
+        options = _options(locals(), "graph", "weight")
+        return Edges(**convert.from_networkx(graph, weight, options)._asdict())
+
+    def write(self, path: FilePath) -> None:
+        """Write a row for each synapse, as .csv, .tsv or .xlsx, or else an .mtx matrix.
+
+        A further .gz packs it. Matrix Market has no place for names or the delay.
+        """
+        writing.write(self._listed(), path)
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with a row for each synapse: `pre`, `post`, `weight`, any `delay_s`.
+
+        Named neurons are categories, which include those without a synapse.
+        """
+        return convert.to_frame(self._listed())
+
+    def to_scipy(self) -> Any:
+        """A `csr_array` whose rows are the senders."""
+        return convert.to_scipy(self._listed())
+
+    def to_networkx(self) -> Any:
+        """A `DiGraph` with the attribute `weight`. Its nodes are the names, or else the indices."""
+        return convert.to_networkx(self._listed())
+
+    def to_edges(self) -> "Edges":
+        """A copy, in the same order."""
+        return replaced(self, weight=self._listed().weight)
+
+    def __len__(self) -> int:
+        return len(self.pre)
+
+    def __bool__(self) -> bool:
+        return True
+
+    def _listed(self) -> EdgeList:
+        weights = np.broadcast_to(self.weight, len(self))
+        return EdgeList(self.n, self.pre, self.post, weights, self.delay, self.names)
+
+    def _check(self) -> None:
+        super()._check()
+        check_length("post", self.post, len(self), "entries of pre")
+        check_length("weight", self.weight, len(self), "entries of pre")
+        check_indices("pre", self.pre, self.n)
+        check_indices("post", self.post, self.n)
+        check_names(self.names, self.n)
+
+
+def _options(arguments: dict[str, Any], *others: str) -> Options:
+    return Options.checked(**{name: v for name, v in arguments.items() if name not in others})
+
+
+@graph_of.register(Edges)
+class _ListedGraph(Graph):
+    def identity(self) -> tuple[Any, ...]:
+        return Edges, self.synapses.n, self.synapses.pre, self.synapses.post
+
+    def count(self) -> float:
+        return len(self.synapses)
+
+    def weights(self) -> Any:
+        return self.synapses.weight if len(self.synapses) else []
+
+    def size_in_bytes(self) -> float:
+        return 48 * len(self.synapses) + 24 * self.synapses.n
+
+    def weight_layout(self, wiring: Wiring) -> WeightLayout:
+        layout, pairs = (
+            super().weight_layout(wiring),
+            self.synapses.pre * self.synapses.n + self.synapses.post,
+        )
+        if np.all(pairs[1:] > pairs[:-1]):
+            return layout
+        return layout._replace(places=np.unique(pairs, return_inverse=True)[1])
+
+    def wiring(self) -> Wiring:
+        weights = np.array(np.broadcast_to(self.synapses.weight, len(self.synapses)))
+        pre, post, weights = summed_pairs(
+            self.synapses.n, self.synapses.pre, self.synapses.post, weights
+        )
+        row_starts = starts_of(np.bincount(pre, minlength=self.synapses.n))
+        targets = post.astype(np.uint32)
+        if len(weights) and weights.min() == weights.max():
+            return rows_of_one_weight(
+                row_starts, targets, weights[:1], np.zeros(self.synapses.n, np.int64)
+            )
+        return StoredWiring(row_starts, targets, row_starts, weights, bool(np.any(weights > 0)))

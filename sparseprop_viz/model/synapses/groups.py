@@ -1,0 +1,146 @@
+"""Random graphs between groups of neurons."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...checks.component import replaced
+from ...checks.parameters import Numbers
+from ...checks.signatures import documented
+from ...checks.values import MOST_NEURONS, refusal
+from ...kernels.jit import Indices, Integers
+from ...kernels.wiring import Wiring, count_rows, reverse_rows
+from .base import Graph, Synapses, graph_of, rows_of_one_weight, starts_of
+from .random import RandomSynapses, generated
+
+
+class _Groups(RandomSynapses):
+    sizes = Numbers(
+        limits=(1, MOST_NEURONS),
+        whole=True,
+        doc="Number of neurons in each group. They are numbered group after group.",
+    )
+    k: Any
+    weights: Any
+
+    @property
+    def n(self) -> int:
+        """Number of neurons in all groups."""
+        return int(self.sizes.sum())
+
+    def _check(self) -> None:
+        super()._check()
+        if not 1 <= self.n <= MOST_NEURONS:
+            raise ValueError(refusal("the sum of sizes", f"from 1 to {MOST_NEURONS:,}", self.n))
+        for name, table in (("k", self.k), ("weights", self.weights)):
+            if table.shape != (shape := (len(self.sizes),) * table.ndim):
+                raise ValueError(refusal(name, f"of shape {shape}, to match sizes", table.shape))
+        degrees = _degrees(self)
+        others = self.sizes - np.eye(len(self.sizes), dtype=int)
+        for a, b in np.argwhere(degrees > others):
+            name = f"k[{a}][{b}]" if self.k.ndim == 2 else f"k[{b}]"
+            allowed = f"at most {others[a, b]:,}, the number of other neurons in group {b}"
+            raise ValueError(refusal(name, allowed, degrees[a, b]))
+
+
+@documented
+class Populations(_Groups):
+    """A neuron of group a has `k[a][b]` distinct targets in group b, of weight `weights[a][b]`."""
+
+    k = Numbers(
+        limits=(0, MOST_NEURONS), whole=True, ndim=2, doc="Targets, as [from group][to group]."
+    )
+    weights = Numbers(ndim=2, doc="What a pulse adds to the voltage, as [from group][to group].")
+
+    def __init__(
+        self,
+        *,
+        sizes: ArrayLike,
+        k: ArrayLike,
+        weights: ArrayLike,
+        delay: float = 0.0,
+        seed: int = 0,
+    ) -> None: ...
+
+
+@documented
+class FixedInDegree(_Groups):
+    """Each neuron has `k[a]` distinct sources in group a, of weight `weights[a]`.
+
+    Targets then follow from everyone's sources, so this graph is stored: 4 bytes a synapse.
+    """
+
+    k = Numbers(limits=(0, MOST_NEURONS), whole=True, doc="Sources of each neuron in each group.")
+    weights = Numbers(doc="What a pulse from each group adds to the voltage.")
+
+    def __init__(
+        self,
+        *,
+        sizes: ArrayLike,
+        k: ArrayLike,
+        weights: ArrayLike,
+        delay: float = 0.0,
+        seed: int = 0,
+    ) -> None: ...
+
+
+def _degrees(groups: _Groups) -> Integers:
+    """How many partners a neuron of each group draws from each group."""
+    return np.broadcast_to(groups.k, (len(groups.sizes),) * 2)
+
+
+class _GroupsGraph(Graph):
+    def identity(self) -> tuple[Any, ...]:
+        return type(self.synapses), self.synapses.sizes, self.synapses.k, self.synapses.seed
+
+    def count(self) -> float:
+        return float(self.synapses.sizes @ _degrees(self.synapses).sum(axis=1, dtype=float))
+
+    def weights(self) -> Any:
+        return self.synapses.weights[self.synapses.k > 0]
+
+
+@graph_of.register(Populations)
+class _TargetsGraph(_GroupsGraph):
+    def size_in_bytes(self) -> float:
+        return 16 * int(self.synapses.k.sum(axis=1).max()) + 2 * self.synapses.n
+
+    def wiring(self) -> Wiring:
+        groups = self.synapses
+        return generated(groups.seed, groups.sizes, groups.k, groups.weights, np.empty(0))
+
+    def smaller(self, n: int) -> Synapses:
+        groups = self.synapses
+        least = np.maximum(20 * groups.k.max(axis=0), 500)
+        scale = max(n / groups.n, np.max(least / groups.sizes))
+        return groups if scale >= 1 else replaced(groups, sizes=np.rint(groups.sizes * scale))
+
+
+@graph_of.register(FixedInDegree)
+class _SourcesGraph(_GroupsGraph):
+    is_reversed = True
+
+    def size_in_bytes(self) -> float:
+        return 4 * self.count() + 48 * self.synapses.n
+
+    def wiring(self) -> Wiring:
+        groups = self.synapses
+        row_starts, targets = _rows_from_sources(groups.seed, tuple(groups.sizes), tuple(groups.k))
+        kinds = np.repeat(np.arange(len(groups.sizes)), groups.sizes)
+        return rows_of_one_weight(row_starts, targets, groups.weights, kinds)
+
+
+@lru_cache(maxsize=1)  # A change of weights keeps the graph, and viewers of one preset share it.
+def _rows_from_sources(
+    seed: int, sizes: tuple[int, ...], k: tuple[int, ...]
+) -> tuple[Integers, Indices]:
+    degrees = np.tile(k, (len(sizes), 1))
+    sources = generated(seed, sizes, degrees, np.zeros(degrees.shape), np.empty(0))
+    in_degrees, out_degrees = np.zeros((2, sum(sizes)), np.int64)
+    count_rows(sources, in_degrees, out_degrees)
+    row_starts = starts_of(out_degrees)
+    targets = np.empty(row_starts[-1], np.uint32)
+    reverse_rows(sources, row_starts[:-1].copy(), targets)
+    return row_starts, targets

@@ -1,0 +1,61 @@
+"""From a network's inputs to the kernels' schedule and noise."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..kernels.inputs import NOISE_BLOCK, Cursor, Noise, NoiseBlock, Schedule
+from ..kernels.jit import Floats, Indices, Integers
+from ..model.inputs.poisson import Poisson
+from ..model.inputs.pulses import Pulses
+from ..model.seeds import Purpose, stream
+
+
+def schedule_from(inputs: Sequence[Pulses], time: float, earlier: Schedule | None) -> Schedule:
+    """The listed pulses from `time` on, without those that `earlier` delivered just then."""
+    times, targets, _ = _joined(inputs)
+    to_come = times >= time
+    if earlier is not None:
+        delivered = slice(np.searchsorted(earlier.times, time), earlier.cursor.next)
+        to_come &= (times > time) | ~np.isin(targets, earlier.targets[delivered])
+    order = np.flatnonzero(to_come)[np.argsort(times[to_come], kind="stable")]
+    return listed_schedule(inputs, order)
+
+
+def _joined(inputs: Sequence[Pulses]) -> tuple[Floats, Indices, Floats]:
+    return (
+        np.concatenate([[], *(pulses.times for pulses in inputs)]),
+        np.concatenate([[], *(pulses.neurons for pulses in inputs)]).astype(np.uint32),
+        np.concatenate([[], *(np.broadcast_to(p.weights, len(p.times)) for p in inputs)]),
+    )
+
+
+def listed_schedule(inputs: Sequence[Pulses], order: Integers) -> Schedule:
+    """The pulses with these numbers, counted through all inputs."""
+    times, targets, weights = _joined(inputs)
+    return Schedule(
+        np.append(times[order], math.inf), targets[order], weights[order], order, Cursor.create()
+    )
+
+
+def noise_from(
+    inputs: Sequence[Poisson], n: int, seed: int, time: float, earlier: Noise | None
+) -> Noise:
+    """Poisson pulses from `time` on, from random numbers that `earlier` has not used."""
+    sources = [source for source in inputs if source.rate > 1e-100 and source.weight != 0]
+    rates = np.array([source.rate for source in sources], np.float64)
+    weights = np.array([source.weight for source in sources], np.float64)
+    number = 0 if earlier is None else earlier.block.number
+    return Noise(
+        stream=stream(seed, Purpose.NOISE),
+        n=n,
+        total_rate=float(n * rates.sum()),
+        source_cdf=np.cumsum(rates) / rates.sum(),
+        source_weights=weights,
+        excites=bool(np.any(weights > 0)),
+        delays=np.zeros(NOISE_BLOCK),
+        targets=np.zeros(NOISE_BLOCK, np.uint32),
+        weights=np.zeros(NOISE_BLOCK),
+        block=NoiseBlock.create(number=number, start=time, next=NOISE_BLOCK),
+    )

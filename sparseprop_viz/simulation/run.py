@@ -1,0 +1,53 @@
+"""A network's simulation, kept in line with its parameters."""
+
+import threading
+from typing import Any
+
+from .driver import Simulation
+from .recipe import Recipe
+
+
+class Run:
+    """Hold the `lock` to use it."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.start_range: tuple[Any, Any] = (0.0, 0.0)
+        self.simulation: Simulation | None = None  # Built when first needed.
+        self._recipe: Recipe | None = None
+
+    def time(self, recipe: Recipe) -> float:
+        """Without building anything."""
+        if self.simulation is None or "run" in self._changes(recipe):
+            return 0.0
+        return float(self.simulation.time)
+
+    def following(self, recipe: Recipe) -> Simulation:
+        """The simulation, with any parameters that have changed since it was last used."""
+        changes = self._changes(recipe)
+        if "run" in changes:
+            self.reset()  # Frees the old state before the new one is made.
+        simulation = self.simulation
+        if simulation is None:
+            self.start_range = recipe.equation.start_range()
+            simulation = Simulation(recipe.first_state(self.start_range), recipe.kind)
+        elif changes and not simulation.has_run:
+            # Nothing has happened yet. Starting afresh keeps `reset` exact to the bit.
+            state = recipe.first_state(self.start_range)._replace(probe=simulation.state.probe)
+            simulation.go_on_with(state, recipe.kind)
+        elif changes:
+            state = recipe.changed_state(simulation.state, float(simulation.time), changes)
+            simulation.go_on_with(state, recipe.kind)
+        self.resume(recipe, simulation, self.start_range)
+        return simulation
+
+    def resume(self, recipe: Recipe, simulation: Simulation, start_range: tuple[Any, Any]) -> None:
+        """Take over a simulation that has this recipe's values."""
+        self._recipe, self.simulation, self.start_range = recipe, simulation, start_range
+        simulation.names = recipe.synapses.names
+
+    def reset(self) -> None:
+        self._recipe = self.simulation = None
+
+    def _changes(self, recipe: Recipe) -> set[str]:
+        return recipe.changes_since(self._recipe) if self._recipe else {"run"}
