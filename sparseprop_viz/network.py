@@ -192,7 +192,7 @@ class Network(Component):
         """A copy of every neuron's voltage at `time`."""
         with self._run.lock:
             simulation = simulation_of(self)
-            return voltages_at(simulation.state, float(simulation.time), np.arange(self.n))
+            return voltages_at(simulation.state, simulation.time, np.arange(self.n))
 
     @property
     def interrupted_spikes(self) -> Spikes | None:
@@ -204,7 +204,7 @@ class Network(Component):
         top = whole_number("top", top)
         with self._run.lock:
             simulation = simulation_of(self)
-            return diagnose(simulation.state, Recipe.of(self).engine, float(simulation.time), top)
+            return diagnose(simulation.state, Recipe.of(self).engine, simulation.time, top)
 
     def trace(self, *, neurons: Any, interval: float = 1e-4, keep: int = 100_000) -> None:
         """From now until the next restart, sample these neurons' voltages every `interval` seconds.
@@ -213,7 +213,7 @@ class Network(Component):
         """
         with self._run.lock:
             simulation = simulation_of(self)
-            probe = new_probe(neurons, interval, keep, self.n, float(simulation.time))
+            probe = new_probe(neurons, interval, keep, self.n, simulation.time)
             simulation.state = simulation.state._replace(probe=probe)
 
     @property

@@ -7,6 +7,7 @@ import numpy as np
 from ..kernels.jit import Floats, Integers
 from ..kernels.tally import BINS_PER_DECADE, SHORTEST_INTERVAL, Tally, add_spikes
 from ..model.spikes import Spikes
+from ..model.variability import bin_numbers
 
 Histogram = tuple[Floats, Floats]  # Edges, and the share in each bin.
 
@@ -51,11 +52,11 @@ class PopulationRate:
         self._open_bin = 0  # The number of the last bin, which is still filling.
 
     def add(self, spikes: Spikes) -> None:
-        size, open_bin = len(self._counts), int((spikes.stop - self._start) / self._width)
+        size, open_bin = len(self._counts), int(bin_numbers(spikes.stop, self._start, self._width))
         passed = min(open_bin - self._open_bin, size)
         self._counts = np.append(self._counts[passed:], np.zeros(passed))
         self._open_bin = open_bin
-        slots = ((spikes.times - self._start) / self._width).astype(np.int64) - open_bin + size - 1
+        slots = bin_numbers(spikes.times, self._start, self._width) - open_bin + size - 1
         self._counts += np.bincount(slots[slots >= 0], minlength=size)
 
     def curve(self) -> tuple[Floats, Floats]:

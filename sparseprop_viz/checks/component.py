@@ -1,7 +1,6 @@
 """The base of the user's objects: a change is checked as a whole before any of it is made."""
 
 import difflib
-import warnings
 import weakref
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
@@ -11,6 +10,7 @@ import param
 
 from .namespace import InstanceParameters, on_instances
 from .parameters import Setting
+from .warning import warn
 
 AnyComponent = TypeVar("AnyComponent", bound="Component")
 
@@ -76,10 +76,7 @@ class Component(param.Parameterized):
             member = getattr(type(self), name, None)
             message = f"{type(self).__name__} has no parameter {name!r}"
             if not isinstance(member, property):
-                warning = (
-                    f"{message}, so this changes nothing in the simulation.{self._guess(name)}"
-                )
-                warnings.warn(warning, stacklevel=2)
+                warn(f"{message}, so this changes nothing in the simulation.{self._guess(name)}")
             elif member.fset is None:
                 raise AttributeError(f"{message}, which can only be read.{self._guess(name)}")
         super().__setattr__(name, value)

@@ -9,6 +9,9 @@ Instant = tuple[float, float]
 
 NEVER = (math.inf, 0.0)
 
+TIE = 2.0**-48
+"""Times that differ by less than this share are one instant: 3 · 0.1 is not the float 0.3."""
+
 
 class Clock(Record):
     now: float  # The instant of the last event.
@@ -41,6 +44,12 @@ def plus(instant: Instant, seconds: float) -> Instant:
     rest = (instant[0] - (total - added)) + (seconds - added) + instant[1]
     nearest = total + rest
     return nearest, rest - (nearest - total)
+
+
+@inline
+def end_of_instant(clock: Clock) -> Instant:
+    """Whatever is due by then happens now."""
+    return clock.now + TIE * clock.now, clock.now_rest
 
 
 @inline

@@ -6,7 +6,7 @@
    nobody fires twice in an instant and every avalanche ends.
 """
 
-from .clock import plus
+from .clock import end_of_instant, plus
 from .engines import NOBODY
 from .jit import Floats, Indices, Integers, inline, pasted, subroutine
 from .neurons import value_for
@@ -32,7 +32,7 @@ def settle(state: State, core: Core) -> bool:
             break
         if not (state.wiring.excites or len(state.schedule.targets)):
             break  # Inhibition alone starts no further wave.
-    while state.resting.is_due((state.clock.now, state.clock.now_rest)):
+    while state.resting.is_due(end_of_instant(state.clock)):
         _release(core, state.resting.take_first())
     return True
 
@@ -53,7 +53,7 @@ def _fire(state: State) -> bool:
 def _tape_has_room(state: State) -> bool:
     wave, first = state.log.fill.count - state.log.fill.sent, state.schedule.cursor.next
     listed = 0
-    while state.schedule.times[first + listed] <= state.clock.now:
+    while state.schedule.times[first + listed] <= end_of_instant(state.clock)[0]:
         listed += 1
     return reserve(state.tape, wave, wave + state.in_flight.fill.count, listed)
 
@@ -67,7 +67,7 @@ def _is_lone_spike(state: State) -> bool:
         and state.delay == 0
         and not state.wiring.excites
         and state.in_flight.fill.count + state.resting.fill.count == 0
-        and state.schedule.next_time() > state.clock.now
+        and state.schedule.next_time() > end_of_instant(state.clock)[0]
         and value_for(state.refractory, state.log.neurons[fill.sent]) == 0
     )
 
@@ -105,8 +105,7 @@ def _send(state: State) -> bool:
 def _deliver(state: State, core: Core) -> bool:
     """Apply the pulses that arrive now, and say whether there were any."""
     wiring, schedule, inbox = state.wiring, state.schedule, state.inbox
-    now = (state.clock.now, state.clock.now_rest)
-    arrived = False
+    now, arrived = end_of_instant(state.clock), False
 
     if schedule.next_time() <= now[0]:
         first = schedule.cursor.next

@@ -6,7 +6,7 @@ Only events change the state. Stopping does not, so how a run is cut into batche
 import math
 from enum import IntEnum
 
-from .clock import NEVER, Clock, Counters, Instant, before, between, earlier, later, plus
+from .clock import NEVER, TIE, Clock, Counters, Instant, before, between, earlier, later, plus
 from .engines import NOBODY
 from .inputs import Noise
 from .instant import settle
@@ -30,6 +30,7 @@ def run(state: State, stop: float, wanted_spikes: int, budget: int) -> int:
     clock, neurons, engine, noise = state.clock, state.neurons, state.engine, state.noise
     core = Core(clock, neurons, engine)
     work_limit, began_at = _work_done(engine.counters) + budget, clock.now
+    edge = stop * (1 - TIE)  # What misses `stop` only by rounding belongs to the next batch.
     while True:
         if clock.settling:
             if not settle(state, core):
@@ -53,9 +54,9 @@ def run(state: State, stop: float, wanted_spikes: int, budget: int) -> int:
             clock.reached = clock.now
             return Status.SILENT.value
         clock.reached = min(instant[0], stop)
-        if state.probe.next_time() < clock.reached:
+        if state.probe.next_due() < clock.reached:
             _sample_voltages(state.probe, clock, neurons)
-        if instant[0] >= stop:
+        if instant[0] >= edge:
             return Status.REACHED_TIME.value
         if _work_done(engine.counters) > work_limit and instant[0] > clock.now > began_at:
             return Status.PAUSED.value
@@ -63,7 +64,7 @@ def run(state: State, stop: float, wanted_spikes: int, budget: int) -> int:
         if noise_comes_first:
             if state.tape.fill.is_on and not reserve(state.tape, 0, 0, 1):
                 return Status.NEEDS_ROOM.value
-            until = min(stop, state.probe.next_time())
+            until = min(edge, state.probe.next_due())
             _receive_noise(core, noise, state.tape, next_neuron, event, until, budget)
         elif before(event, spike):
             _move_clock(core, event, max(between(origin, event), clock.offset))
@@ -82,7 +83,6 @@ def _work_done(counters: Counters) -> int:
 @pasted
 def _first_event(state: State, spike: Instant) -> Instant:
     event = earlier(spike, earlier(state.in_flight.first_instant(), state.resting.first_instant()))
-    # A listed time is a plain float. It joins any instant that rounds to it.
     listed = state.schedule.next_time()
     return (listed, 0.0) if listed < event[0] else event
 
@@ -167,7 +167,7 @@ def _sample_voltages(probe: Probe, clock: Clock, neurons: Neurons) -> None:
     due = min((until - sampling.start) / sampling.interval, 2.0**62)
     sampling.taken = max(sampling.taken, int(due) - ring - 1)
     for _ in range(ring + 3):
-        if probe.next_time() >= until:
+        if probe.next_due() >= until:
             break
         origin = (clock.origin, clock.origin_rest)
         offset = max(between(origin, (probe.next_time(), 0.0)), clock.offset)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .clock import Clock
+from .clock import TIE, Clock
 from .engines import Engine
 from .inputs import Noise, Schedule
 from .jit import Floats, Indices, Integers, Record, methods
@@ -80,6 +80,10 @@ class Probe(NamedTuple):
 
     def next_time(self) -> float:
         return self.sampling.start + self.sampling.taken * self.sampling.interval
+
+    def next_due(self) -> float:
+        """A sample comes after the events of its own instant."""
+        return self.next_time() * (1 + TIE)
 
 
 class Core(NamedTuple):

@@ -7,6 +7,7 @@ from .jit import Floats, Indices, Integers, kernel
 
 BINS_PER_DECADE = 10
 SHORTEST_INTERVAL = 1e-4
+ON_THE_EDGE = 1e-9  # Of a bin's width. What misses its left edge by less lies on it.
 
 
 class Tally(NamedTuple):
@@ -23,7 +24,7 @@ def add_spikes(tally: Tally, times: Floats, neurons: Integers) -> None:
         count = tally.counts[neuron]
         if count:
             interval = max(times[j] - tally.last_spikes[neuron], SHORTEST_INTERVAL)
-            slot = int(BINS_PER_DECADE * math.log10(interval / SHORTEST_INTERVAL))
+            slot = int(BINS_PER_DECADE * math.log10(interval / SHORTEST_INTERVAL) + ON_THE_EDGE)
             tally.interval_histogram[min(slot, len(tally.interval_histogram) - 1)] += 1
         tally.last_spikes[neuron] = times[j]
         if count + 1 < len(tally.count_histogram):

@@ -12,7 +12,7 @@ from ..checks.values import check_indices, check_length, number, numbers, whole_
 from ..files import spikes as exports
 from ..files.atomic import FilePath
 from ..kernels.jit import Floats, Integers
-from .variability import count_fanos, interval_cvs
+from .variability import count_fanos, interval_cvs, whole_bins
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -81,8 +81,10 @@ class Spikes:
         """Variance over mean of each neuron's counts, across whole windows of so many seconds."""
         if not self.duration:
             return np.full(self.n, np.nan)
-        window = number("window", window, self.duration * 1e-9, self.duration * (1 + 1e-12), "s")
-        return count_fanos(self.times - self.start, self.neurons, self.n, window, self.duration)
+        window = number("window", window, self.duration * 1e-9, self.duration * (1 + 1e-9), "s")
+        return count_fanos(
+            *whole_bins(self.times, self.start, self.stop, window), self.neurons, self.n
+        )
 
     def to_csv(self, path: FilePath, *, silent: bool = False) -> None:
         """Write a row for each spike. With `silent`, a silent neuron gets a row without a time."""

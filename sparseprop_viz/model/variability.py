@@ -1,10 +1,12 @@
 """How irregular spike trains are. Variances divide by the number of values, as Elephant's do."""
 
-import math
+from typing import Any
 
 import numpy as np
 
+from ..kernels.clock import TIE
 from ..kernels.jit import Floats, Integers
+from ..kernels.tally import ON_THE_EDGE
 
 
 def interval_cvs(times: Floats, neurons: Integers, n: int) -> Floats:
@@ -18,12 +20,21 @@ def interval_cvs(times: Floats, neurons: Integers, n: int) -> Floats:
         return np.sqrt(np.bincount(owners, (intervals - means[owners]) ** 2, n) / counts) / means
 
 
-def count_fanos(elapsed: Floats, neurons: Integers, n: int, window: float, span: float) -> Floats:
-    """Over the whole windows within `span`. Empty windows take no memory."""
-    windows = math.floor(span / window * (1 + 1e-12))
-    slots = np.floor(elapsed / window).astype(np.int64)
-    if math.isclose(windows * window, span, rel_tol=1e-12):
-        slots = np.minimum(slots, windows - 1)  # A run may end on a spike.
+def bin_numbers(times: Any, start: float, width: float) -> Any:
+    """Which bin from `start` on each time is in. One that misses an edge by rounding lies on it."""
+    return np.floor((times - start + TIE * np.abs(times)) / width + ON_THE_EDGE).astype(np.int64)
+
+
+def whole_bins(times: Floats, start: float, stop: float, width: float) -> tuple[Integers, int]:
+    """The bin of each time, and the number of bins that are complete by `stop`."""
+    slots, count = bin_numbers(times, start, width), int(bin_numbers(stop, start, width))
+    if bin_numbers(-stop, -start, width) == -count:  # A run may end on a spike, and on an edge.
+        slots = np.minimum(slots, count - 1)
+    return slots, count
+
+
+def count_fanos(slots: Integers, windows: int, neurons: Integers, n: int) -> Floats:
+    """Over the first so many windows. Empty ones take no memory."""
     cells, counts = np.unique((neurons * windows + slots)[slots < windows], return_counts=True)
     owners = cells // windows
     totals, squares = np.bincount(owners, counts, n), np.bincount(owners, counts**2, n)

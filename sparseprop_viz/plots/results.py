@@ -13,6 +13,7 @@ from ..checks.names import Names
 from ..checks.values import number, refusal, whole_number
 from ..model.neurons.base import Neuron
 from ..model.spikes import Spikes
+from ..model.variability import whole_bins
 from . import colours
 from .ticks import NAME_OF_TICK, tick_names
 
@@ -24,13 +25,15 @@ if "bokeh" not in hv.Store.renderers:
     hv.extension("bokeh", inline=True, logo=False)
 
 
-def raster(spikes: Spikes, *, points: int = 20_000, label: str = "") -> Any:
+def raster(spikes: Spikes, *, points: int = 20_000, dynamic: bool = True, label: str = "") -> Any:
     """A dot for each spike.
 
-    Beyond `points` spikes, only every so many neurons are drawn. Zooming in shows the rest.
+    Beyond `points` spikes, it is a `DynamicMap` that draws only every so many neurons, and the rest
+    as you zoom in. With `dynamic=False` it is always a plain `Scatter` of all the spikes.
     """
     _require_spikes(spikes)
     points = whole_number("points", points, 100)
+    points = points if dynamic else max(points, len(spikes))
     names = spikes.names and np.array(spikes.names, object)
     axis = _named_axis(spikes) if spikes.names else {"yformatter": "%d"}
 
@@ -93,12 +96,10 @@ def rate(spikes: Spikes, *, bin_seconds: float | None = None, label: str = "") -
         width = number(
             "bin_seconds", bin_seconds, spikes.duration / 10**6, spikes.duration * (1 + 1e-9), "s"
         )
-    edges = spikes.start + width * np.arange(int(spikes.duration / width + 1e-6) + 1)
-    places = np.searchsorted(spikes.times, edges)
-    if math.isclose(edges[-1], spikes.stop, rel_tol=1e-12):
-        places[-1] = len(spikes)
+    slots, count = whole_bins(spikes.times, spikes.start, spikes.stop, width)
+    rates = np.bincount(slots, minlength=count)[:count] / (spikes.n * width)
     curve = hv.Curve(
-        (edges[:-1] + width / 2, np.diff(places) / (spikes.n * width)), _TIME, _RATE, label=label
+        (spikes.start + width * (np.arange(count) + 0.5), rates), _TIME, _RATE, label=label
     )
     return _styled(curve, "color", label, ylim=(0, None), **_WIDE | {"height": 200})
 

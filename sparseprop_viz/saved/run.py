@@ -14,7 +14,7 @@ from ..kernels.inputs import NOISE_BLOCK, NoiseBlock
 from ..kernels.state import Probe, Sampling
 from ..kernels.waiting import WaitingList
 from ..simulation.driver import Simulation
-from ..simulation.inputs import listed_schedule
+from ..simulation.inputs import listed_schedule, postpone
 from ..simulation.recipe import ENGINES, Recipe
 
 
@@ -23,7 +23,7 @@ def describe_run(simulation: Simulation) -> dict[str, Any]:
     noise, probe, neurons = state.noise, state.probe, state.neurons
     fault = getattr(getattr(neurons, "flow", None), "fault", None)
     return {
-        "time": str(simulation.time),
+        "time": str(simulation.elapsed),
         "has_run": simulation.has_run,
         "clock": _fields(state.clock),
         "counters": _fields(state.engine.counters),
@@ -93,7 +93,8 @@ def restore_run(saved: dict[str, Any], recipe: Recipe, start_range: Any) -> Simu
         ),
         recipe.kind,
     )
-    simulation.time = Fraction(*map(int, saved["time"].split("/")))
+    simulation.elapsed = Fraction(*map(int, saved["time"].split("/")))
+    postpone(schedule, simulation.time)
     simulation.has_run = bool(saved["has_run"])
     return simulation
 

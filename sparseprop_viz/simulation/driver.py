@@ -13,6 +13,7 @@ import numpy as np
 
 from ..checks.memory import available_bytes
 from ..checks.names import Names
+from ..kernels.clock import TIE
 from ..kernels.loop import Status, run
 from ..kernels.state import SpikeLog, State
 from ..kernels.tape import TapePage, has_wanted_room
@@ -38,11 +39,17 @@ class Simulation:
     """A kernel state, and the time up to which it has been run."""
 
     def __init__(self, state: State, kind: Kind) -> None:
-        self.time = Fraction(0)  # Exact, so that many short batches add up to one long one.
+        self.elapsed = Fraction(0)  # Exact, so that many short batches add up to one long one.
         self.has_run = False
         self.names: Names | None = None
         self.interrupted: Spikes | None = None
         self.go_on_with(state, kind)
+
+    @property
+    def time(self) -> float:
+        """Where a batch has left an event that it missed only by rounding, it ends at that."""
+        time, reached = float(self.elapsed), float(self.state.clock.reached)
+        return reached if time * (1 - TIE) <= reached < time else time
 
     def go_on_with(self, state: State, kind: Kind, budget: int = 8 * _LEAST_BUDGET) -> None:
         """`budget` is the work of the first call into the kernel."""
@@ -72,8 +79,8 @@ class Simulation:
         wall_seconds: float,
         turn_page: PageTurner = lambda page: page,
     ) -> Spikes:
-        start, self.interrupted = float(self.time), None
-        end = None if seconds is None else self.time + Fraction(seconds)
+        start, self.interrupted = self.time, None
+        end = None if seconds is None else self.elapsed + _as_meant(seconds)
         stop = math.inf if end is None else float(end)
         if spikes == 0 or seconds == 0:
             return self._take_spikes(start)
@@ -85,13 +92,13 @@ class Simulation:
             self.state.tape.fill.is_on = False
             while self.state.clock.settling and self._call(stop, 0) == Status.NEEDS_ROOM:
                 self._make_room()
-            self.time = max(self.time, Fraction(float(self.state.clock.reached)))
+            self.elapsed = max(self.elapsed, Fraction(float(self.state.clock.reached)))
             self.interrupted = self._take_spikes(start)
             raise
         if end is not None and status == Status.REACHED_TIME:
-            self.time = end
+            self.elapsed = end
         else:
-            self.time = max(self.time, Fraction(float(self.state.clock.reached)))
+            self.elapsed = max(self.elapsed, Fraction(float(self.state.clock.reached)))
         return self._take_spikes(start)
 
     def _run(self, stop: float, wanted: int, wall_seconds: float, turn_page: PageTurner) -> int:
@@ -147,7 +154,13 @@ class Simulation:
             log.fill.count = log.fill.sent = 0
         else:
             self.state = self.state._replace(log=SpikeLog.empty(_KEPT_LOG))
-        return trusted_spikes(times, neurons, n, start, float(self.time), self.names)
+        return trusted_spikes(times, neurons, n, start, self.time, self.names)
+
+
+def _as_meant(seconds: float) -> Fraction:
+    """A short decimal counts as itself, so that three batches of 0.1 s end at 0.3 s."""
+    short = f"{seconds:.12g}"
+    return Fraction(short if float(short) == seconds else seconds)
 
 
 def _with_room(buffer: Buffer, count: int) -> Buffer:

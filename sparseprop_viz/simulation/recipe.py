@@ -76,6 +76,7 @@ class Recipe:
             raise ValueError(refusal("ptc", allowed, "analytic"))
         self.n: int = self.synapses.n
         self.pulses = tuple(item for item in self.inputs if isinstance(item, Pulses))
+        self.listed = [(pulses.times, pulses.neurons) for pulses in self.pulses]
         self.poisson = tuple(item for item in self.inputs if isinstance(item, Poisson))
         self.values = {
             "run": (self.equation.model(), self.graph.identity(), self.v0, self.seed),

@@ -90,7 +90,7 @@ class Recorder:
     ) -> tuple[Spikes, Tape]:
         """`room` is for the events and entries of the first page."""
         state, self._pages = simulation.state, []
-        latest = self._start_of_paths(state, float(simulation.time))
+        latest = self._start_of_paths(state, simulation.time)
         resting = state.resting.neurons[: state.resting.fill.count].copy()
         latest[resting, gradients.SINCE] = state.resting.times[: len(resting)]
 

@@ -3,7 +3,9 @@
 import threading
 from typing import Any
 
+from ..checks.warning import warn
 from .driver import Simulation
+from .inputs import newly_past
 from .recipe import Recipe
 
 
@@ -20,7 +22,7 @@ class Run:
         """Without building anything."""
         if self.simulation is None or "run" in self._changes(recipe):
             return 0.0
-        return float(self.simulation.time)
+        return self.simulation.time
 
     def following(self, recipe: Recipe) -> Simulation:
         """The simulation, with any parameters that have changed since it was last used."""
@@ -36,7 +38,9 @@ class Run:
             state = recipe.first_state(self.start_range)._replace(probe=simulation.state.probe)
             simulation.go_on_with(state, recipe.kind)
         elif changes:
-            state = recipe.changed_state(simulation.state, float(simulation.time), changes)
+            if "pulses" in changes and self._recipe:
+                _warn_of_past(recipe, self._recipe, simulation.time)
+            state = recipe.changed_state(simulation.state, simulation.time, changes)
             simulation.go_on_with(state, recipe.kind)
         self.resume(recipe, simulation, self.start_range)
         return simulation
@@ -51,3 +55,11 @@ class Run:
 
     def _changes(self, recipe: Recipe) -> set[str]:
         return recipe.changes_since(self._recipe) if self._recipe else {"run"}
+
+
+def _warn_of_past(recipe: Recipe, earlier: Recipe, time: float) -> None:
+    if len(past := newly_past(recipe.listed, earlier.listed, time)):
+        warn(
+            f"{len(past):,} of the new pulses lie in the past, from {past.min():g} s on, and do "
+            f"not arrive: the network is at {time:g} s. Add net.time to their times, or reset it."
+        )

@@ -38,6 +38,16 @@ def test_a_large_raster_is_bounded_and_zooming_brings_back_every_spike(n):
     )
 
 
+def test_a_raster_that_is_not_dynamic_has_every_spike_and_composes():
+    spikes = paper_like().advance(spikes=25_000)
+    raster = sp.plots.raster(spikes, dynamic=False)
+    np.testing.assert_array_equal(raster["time"], spikes.times)
+    assert len(raster.select(neuron=(0, 10))) == np.sum(spikes.neurons < 10)
+    assert hv.render(hv.DynamicMap(lambda: raster)).renderers
+    (dots,) = hv.render(raster, backend="matplotlib").axes[0].collections
+    assert len(dots.get_offsets()) == len(spikes)
+
+
 def test_a_raster_shows_names_as_text():
     names = ["$$x$$", "<b>", "720575940600000001"]
     edges = sp.Edges(n=3, pre=[0], post=[1], weight=-0.1, names=names)

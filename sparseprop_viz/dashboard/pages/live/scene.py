@@ -130,7 +130,7 @@ class LiveScene:
     def _follow(self, net: Network, new_view: bool = False) -> None:
         """Start the plots afresh after a restart, and the histograms after any change."""
         simulation, parameters = simulation_of(net), snapshot(net)
-        now, probe = float(simulation.time), simulation.state.probe
+        now, probe = simulation.time, simulation.state.probe
         restarted = probe.sampling is not self._run or now != self._histograms.stop
         if restarted or not same(parameters, self._parameters):
             self._histograms, report = Histograms(net.n, now), net.diagnostics(top=0)
