@@ -10,13 +10,14 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from types import CodeType
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from ..checks.component import Component, values_of
+from ..checks.warning import warn
 from ..model.neurons.integrate_and_fire import IntegrateAndFire, OwnEquation
+from .fingerprint import Unknowable, fingerprint
 from .grid import Point, Variations
 from .trial import Trial
 
@@ -33,17 +34,25 @@ class Journal:
                 self._known[entry["key"]] = {k: float(v) for k, v in entry["measures"].items()}
         self._lead = b"" if line.endswith(b"\n") else b"\n"
         base = trial.make.net if isinstance(trial.make, Variations) else None
-        self._shared = _digest([base, trial.settle, trial.seconds, trial.measures])
+        self._shared: str | None = None
+        try:
+            measures = {name: fingerprint(measure) for name, measure in trial.measures.items()}
+            self._shared = _digest([base, trial.settle, trial.seconds, measures])
+        except Unknowable as reason:
+            warn(f"The checkpoint is not used, since a measure could change unseen: {reason}")
 
     def key(self, point: Point) -> str | None:
-        """None for a point whose network cannot be made."""
+        """None where sameness cannot be shown. Such a point is computed, and not kept."""
+        if self._shared is None:
+            return None
         if isinstance(self._trial.make, Variations):
             return _digest([self._shared, self._trial.make.changes(point)])
         try:
             net = self._trial.network(point)
         except Exception:
             return None
-        return _digest([self._shared, net, net.time])
+        # One that has run owes its state to parameters that it may no longer have.
+        return None if net.time else _digest([self._shared, net, net.time])
 
     def find(self, key: str | None) -> dict[str, float] | None:
         return self._known.get(key)
@@ -73,7 +82,7 @@ def _digest(value: Any) -> str:
     return hashlib.sha256(repr(_essence(value)).encode()).hexdigest()[:32]
 
 
-def _essence(value: Any, is_inside_function: bool = False) -> Any:
+def _essence(value: Any) -> Any:
     """What stays the same from one process to the next."""
     if isinstance(value, Component):
         own = {"f": OwnEquation(value).samples()} if isinstance(value, IntegrateAndFire) else {}
@@ -81,23 +90,7 @@ def _essence(value: Any, is_inside_function: bool = False) -> Any:
     if isinstance(value, np.ndarray):
         return value.shape, hashlib.sha256(np.ascontiguousarray(value).data).hexdigest()
     if isinstance(value, dict):
-        return sorted((repr(k), _essence(v, is_inside_function)) for k, v in value.items())
+        return sorted((repr(key), _essence(item)) for key, item in value.items())
     if isinstance(value, list | tuple):
-        return [_essence(item, is_inside_function) for item in value]
-    if isinstance(value, CodeType):
-        return value.co_code, value.co_names, _essence(value.co_consts)
-    if callable(value) and not is_inside_function:
-        return _essence(_workings(value), is_inside_function=True)
-    is_plain = value is None or isinstance(value, int | float | str | bytes | np.generic)
-    return value if is_plain else getattr(value, "__qualname__", type(value).__name__)
-
-
-def _workings(function: Any) -> list[Any]:
-    """A measure's code, and the values that it has been given or that it reads."""
-    if not hasattr(function, "__code__"):
-        inner = getattr(function, "func", None)  # That of a partial.
-        return [_workings(inner), function.args, function.keywords] if inner else [function]
-    code = function.__code__
-    cells = [cell.cell_contents for cell in function.__closure__ or ()]
-    read = [function.__globals__.get(name) for name in code.co_names]
-    return [code, function.__defaults__, function.__kwdefaults__, cells, read]
+        return [_essence(item) for item in value]
+    return value

@@ -1,7 +1,6 @@
 """`sp.sweep`: from a grid to a data set."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from contextlib import ExitStack, closing
 from typing import Any
@@ -12,6 +11,7 @@ from tqdm import tqdm
 from ..checks.cores import usable_cores
 from ..checks.memory import available_bytes
 from ..checks.values import number, refusal, whole_number
+from ..checks.warning import warn
 from ..files.atomic import as_path
 from ..network import Network
 from ..simulation.recipe import Recipe
@@ -67,7 +67,7 @@ def sweep(
     outcomes = _run_all(trial, points_of(axes), client, threads, checkpoint, progress)
     if reasons := [outcome for outcome in outcomes if isinstance(outcome, str)]:
         count = f"{len(reasons):,} of {len(outcomes):,} points failed"
-        warnings.warn(f"{count}. See `error`, which begins with {reasons[0]}", stacklevel=2)
+        warn(f"{count}. See `error`, which begins with {reasons[0]}")
     return _dataset(axes, outcomes, trial)
 
 

@@ -1,9 +1,9 @@
 """Where the points of a sweep run: in threads, or on a Dask cluster."""
 
 import threading
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Iterator, Mapping
 from concurrent import futures
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from ..checks.values import refusal
@@ -13,6 +13,8 @@ from .grid import Point
 from .trial import Outcome, Trial, reason_for
 
 Outcomes = Generator[tuple[int, Outcome], None, None]  # Closing it ends the work.
+
+_PATIENCE = 1.0  # Seconds. No wait for the cluster is without an end.
 
 
 class _Cancelled(BaseException):
@@ -50,24 +52,61 @@ def on_cluster(trial: Trial, points: Mapping[int, Point], client: Any) -> Outcom
             if not (isinstance(client, str) or hasattr(client, "scheduler_address")):
                 raise TypeError(refusal("client", "a Dask client or a scheduler's address", client))
             client = stack.enter_context(distributed.Client(client, set_as_default=False))
+        jobs = _Jobs(client, trial)
+        stack.callback(jobs.cancel)
+        suspects = {}
+        for number, outcome in jobs.run(points, alone=False):
+            if outcome is None:
+                suspects[number] = points[number]
+            else:
+                yield number, outcome
+        # A worker that dies takes all of its points with it. Only one that dies alone is to blame.
+        for number, outcome in jobs.run(suspects, alone=True):
+            yield number, outcome or "KilledWorker: each worker that ran this point died"
+
+
+class _Jobs:
+    """A sweep's tasks on a Dask cluster."""
+
+    def __init__(self, client: Any, trial: Trial) -> None:
+        self._client, self._trial = client, trial
+        self._shared: Any = None
+        self._running: dict[Any, int] = {}
+
+    def run(self, points: Mapping[int, Point], alone: bool) -> Iterator[tuple[int, Outcome | None]]:
+        """None stands for a point that Dask has given up on, as its workers kept dying."""
+        distributed, waiting = optional("distributed", "cluster"), list(reversed(list(points)))
+        while waiting or self._running:
+            room = 1 if alone else 4 * sum(self._client.nthreads().values()) + 4
+            while waiting and len(self._running) < room:
+                number = waiting.pop()
+                self._running[self._submit(points[number])] = number
+            with suppress(TimeoutError, futures.CancelledError):
+                distributed.wait(list(self._running), _PATIENCE, "FIRST_COMPLETED")
+            for job in [job for job in self._running if job.done()]:
+                try:
+                    outcome = job.result(_PATIENCE)
+                except TimeoutError:  # It was lost with its worker, and is being computed again.
+                    continue
+                except distributed.KilledWorker:
+                    outcome = None
+                except Exception as error:
+                    if job.cancelled():
+                        raise ConnectionError(
+                            f"The cluster has dropped the sweep: {error}"
+                        ) from None
+                    outcome = reason_for(error)
+                yield self._running.pop(job), outcome
+
+    def cancel(self) -> None:
+        if self._client.status == "running":
+            self._client.cancel(list(self._running))
+
+    def _submit(self, point: Point) -> Any:
         # Unlike scattered data, the result of a task comes back after its worker has died.
-        shared = client.submit(_hold, trial, pure=False)
-        jobs = client.map(_run, list(points.values()), trial=shared, pure=False)
-        numbers = dict(zip(jobs, points, strict=True))
-        stack.callback(_cancel, client, jobs)
-        for job in distributed.as_completed(jobs, loop=client.loop, raise_errors=False):
-            try:
-                outcome = job.result()
-            except Exception as error:  # Such as a point that kills every worker it is given to.
-                if job.cancelled():
-                    raise ConnectionError(f"The cluster has dropped the sweep: {error}") from None
-                outcome = reason_for(error)
-            yield numbers[job], outcome
-
-
-def _cancel(client: Any, jobs: list[Any]) -> None:
-    if client.status == "running":
-        client.cancel([job for job in jobs if not job.done()])
+        if self._shared is None or self._shared.status == "error":
+            self._shared = self._client.submit(_hold, self._trial, pure=False)
+        return self._client.submit(_run, point, self._shared, pure=False)
 
 
 def _hold(trial: Trial) -> Trial:

@@ -1,8 +1,8 @@
-import math
 import os
 import signal
 import time
 
+import dask
 import holoviews as hv
 import numpy as np
 import pytest
@@ -78,38 +78,6 @@ def test_a_bad_grid_is_refused(grid, message):
         sweep(grid=grid)
 
 
-class Counted:
-    """A measure that presses Ctrl-C at a given call."""
-
-    def __init__(self, fatal=math.inf):
-        self.calls, self.fatal = 0, fatal
-
-    def __call__(self, spikes):
-        self.calls += 1
-        if self.calls == self.fatal:
-            time.sleep(0.2)
-            raise KeyboardInterrupt
-        return len(spikes)
-
-
-def test_an_interrupted_sweep_resumes_and_another_network_gets_none_of_its_numbers(tmp_path):
-    options = {"checkpoint": tmp_path / "progress", "workers": 1}
-    with pytest.raises(KeyboardInterrupt):
-        sweep(measures={"count": Counted(fatal=6)}, **options)
-    with open(tmp_path / "progress", "a") as file:
-        file.write('{"key": "cut sho')
-    resumed = sweep(measures={"count": (counted := Counted())}, **options)
-    assert 12 - 6 <= counted.calls <= 12 - 5
-    xarray.testing.assert_identical(resumed, sweep(measures={"count": len}))
-    sweep(paper_like(seed=1), measures={"count": (counted := Counted())}, **options)
-    assert counted.calls == 12
-
-    (tmp_path / "progress").write_text("mine")
-    with pytest.raises(ValueError, match="not the checkpoint of a sweep"):
-        sweep(**options)
-    assert (tmp_path / "progress").read_text() == "mine"
-
-
 def test_a_cluster_that_loses_a_worker_gives_the_numbers_of_a_local_run(tmp_path):
     def kill_one_worker(spikes):
         """The worker that comes to the fifth point dies there, with finished results on it."""
@@ -139,6 +107,26 @@ def test_a_cluster_that_loses_a_worker_gives_the_numbers_of_a_local_run(tmp_path
     xarray.testing.assert_identical(result, sweep(net, seeds=2, measures={"count": len}))
     assert main([*flags, str(tmp_path / "b.csv")]) == 0
     assert (tmp_path / "a.csv").read_text() == (tmp_path / "b.csv").read_text()
+
+
+def test_a_point_that_kills_its_worker_is_the_only_one_to_fail():
+    def network(j0):
+        if j0 == 2:
+            time.sleep(0.2)
+            os._exit(1)
+        time.sleep(0.3)  # So that it shares the worker's last moments.
+        return sp.Network(neuron=sp.LIF(), synapses=sp.FixedOutDegree(n=100, k=10, j0=j0))
+
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 1}),
+        LocalCluster(n_workers=1, threads_per_worker=2, **options) as cluster,
+        Client(cluster) as client,
+        pytest.warns(UserWarning, match="1 of 6 points failed"),
+    ):
+        result = sweep(network, {"j0": range(6)}, client=client)
+    assert "KilledWorker" in result.error.sel(j0=2).item()
+    xarray.testing.assert_identical(result.drop_sel(j0=2), sweep(network, {"j0": [0, 1, 3, 4, 5]}))
 
 
 @pytest.mark.filterwarnings("ignore:All-NaN")

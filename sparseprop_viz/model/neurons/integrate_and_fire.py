@@ -93,11 +93,12 @@ class OwnEquation(Equation):
         return self.model(), self.samples().tobytes()
 
     def samples(self) -> Floats:
-        """Some voltages, and f at each."""
+        """Voltages from far below the reset up to the threshold, and f at each."""
         if isinstance(self.neuron.f, LostFunction):
             return self.neuron.f.samples
         low, high = (float(np.mean(limit)) for limit in self.start_range())
-        voltages = np.linspace(2 * low - high, high, 64)
+        spread = high + (high - low) * np.sinh(np.linspace(-4, 8, 2048))
+        voltages = np.unique(np.minimum(spread, np.max(self.neuron.threshold)))
         return np.array([voltages, _call(self.neuron.f, voltages)])
 
     def traits(self) -> tuple[Any, ...]:
