@@ -4,9 +4,11 @@ import re
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
 from nbclient import NotebookClient
 
+import sparseprop_viz as sp
 from sparseprop_viz.cli import main
 
 LESSONS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
@@ -73,6 +75,20 @@ def test_lesson_ends_in_exercises_with_folded_solutions(path):
         assert workspace.cell_type == "code"
         assert solution.source.startswith(FOLDED)
         assert solution.source.endswith("</details>")
+
+
+@pytest.mark.parametrize("choice", ["up", "down", "normal", "uniform"])
+def test_any_nudge_that_a_student_gives_all_neurons_tells_chaos_from_stability(choice):
+    rng = np.random.default_rng(1)
+    shapes = {"up": 1, "down": -1, "normal": rng.standard_normal(2000), "uniform": rng.random(2000)}
+    differences = {}
+    for model in ("lif", "qif"):
+        net = sp.presets.paper(n=2000, model=model)
+        v0, plain = net.voltages, net.advance(spikes=4000)
+        net.v0 = v0 + 1e-10 * shapes[choice]
+        differences[model] = np.abs(net.advance(spikes=4000).times - plain.times)[-100:].max()
+    assert differences["lif"] < 1e-10
+    assert differences["qif"] > 1e-3
 
 
 def test_command_copies_every_lesson_into_a_new_folder(tmp_path):
