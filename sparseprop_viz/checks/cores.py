@@ -2,6 +2,9 @@
 
 import os
 
+from . import cgroup
+
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(round(min(allowed or 1, cgroup.cores())), 1)

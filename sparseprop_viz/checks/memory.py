@@ -1,31 +1,19 @@
 """Refuse work that would not fit into memory, before it starts."""
 
-from pathlib import Path
-
 import numpy as np
 import psutil
 
 from ..kernels.jit import Floats
+from . import cgroup
 
 _HUGE_PAGE, _CACHE_LINE = 2**21, 64
 
 _ALWAYS_FITS = 32 * 2**20
-_CONTAINER_FILES = [  # The limit, and the statistic of memory in use that cannot be reclaimed.
-    ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory.stat", "anon"),
-    ("/sys/fs/cgroup/memory/memory.limit_in_bytes", "/sys/fs/cgroup/memory/memory.stat", "rss"),
-]
 
 
 def available_bytes() -> int:
-    """Free memory of this machine, or of this container if that is less."""
-    available = int(psutil.virtual_memory().available)
-    for limit, statistics, used in _CONTAINER_FILES:
-        try:
-            usage = dict(line.split() for line in Path(statistics).read_text().splitlines())
-            available = min(available, int(Path(limit).read_text()) - int(usage[used]))
-        except (OSError, ValueError, KeyError):
-            continue
-    return available
+    """Free memory of this machine, or of this process's control group if that is less."""
+    return int(min(psutil.virtual_memory().available, cgroup.free_memory()))
 
 
 def require_memory(size: float, what: str) -> None:

@@ -1,6 +1,9 @@
-"""Checks on the files that a command is about to write."""
+"""Checks on the files that a command is about to write, and their names in a hint."""
 
-from pathlib import Path
+import re
+import shlex
+import sys
+from pathlib import Path, PurePath
 
 
 def check_new(path: Path, force: bool, otherwise: str = "Choose another name") -> None:
@@ -18,3 +21,12 @@ def check_distinct(**paths: Path | None) -> None:
     for flag, path in paths.items():
         if path and (other := seen.setdefault(path.resolve(), flag)) != flag:
             raise ValueError(f"--{other} and --{flag} must be different files")
+
+
+def quoted(path: PurePath) -> str:
+    """As one word of a command on this system. Neither of Windows' shells fits POSIX quoting."""
+    text = str(path)
+    text = f"./{text}" if text.startswith("-") else text
+    if sys.platform != "win32":
+        return shlex.quote(text)
+    return text if re.fullmatch(r"[\w.:\\/-]+", text) else f'"{text}"'

@@ -1,7 +1,6 @@
 """Simulate without a browser, and print a summary."""
 
 import argparse
-import shlex
 import signal
 import sys
 from contextlib import closing, nullcontext
@@ -14,7 +13,7 @@ from ..model.inputs.pulses import Pulses
 from ..network import Network, simulation_of
 from .checkpoint import Job, load_checkpoint
 from .network_flags import add_network_flags, checked_settings, completed, network_flags, show
-from .outputs import check_distinct, check_new
+from .outputs import check_distinct, check_new, quoted
 from .run_loop import RunLoop
 
 Start = tuple[Network, Job, GrowingFile | None]
@@ -154,7 +153,7 @@ def _with_limits(job: Job, options: argparse.Namespace) -> Job:
 def _how_to_resume(options: argparse.Namespace) -> str:
     if options.checkpoint is None:
         return "Only a run with --checkpoint can go on."
-    return f"To go on: sparseprop-viz run --resume {shlex.quote(str(options.checkpoint))}"
+    return f"To go on: sparseprop-viz run --resume {quoted(options.checkpoint)}"
 
 
 def _summarise(loop: RunLoop, earlier_count: int, earlier_time: float) -> None:
