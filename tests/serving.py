@@ -1,5 +1,6 @@
 """Real servers and a real browser, on loopback. The benchmarks use these too."""
 
+import http.client
 import os
 import re
 import shutil
@@ -76,8 +77,24 @@ def running(*module_arguments, ready=r"(http://\S+)", python=sys.executable, **o
             process.wait(30)
 
 
-def dashboard(*flags, **options):
-    command = "sparseprop_viz", "serve", "--no-browser", "--port", 0, *flags
+HANDSHAKE = {
+    "Connection": "Upgrade",
+    "Upgrade": "websocket",
+    "Sec-WebSocket-Version": "13",
+    "Sec-WebSocket-Key": "c3BhcnNlcHJvcCB0ZXN0IQ==",
+}
+
+
+def request(server, path, port=None, **headers):
+    connection = http.client.HTTPConnection(
+        "127.0.0.1", port or urlsplit(server.url).port, timeout=60
+    )
+    connection.request("GET", path, headers=headers)
+    return connection.getresponse()
+
+
+def dashboard(*flags, module="sparseprop_viz", **options):
+    command = module, "serve", "--no-browser", "--port", 0, *flags
     return running(*command, ready=r"(?s)(https?://\S+).*Ctrl-C stops it", **options)
 
 

@@ -31,6 +31,11 @@ _SESSIONS = {
     "unused_session_lifetime_milliseconds": 30_000,  # Time for a lost connection to return.
     "check_unused_sessions_milliseconds": 2000,
     "websocket_max_message_size": 2**20,
+    # A page that rejoins its session is handed that session's first token again.
+    "session_token_expiration": 365 * 24 * 3600,
+    # Bokeh would copy all of them into the page, where a script can read them.
+    "include_cookies": [],
+    "include_headers": [],
 }
 
 
@@ -53,7 +58,7 @@ def serve(
     address = (host or "0.0.0.0") if classroom else _LOOPBACK
     for logger in ("asyncio", "bokeh.server.views.ws", "panel.io.document"):
         logging.getLogger(logger).addFilter(_is_news)
-    guard = SecretLink() if classroom else None
+    guard = SecretLink(public_url) if classroom else None
     server = _listen(address, port or _free_port(address), guard, public_url)
 
     names = local_addresses() if address == "0.0.0.0" else [address if classroom else "localhost"]
@@ -84,8 +89,8 @@ def _listen(address: str, port: int, guard: SecretLink | None, public_url: str |
         url = urlsplit(public_url)
         origins.append(f"{url.hostname}:{url.port or (443 if url.scheme == 'https' else 80)}")
         origins.append(url.netloc)
-    # A class reaches the server under names that it cannot know. There, the cookie is the guard:
-    # a browser does not send it along with the requests of another site.
+    # A class reaches the server under names that it cannot know. There, the guard compares
+    # each request's origin with the name that it asks for.
     logging.getLogger("bokeh.server.util").setLevel(logging.ERROR)
     options: dict[str, Any] = _SESSIONS | ({"auth_provider": guard} if guard else {})
     try:

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from serving import free_port, running
 
@@ -15,9 +17,9 @@ pn.Row(pn.Param(neuron), pn.Param(net.synapses), pn.Param(net), pn.pane.Str(text
 
 def test_a_users_param_pane_shows_every_digit_and_changes_the_network(tab, tmp_path):
     (tmp_path / "own.py").write_text(APP)
-    flags = ["--port", free_port(), "--address", "127.0.0.1", "--allow-websocket-origin", "*"]
+    flags = ["--port", free_port(), "--address", "127.0.0.1"]
     with running("panel", "serve", tmp_path / "own.py", *flags, ready=r"at: (http\S+)") as server:
-        tab.page.goto(server.url)
+        tab.page.goto(re.sub(r"//[^:]+", "//localhost", server.url))
         box = tab.page.get_by_label("Drive")
         assert box.input_value() == "0.00182"
         assert tab.page.get_by_label("Delay").input_value() == "0.0015"

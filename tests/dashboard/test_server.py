@@ -1,5 +1,4 @@
 import asyncio
-import http.client
 import os
 import re
 import select
@@ -8,26 +7,16 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from urllib.parse import urlsplit
 
 import psutil
 import pytest
-from serving import Tab, dashboard, free_port, wait_until
+from serving import HANDSHAKE, Tab, dashboard, free_port, request, wait_until
 
+import sparseprop_viz as sp
 from benchmarks.light_client import LightClient
-
-HANDSHAKE = {
-    "Connection": "Upgrade",
-    "Upgrade": "websocket",
-    "Sec-WebSocket-Version": "13",
-    "Sec-WebSocket-Key": "c3BhcnNlcHJvcCB0ZXN0IQ==",
-}
-
-
-def request(server, path, **headers):
-    connection = http.client.HTTPConnection("127.0.0.1", urlsplit(server.url).port, timeout=60)
-    connection.request("GET", path, headers=headers)
-    return connection.getresponse()
+from sparseprop_viz.dashboard.hosting import compiling
 
 
 @pytest.fixture(scope="module")
@@ -59,6 +48,16 @@ def test_the_compiler_of_a_first_start_ends_with_the_server(tmp_path):
         (compiler,) = wait_until(psutil.Process(first.process.pid).children)
     wait_until(lambda: not compiler.is_running() or compiler.status() == psutil.STATUS_ZOMBIE)
     assert list(tmp_path.rglob("loop.run*")) == []
+
+
+def test_the_compiler_of_a_first_start_takes_the_servers_copy_of_the_package(tmp_path, monkeypatch):
+    (tmp_path / "sparseprop_viz").mkdir()
+    (tmp_path / "sparseprop_viz/__init__.py").write_text("raise SystemExit('the clone')")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.path", [folder for folder in sys.path if folder not in ("", ".")])
+    note = "import sparseprop_viz as sp; open('imported', 'w').write(sp.__file__)"
+    compiling._fill_cache_apart(partial(exec, note, {}))
+    assert (tmp_path / "imported").read_text() == sp.__file__
 
 
 def test_a_classroom_prints_its_link_and_a_qr_code(classroom):
@@ -105,22 +104,25 @@ def test_frames_take_their_own_socket_or_do_without(classroom, tab):
         frames.append(len(frame))
 
     frames = []
-    tab.page.add_init_script(
-        "window.WebSocket = class extends WebSocket { constructor(url, ...more) { "
-        "if (window.isBlocked) return {close() {}}; "
-        "super(url, ...more); window.lastSocket = this } }"
-    )
     tab.page.on("websocket", lambda s: "/frames" in s.url and s.on("framereceived", note))
     tab.open(classroom.url).until(lambda: len(frames) > 10)
+    tab.page.evaluate(f"({Tab.MODEL})('frames').socket.close()")
     tab.type("n", 5000)
     tab.link_has("n=5000")
     tab.until(lambda: 4000 < max(tab.column("raster", "neuron"), default=0) < 5000)
-    tab.page.evaluate("window.isBlocked = true; lastSocket.close()")
-    tab.type("n", 6000)
-    tab.link_has("n=6000")
+    assert tab.problems == []
+
+    tab.page.add_init_script(  # As behind a proxy that refuses it.
+        "window.WebSocket = class extends WebSocket { constructor(url, ...more) { "
+        "super(url.replace('ticket=', 'ticket=wrong'), ...more) } }"
+    )
+    tab.open(classroom.url)
     count = len(frames)
     tab.keeps_running()
+    tab.press("Pause")
+    tab.readout("paused")
     assert len(frames) == count
+    tab.problems[:] = [problem for problem in tab.problems if "ticket=wrong" not in problem]
 
 
 def test_the_benchmarks_light_client_gets_its_answer(classroom):
@@ -165,8 +167,7 @@ def test_a_hidden_tab_gets_no_backlog(server, tab):
         }"""
     )
     tab.page.wait_for_timeout(4000)
-    sent = tab.page.evaluate(f"JSON.parse(({Tab.MODEL})('frames').frame[0]).number")
-    assert sent - tab.get("frames", "shown") <= 3
+    assert tab.get("frames", "latest") - tab.get("frames", "shown") <= 3
     tab.page.evaluate("window.requestAnimationFrame = original; held.forEach((c) => c())")
     tab.keeps_running()
 
@@ -208,9 +209,12 @@ class Relay:
 
 
 @pytest.mark.browser
-def test_a_short_loss_of_connection_recovers(browser):
+def test_an_old_page_recovers_from_a_short_loss_of_connection(browser, pytestconfig):
     port, public = free_port(), free_port()
-    with dashboard("--port", port, "--public-url", f"http://localhost:{public}") as server:
+    flags = ["--port", port, "--public-url", f"http://localhost:{public}"]
+    with dashboard(
+        *flags, module="tests.dashboard.aged_server", cwd=pytestconfig.rootpath
+    ) as server:
         relay, tab = Relay(port, public), Tab(browser)
         tab.open(server.url + "?n=777")
         tab.until(lambda: tab.number("Time # s") > 4)

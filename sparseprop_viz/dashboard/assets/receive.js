@@ -37,7 +37,8 @@ function openFrameSocket(ticket) {
   link.ticket = ticket
   const address = new URL(`frames?ticket=${ticket}`, window.location.href)
   link.socket?.close()
-  const socket = link.socket = new WebSocket(address.href.replace(/^http/, "ws"))
+  // Material UI's template wraps `WebSocket`, and gives the page up if any socket fails early on.
+  const socket = link.socket = new WebSocket.prototype.constructor(address.href.replace(/^http/, "ws"))
   socket.binaryType = "arraybuffer"
   socket.onmessage = ({data}) => {
     const end = new Uint8Array(data).indexOf(10) + 1

@@ -1,19 +1,26 @@
 """A server on the local network, for those who have its secret link."""
 
 import hmac
+import re
 import secrets
 import socket
+from contextlib import suppress
 from typing import Any
+from urllib.parse import urlsplit
 
 import psutil
 from bokeh.server.auth_provider import AuthProvider
 from tornado.web import Finish
 
+_TUNNEL = re.compile(r"^(u?tun|tap|wg|ppp|zt)|vpn|tailscale|wireguard", re.IGNORECASE)
+_VIRTUAL = re.compile(r"docker|br-|bridge|veth|vir|vbox|vmnet|vmware", re.IGNORECASE)
+
 
 class SecretLink(AuthProvider):
     """Lets in requests that carry the secret: in the link at first, and then in a cookie."""
 
-    def __init__(self) -> None:
+    def __init__(self, public_url: str | None) -> None:
+        self._public = urlsplit(public_url or "")
         self.secret = secrets.token_urlsafe(16)
         self._cookie = f"sparseprop-{secrets.token_hex(4)}"  # Cookies do not tell ports apart.
         super().__init__()
@@ -28,25 +35,57 @@ class SecretLink(AuthProvider):
         return "/"
 
     async def _admit(self, handler: Any) -> str:
-        if self._matches(handler.get_cookie(self._cookie, "")):
-            return "student"
-        if self._matches(handler.get_query_argument("key", "")):
-            handler.set_cookie(self._cookie, self.secret, httponly=True, samesite="Lax")
-            return "student"
+        request, key = handler.request, handler.get_query_argument("key", "")
+        request.arguments.pop("key", None)  # Bokeh would copy it into the page.
+        if self._is_own_origin(request):
+            if self._matches(handler.get_cookie(self._cookie, "")):
+                return "student"
+            if self._matches(key):
+                self._set_cookie(handler)
+                return "student"
         handler.set_status(403)
         handler.set_header("Content-Type", "text/plain; charset=utf-8")
         raise Finish("This classroom is open only through its link. Ask your lecturer for it.\n")
+
+    def _is_own_origin(self, request: Any) -> bool:
+        """A browser sends the cookie along for a page on any other port of the same host."""
+        origin = request.headers.get("Origin")
+        if origin is None:
+            return True
+        scheme, _, host = origin.lower().partition("://")
+        public = _without_usual_port(self._public.netloc.lower(), self._public.scheme)
+        if host == public:
+            return scheme == self._public.scheme
+        asked_for = request.host, request.headers.get("X-Forwarded-Host", request.host)
+        return host in [_without_usual_port(each.lower(), scheme) for each in asked_for]
+
+    def _set_cookie(self, handler: Any) -> None:
+        """Behind a hub, other users' servers share the host. They must not be sent the secret."""
+        schemes = self._public.scheme, handler.request.headers.get("X-Forwarded-Proto")
+        # Without a path, the browser takes the folder of the address as it sees it.
+        path = self._public.path.rstrip("/") + "/" if self._public.netloc else None
+        secure = {"secure": True} if "https" in schemes else {}
+        handler.set_cookie(
+            self._cookie, self.secret, path=path, httponly=True, samesite="Lax", **secure
+        )
 
     def _matches(self, text: str) -> bool:
         return hmac.compare_digest(text.encode(errors="replace"), self.secret.encode())
 
 
+def _without_usual_port(host: str, scheme: str) -> str:
+    return host.removesuffix(":443" if scheme == "https" else ":80")
+
+
 def local_addresses() -> list[str]:
     """This machine's IPv4 addresses on networks that are up, the likeliest for a class first."""
-    states = psutil.net_if_stats()
+    states, default = psutil.net_if_stats(), _address_of_default_route()
     found = [
+        # A VPN may have taken over the default route, but the class is not on it.
         (
-            name.startswith(("docker", "br-", "veth", "vir", "tun", "utun", "vEthernet")),
+            bool(_TUNNEL.search(name)),
+            entry.address != default,
+            bool(_VIRTUAL.match(name)),
             entry.address,
         )
         for name, entries in psutil.net_if_addrs().items()
@@ -55,4 +94,12 @@ def local_addresses() -> list[str]:
         and getattr(states.get(name), "isup", False)
         and not entry.address.startswith(("127.", "169.254."))
     ]
-    return [address for _, address in sorted(found)] or ["127.0.0.1"]
+    return [address for *_, address in sorted(found)] or ["127.0.0.1"]
+
+
+def _address_of_default_route() -> str | None:
+    """Connecting a UDP socket only looks up the route. Nothing is sent."""
+    with suppress(OSError), socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.connect(("192.0.2.1", 9))  # Reserved for documentation.
+        return str(probe.getsockname()[0])
+    return None

@@ -1,5 +1,6 @@
 """Have kernels ready before a page needs them, without stalling the other pages."""
 
+import os
 import pickle
 import subprocess
 import sys
@@ -20,13 +21,23 @@ from ...simulation.rehearsal import rehearse
 from .fair_share import hand_on_turn
 from .site import SITE
 
+# It takes this process's path, since a clone's folder would bring in another copy, with another
+# cache. And it waits on no pipe: on Windows, that holds up the loading of libraries for good.
 _IN_ANOTHER_PROCESS = """
-import gc, os, pickle, sys, threading
+import sys
+parent, rehearsal, *sys.path = sys.argv[1:]
+import gc, os, pickle, threading, time, psutil
 gc.disable()
-rehearsal = pickle.load(sys.stdin.buffer)
-# However the server ends, that closes the pipe.
-threading.Thread(target=lambda: os.read(0, 1) or os._exit(1), daemon=True).start()
-rehearsal()
+
+def end_with(server):
+    try:
+        while server.is_running() and server.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.2)
+    finally:
+        os._exit(1)
+
+threading.Thread(target=end_with, args=[psutil.Process(int(parent))], daemon=True).start()
+pickle.loads(bytes.fromhex(rehearsal))()
 os._exit(0)
 """
 _ready: set[Any] = set()
@@ -75,12 +86,7 @@ def run_once(kind: Any, rehearsal: Callable[[], None], report: Callable[[str], N
 
 
 def _fill_cache_apart(rehearsal: Callable[[], None]) -> None:
-    command, nowhere = [sys.executable, "-c", _IN_ANOTHER_PROCESS], subprocess.DEVNULL
-    with (
-        suppress(OSError, subprocess.TimeoutExpired),
-        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=nowhere, stderr=nowhere) as child,
-    ):
-        assert child.stdin
-        child.stdin.write(pickle.dumps(rehearsal))
-        child.stdin.flush()
-        child.wait(300)
+    arguments = [str(os.getpid()), pickle.dumps(rehearsal).hex(), *map(str, sys.path)]
+    command, nowhere = [sys.executable, "-c", _IN_ANOTHER_PROCESS, *arguments], subprocess.DEVNULL
+    with suppress(OSError, subprocess.TimeoutExpired):
+        subprocess.run(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, timeout=300)

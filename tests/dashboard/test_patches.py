@@ -1,0 +1,69 @@
+"""We lean on a few private parts of other libraries. Each of these fails if one of them changes."""
+
+import argparse
+import inspect
+
+import panel as pn
+import panel_material_ui as mui
+import param
+import pytest
+from panel.reactive import Syncable
+
+from sparseprop_viz.commands.flags import add_flags, given
+from sparseprop_viz.experiments import blueprint
+
+
+def test_panel_still_waits_for_its_debounce():
+    assert "self._debounce" in inspect.getsource(Syncable)
+    assert all(issubclass(w, Syncable) for w in (pn.widgets.Select, mui.TextInput, mui.IntSlider))
+
+
+def test_the_file_input_still_speaks_the_messages_that_an_upload_takes():
+    source = inspect.getsource(mui.FileInput._handle_msg)
+    for word in ("upload_event", "finished", "initializing", "_send_msg"):
+        assert word in source
+
+
+def test_param_still_keeps_an_objects_own_parameters_where_we_put_ours():
+    class Plain(param.Parameterized):
+        x = param.Number()
+
+    plain = Plain()
+    assert plain.param.x is plain._param__private.params["x"]
+
+
+def test_a_negative_number_with_an_exponent_is_no_flag():
+    add_flags(parser := argparse.ArgumentParser(), "", blueprint.SETTINGS, {})
+    assert given(parser.parse_args(["--drive", "-1e-3"]), blueprint.SETTINGS) == {"drive": -0.001}
+
+
+# Counts the calls of each patched method, from within BokehJS.
+WATCH = """() => {
+    window.calls = {}
+    for (const [name, {owner, was_there}] of Object.entries(window.sparseprop_patches)) {
+        const patched = owner[name]
+        calls[name] = was_there ? 0 : NaN
+        owner[name] = function (...args) { calls[name] += 1; return patched.apply(this, args) }
+    }
+}"""
+
+
+@pytest.mark.browser
+def test_bokehjs_still_has_and_calls_all_that_we_patch(server, tab):
+    tab.open(server.url)
+    tab.page.evaluate(WATCH)
+    tab.press("More settings")
+    tab.page.set_viewport_size({"width": 1200, "height": 700})
+    assert len(tab.page.evaluate("calls")) == 4
+    tab.page.wait_for_function("Object.values(calls).every((count) => count > 0)")
+    types = tab.page.evaluate("[...Bokeh.documents[0].all_models].map((model) => model.type)")
+    assert "panel.models.esm.ReactComponent" in types
+
+
+@pytest.mark.browser
+def test_our_style_still_reaches_into_the_widgets(server, tab):
+    tab.open(server.url)
+    assert tab.page.locator(".field-model select").bounding_box()["height"] == 40
+    label = tab.page.locator(".slider-drive .MuiFormLabel-root")
+    assert label.count() == 1
+    assert not label.is_visible()
