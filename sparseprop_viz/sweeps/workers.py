@@ -1,9 +1,11 @@
 """Where the points of a sweep run: in threads, or on a Dask cluster."""
 
+import math
 import threading
+import time
 from collections.abc import Generator, Iterator, Mapping
 from concurrent import futures
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from typing import Any
 
 from ..checks.values import refusal
@@ -15,6 +17,8 @@ from .trial import Outcome, Trial, reason_for
 Outcomes = Generator[tuple[int, Outcome], None, None]  # Closing it ends the work.
 
 _PATIENCE = 1.0  # Seconds. No wait for the cluster is without an end.
+_LONGEST_ABSENCE = 120.0
+_DESERTED = "ConnectionError: the cluster lost all its workers"
 
 
 class _Cancelled(BaseException):
@@ -71,18 +75,23 @@ class _Jobs:
     def __init__(self, client: Any, trial: Trial) -> None:
         self._client, self._trial = client, trial
         self._shared: Any = None
+        self._staffed_at, self._news = math.inf, threading.Event()
         self._running: dict[Any, int] = {}
 
     def run(self, points: Mapping[int, Point], alone: bool) -> Iterator[tuple[int, Outcome | None]]:
         """None stands for a point that Dask has given up on, as its workers kept dying."""
         distributed, waiting = optional("distributed", "cluster"), list(reversed(list(points)))
         while waiting or self._running:
-            room = 1 if alone else 4 * sum(self._client.nthreads().values()) + 4
+            if (threads := self._threads()) is None:
+                yield from ((number, _DESERTED) for number in [*self._running.values(), *waiting])
+                self.cancel()
+                return
+            room = 1 if alone else 4 * threads + 4
             while waiting and len(self._running) < room:
                 number = waiting.pop()
                 self._running[self._submit(points[number])] = number
-            with suppress(TimeoutError, futures.CancelledError):
-                distributed.wait(list(self._running), _PATIENCE, "FIRST_COMPLETED")
+            self._news.wait(_PATIENCE)
+            self._news.clear()
             for job in [job for job in self._running if job.done()]:
                 try:
                     outcome = job.result(_PATIENCE)
@@ -96,17 +105,33 @@ class _Jobs:
                             f"The cluster has dropped the sweep: {error}"
                         ) from None
                     outcome = reason_for(error)
+                self._staffed_at = time.monotonic()
                 yield self._running.pop(job), outcome
 
     def cancel(self) -> None:
         if self._client.status == "running":
             self._client.cancel(list(self._running))
+        self._running = {}
+
+    def _threads(self) -> int | None:
+        """Of all workers. None once they have all gone for good. The first may take any time."""
+        threads: int = sum(self._client.nthreads().values())
+        if threads:
+            self._staffed_at = time.monotonic()
+        elif time.monotonic() - self._staffed_at > _LONGEST_ABSENCE:
+            return None
+        elif getattr(self._client.cluster, "worker_spec", None):
+            # A cluster writes off a worker that it finds restarting twice. This brings it back.
+            self._client.cluster.scale(len(self._client.cluster.plan))
+        return threads
 
     def _submit(self, point: Point) -> Any:
         # Unlike scattered data, the result of a task comes back after its worker has died.
         if self._shared is None or self._shared.status == "error":
             self._shared = self._client.submit(_hold, self._trial, pure=False)
-        return self._client.submit(_run, point, self._shared, pure=False)
+        job = self._client.submit(_run, point, self._shared, pure=False)
+        job.add_done_callback(lambda _: self._news.set())
+        return job
 
 
 def _hold(trial: Trial) -> Trial:

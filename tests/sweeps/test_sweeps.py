@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import xarray
 from distributed import Client, LocalCluster
+from serving import running
 from support import paper_like, unconnected
 
 import sparseprop_viz as sp
@@ -120,6 +121,7 @@ def test_a_point_that_kills_its_worker_is_the_only_one_to_fail():
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with (
         dask.config.set({"distributed.scheduler.allowed-failures": 1}),
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "0.1s"}),  # It is written off.
         LocalCluster(n_workers=1, threads_per_worker=2, **options) as cluster,
         Client(cluster) as client,
         pytest.warns(UserWarning, match="1 of 6 points failed"),
@@ -127,6 +129,29 @@ def test_a_point_that_kills_its_worker_is_the_only_one_to_fail():
         result = sweep(network, {"j0": range(6)}, client=client)
     assert "KilledWorker" in result.error.sel(j0=2).item()
     xarray.testing.assert_identical(result.drop_sel(j0=2), sweep(network, {"j0": [0, 1, 3, 4, 5]}))
+
+
+def test_a_cluster_whose_workers_are_all_gone_gives_the_points_that_were_done(
+    monkeypatch, tmp_path
+):
+    def network(j0):
+        (tmp_path / str(j0)).touch()
+        if len(list(tmp_path.iterdir())) == 3:
+            time.sleep(3)
+            os._exit(1)
+        return sp.Network(neuron=sp.LIF(), synapses=sp.FixedOutDegree(n=100, k=10, j0=j0))
+
+    monkeypatch.setattr("sparseprop_viz.sweeps.workers._LONGEST_ABSENCE", 1)
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with LocalCluster(n_workers=0, **options) as cluster:
+        address = cluster.scheduler_address
+        worker = "distributed.cli.dask_worker", address, "--no-nanny", "--nthreads=1"
+        with (
+            running(*worker, "--host=127.0.0.1", "--no-dashboard", ready="(Registered)"),
+            pytest.warns(UserWarning, match="lost all its workers"),
+        ):
+            result = sweep(network, {"j0": range(3)}, client=address)
+    assert result.rate.count() == 2
 
 
 @pytest.mark.filterwarnings("ignore:All-NaN")
