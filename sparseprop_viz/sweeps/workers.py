@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+import uuid
 from collections.abc import Generator, Iterator, Mapping
 from concurrent import futures
 from contextlib import ExitStack
@@ -58,15 +59,18 @@ def on_cluster(trial: Trial, points: Mapping[int, Point], client: Any) -> Outcom
             client = stack.enter_context(distributed.Client(client, set_as_default=False))
         jobs = _Jobs(client, trial)
         stack.callback(jobs.cancel)
-        suspects = {}
-        for number, outcome in jobs.run(points, alone=False):
-            if outcome is None:
-                suspects[number] = points[number]
-            else:
-                yield number, outcome
         # A worker that dies takes all of its points with it. Only one that dies alone is to blame.
-        for number, outcome in jobs.run(suspects, alone=True):
-            yield number, outcome or "KilledWorker: each worker that ran this point died"
+        for alone in (False, False, True):
+            lost = {}
+            for number, outcome in jobs.run(points, alone):
+                if outcome is None:
+                    lost[number] = points[number]
+                else:
+                    yield number, outcome
+            points = lost
+        yield from (
+            (number, "KilledWorker: each worker that ran this point died") for number in lost
+        )
 
 
 class _Jobs:
@@ -79,7 +83,7 @@ class _Jobs:
         self._running: dict[Any, int] = {}
 
     def run(self, points: Mapping[int, Point], alone: bool) -> Iterator[tuple[int, Outcome | None]]:
-        """None stands for a point that Dask has given up on, as its workers kept dying."""
+        """None stands for a point that was lost with its worker."""
         distributed, waiting = optional("distributed", "cluster"), list(reversed(list(points)))
         while waiting or self._running:
             if (threads := self._threads()) is None:
@@ -95,7 +99,7 @@ class _Jobs:
             for job in [job for job in self._running if job.done()]:
                 try:
                     outcome = job.result(_PATIENCE)
-                except TimeoutError:  # It was lost with its worker, and is being computed again.
+                except TimeoutError:  # It was lost with its worker, and Dask has yet to notice.
                     continue
                 except distributed.KilledWorker:
                     outcome = None
@@ -105,6 +109,7 @@ class _Jobs:
                             f"The cluster has dropped the sweep: {error}"
                         ) from None
                     outcome = reason_for(error)
+                distributed.Event(f"{job.key}-begun", self._client).clear()
                 self._staffed_at = time.monotonic()
                 yield self._running.pop(job), outcome
 
@@ -129,7 +134,8 @@ class _Jobs:
         # Unlike scattered data, the result of a task comes back after its worker has died.
         if self._shared is None or self._shared.status == "error":
             self._shared = self._client.submit(_hold, self._trial, pure=False)
-        job = self._client.submit(_run, point, self._shared, pure=False)
+        key = f"point-{uuid.uuid4().hex}"
+        job = self._client.submit(_run, point, self._shared, f"{key}-begun", key=key)
         job.add_done_callback(lambda _: self._news.set())
         return job
 
@@ -138,5 +144,10 @@ def _hold(trial: Trial) -> Trial:
     return trial
 
 
-def _run(point: Point, trial: Trial) -> Outcome:
+def _run(point: Point, trial: Trial, mark: str) -> Outcome | None:
+    """Dask hands a lost task to each new worker, which a fatal one would kill as it starts up."""
+    begun = optional("distributed", "cluster").Event(mark)
+    if begun.is_set():
+        return None
+    begun.set()
     return trial.run(point)

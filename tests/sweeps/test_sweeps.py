@@ -120,7 +120,6 @@ def test_a_point_that_kills_its_worker_is_the_only_one_to_fail():
 
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with (
-        dask.config.set({"distributed.scheduler.allowed-failures": 1}),
         dask.config.set({"distributed.deploy.lost-worker-timeout": "0.1s"}),  # It is written off.
         LocalCluster(n_workers=1, threads_per_worker=2, **options) as cluster,
         Client(cluster) as client,
