@@ -7,7 +7,7 @@ import pytest
 from serving import dashboard
 
 import sparseprop_viz as sp
-from benchmarks import gradients, speed
+from benchmarks import gradients, race, speed
 from docs import make_reference
 from sparseprop_viz.cli import main
 
@@ -74,6 +74,11 @@ def test_the_speed_benchmark_runs(capsys):
     output = capsys.readouterr().out
     assert float(re.search(r"\| LIF \| auto \| (\S+)", output)[1]) == pytest.approx(1, rel=0.1)
     assert all(text in output for text in ("Brunel", "× floor", "conventional", "bytes a neuron"))
+
+
+def test_the_race_runs(capsys):
+    race.race(ROOT, "single-spikes", turns=2)
+    assert re.fullmatch(r"\| single-spikes( \| [\d.,]+){3} \| .* \|\n", capsys.readouterr().out)
 
 
 def test_the_gradient_benchmark_runs(capsys):

@@ -1,0 +1,78 @@
+"""One side of a race. It takes a turn at each line of input, and prints the seconds a spike took.
+
+It uses only public calls, so that it runs on any commit.
+"""
+
+import sys
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+import sparseprop_viz as sp
+
+Turn = Callable[[], int]  # Returns the number of spikes.
+
+
+def running(net: sp.Network, seconds: float, settle: float = 0.3) -> Turn:
+    net.advance(seconds=settle)
+    return lambda: len(net.advance(seconds=seconds))
+
+
+def paper(model: str, n: int) -> Turn:
+    return running(sp.presets.paper(n=n, model=model), 0.2)
+
+
+def brunel(inhibitory_tau: float | None) -> Turn:
+    net = sp.presets.brunel()
+    if inhibitory_tau:
+        net.neuron.tau = np.repeat([0.02, inhibitory_tau], net.synapses.sizes)
+    return running(net, 0.03, settle=0.1)
+
+
+def mixed_drives(n: int) -> Turn:
+    net = sp.presets.paper(n=n)
+    net.neuron.drive = np.random.default_rng(0).normal(0.5, 0.3, n)
+    return running(net, 0.05)
+
+
+def recording(model: str, n: int) -> Turn:
+    running(net := sp.presets.paper(n=n, model=model), 0)
+    return lambda: len(net.record(seconds=0.3)[0])
+
+
+def changing(n: int) -> Turn:
+    """Here the time goes into Python, and not into the kernels."""
+    running(net := sp.presets.paper(n=n), 0)
+
+    def turn() -> int:
+        for step in range(50):
+            net.neuron.drive = 0.002 + 1e-6 * step
+            for _ in range(10):
+                net.advance(spikes=1)
+        return 500
+
+    return turn
+
+
+WORKS: dict[str, Callable[[], Turn]] = {
+    "lif": lambda: paper("lif", 10**6),
+    "qif": lambda: paper("qif", 10**6),
+    "eif": lambda: paper("eif", 10**6),
+    "small-lif": lambda: running(sp.presets.paper(n=10**4), 20),
+    "brunel": lambda: brunel(None),
+    "brunel-two-taus": lambda: brunel(0.01),
+    "mixed-drives": lambda: mixed_drives(10**5),
+    "record-lif": lambda: recording("lif", 10**5),
+    "record-qif": lambda: recording("qif", 10**5),
+    "single-spikes": lambda: changing(1000),
+}
+
+if __name__ == "__main__":
+    take_turn = WORKS[sys.argv[1]]()
+    take_turn()
+    print(sp.__file__, flush=True)
+    for _ in sys.stdin:
+        began = time.perf_counter()
+        spikes = take_turn()
+        print((time.perf_counter() - began) / spikes, flush=True)
