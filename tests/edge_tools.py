@@ -1,8 +1,10 @@
 """What the tests of connectivity files share."""
 
+import re
 from collections import Counter
 
 import numpy as np
+import openpyxl
 
 
 def pairs_of(edges):
@@ -19,3 +21,30 @@ def summed(rows):
     for pre, post, weight in rows:
         totals[pre, post] += weight
     return {pair: total for pair, total in totals.items() if total}
+
+
+def workbook(rows, merged=()):
+    """A function that writes them to a file."""
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    for cells in merged:
+        book.active.merge_cells(cells)
+    return book.save
+
+
+def as_workbook(text):
+    """Comma-separated text as a spreadsheet would hold it."""
+
+    def typed(cell):
+        return float(cell) if re.fullmatch(r"-?[\d.]+", cell) else cell or None
+
+    return workbook([list(map(typed, line.split(","))) for line in text.splitlines()])
+
+
+SAVED_AS = {
+    "csv": str,
+    "tsv": lambda text: text.replace(",", "\t"),
+    "semicolons": lambda text: text.replace(",", ";"),
+    "xlsx": as_workbook,
+}

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..experiments import blueprint
-from ..files.edges.options import Options, typed_options
+from ..files.edges.options import Options, for_typing, typed_options
 from ..files.edges.reading import read_file
 from .flags import add_flags, given
 
@@ -19,14 +19,14 @@ def add_network_flags(parser: argparse.ArgumentParser) -> None:
         "--edges",
         type=Path,
         metavar="FILE",
-        help="take the synapses from an edge list, a matrix, a PyNN list, .mtx or .xlsx",
+        help="take the synapses from a list, a matrix or a graph, in any format of Edges.read",
     )
     parser.add_argument(
         "--read",
         nargs="+",
         action="extend",
         metavar="KEY=VALUE",
-        help="arguments of Edges.read, such as weight=count inhibitory=AVAL,DD*",
+        help="arguments of Edges.read, such as weight=count inhibitory=AVAL,DD* where=type:S,Sp",
     )
     add_flags(parser, "the network", _SETTINGS, {"preset": "lif", **blueprint.DEFAULTS})
 
@@ -74,7 +74,6 @@ def _from_file(options: argparse.Namespace, changes: dict[str, Any]) -> dict[str
     try:
         reading = read_file(options.edges, checked)
     except ValueError as error:
-        hint = ". Such arguments go after --read" if ". Pass " in str(error) else ""
-        raise ValueError(f"{error}{hint}") from None
+        raise for_typing(error, "after --read") from None
     show(read=reading.summary)
     return blueprint.settings_of(reading)

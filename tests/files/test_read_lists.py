@@ -12,7 +12,7 @@ import pytest
 from edge_tools import pairs_of, summed
 
 import sparseprop_viz as sp
-from sparseprop_viz.files.edges import coded
+from sparseprop_viz.files.edges.tables import coded
 
 LABELS = [
     ["AVAL", "AVAR", "DD1", "vBWM12", "NA", "null", "True"],
@@ -29,16 +29,6 @@ HEADINGS = [
 ]
 CLEAN = "pre,post,weight\na,b,2\nb,c,1.5\na,b,1\nc,c,-4\n"
 CLEAN_PAIRS = {("a", "b"): 3, ("b", "c"): 1.5, ("c", "c"): -4}
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "edges.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return sp.Edges.read(path, **options)
-
-    return read
 
 
 def saved_by_someone(seed):

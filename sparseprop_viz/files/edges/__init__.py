@@ -1,5 +1,5 @@
 """Connectivity in and out.
 
-A file passes through `source` (text), `head` (where its table is), `table` (columns) and then
-`lists` or `matrices` (synapses). pandas does the parsing, and is imported when first used.
+`reading` tells a file's format by its contents. `text/` and `formats/` open it as a `Grid` of
+cells, and `tables/` finds the synapses in any grid. Libraries are imported when first used.
 """

@@ -1,5 +1,8 @@
 """Synapses to and from SciPy's sparse matrices, data frames and NetworkX graphs."""
 
+import sys
+import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,13 +11,12 @@ from ...checks.names import clean_names
 from ...checks.units import has_unit, magnitude
 from ...checks.values import refusal
 from ..extras import optional
-from .coded import Coded
-from .columns import Described, assign_roles
 from .edge_list import EdgeList, summed_pairs
+from .formats.arrays import from_matrix
+from .formats.frame import Frame, read_frame
 from .found import Found, check_weights, one_delay
-from .headings import units_per_second
-from .lists import from_labels
 from .options import Options
+from .tables.synapses import read_grid
 
 
 def _summed(edges: EdgeList) -> tuple[Any, Any, Any]:
@@ -31,20 +33,32 @@ def to_scipy(edges: EdgeList) -> Any:
 def from_scipy(matrix: Any, names: Any, options: Options) -> EdgeList:
     from scipy import sparse
 
+    names, pandas = clean_names("names", names), sys.modules.get("pandas")
+    if pandas and isinstance(matrix, pandas.DataFrame):
+        return _from_labelled(matrix, names, options)
     matrix = matrix if sparse.issparse(matrix) else np.asarray(magnitude("matrix", matrix, ""))
     if matrix.dtype.kind not in "biuf":
         raise TypeError(f"matrix must hold real numbers, not {matrix.dtype}")
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(f"matrix must be square, not of shape {matrix.shape}")
-    entries = sparse.coo_array(matrix if sparse.issparse(matrix) else matrix.astype(float))
-    pre, post = (np.array(places, np.int64) for places in entries.coords)
-    weight = np.array(entries.data, np.float64)
+    return replace(from_matrix(matrix), names=names).edges(options)
 
-    def refuse(entry: int, reason: str) -> None:
-        raise ValueError(refusal(f"matrix[{pre[entry]}, {post[entry]}]", "finite", weight[entry]))
 
-    check_weights(weight, refuse)
-    return Found(matrix.shape[0], pre, post, weight, clean_names("names", names), []).edges(options)
+def _from_labelled(frame: Any, names: Any, options: Options) -> EdgeList:
+    """Rows and columns are matched by their labels, unless one side only counts."""
+    sides = [frame.index, frame.columns]
+    counts = [not any(side.names) and list(side) == list(range(len(side))) for side in sides]
+    if any(counts) and len(frame.index) == len(frame.columns):
+        return from_scipy(frame.fillna(0).to_numpy(), names, options)
+    if not frame.size:
+        raise ValueError(f"matrix must have rows and columns, unlike one of shape {frame.shape}")
+    found = read_grid(Frame(frame, with_index=True), replace(options, format="matrix"))
+    if found.n == len(frame.index) == len(frame.columns):
+        asked = options.inhibitory
+        by_place = asked and all(each.isdecimal() and int(each) < found.n for each in asked)
+        is_counted = found.names == tuple(map(str, range(found.n)))
+        found.names = names or (None if by_place or is_counted else found.names)
+    elif names:
+        raise ValueError("matrix has other labels on its rows than on its columns. Leave out names")
+    return found.edges(options)
 
 
 def to_frame(edges: EdgeList) -> Any:
@@ -65,75 +79,10 @@ def from_frame(frame: Any, options: Options) -> EdgeList:
 
     if not isinstance(frame, pd.DataFrame):
         raise TypeError(refusal("frame", "a pandas DataFrame", frame))
-    table = _describe(frame)
-    roles = assign_roles(table, options)
-
-    def refuse(row: int, reason: str) -> None:
-        raise ValueError(f"row {frame.index[row]}: {reason}")
-
-    def has_units(column: int) -> bool:
-        return any(map(has_unit, frame.iloc[:100, column]))
-
-    def numbers_in(column: int, unit: str = "") -> Any:
-        cells = frame.iloc[:, column]
-        if has_units(column):
-            return np.array(magnitude(f"column {table.title(column)}", cells.tolist(), unit))
-        values = pd.to_numeric(cells, errors="coerce")
-        for row in np.flatnonzero(values.isna() & cells.notna())[:1]:
-            refuse(row, f"{cells.iloc[row]!r} is not a number")
-        return np.array(values.to_numpy(float, na_value=np.nan))
-
-    ends = [frame.iloc[:, roles.pre], frame.iloc[:, roles.post]]
-    weights = np.ones(len(frame)) if roles.weight is None else numbers_in(roles.weight)
-    categories = [tuple(map(str, end.cat.categories)) for end in ends if end.dtype == "category"]
-    n = options.n
-    if n is None and all(end.dtype.kind in "iu" for end in ends):
-        n = frame.attrs.get("sparseprop_n")
-    if n is None and len(categories) == 2 and len(set(categories)) == 1 and _is_full(ends):
-        check_weights(weights, refuse)
-        pre, post = (np.array(end.cat.codes, np.int64) for end in ends)
-        found = Found(
-            len(categories[0]), pre, post, weights, clean_names("names", categories[0]), []
-        )
-    else:
-        senders, targets = _coded(ends)
-        found = from_labels(senders, targets, weights, n, refuse)
-    if roles.delay is not None and options.delay is None:
-        per_second = 1 if has_units(roles.delay) else units_per_second(table.headings[roles.delay])
-        found.delay = one_delay(numbers_in(roles.delay, "s"), per_second, refuse)
-    found.kinds = None if roles.by is None else _coded([frame.iloc[:, roles.by]])[0]
+    found = read_frame(frame, options)
+    if found.doubt:
+        warnings.warn(found.doubt, stacklevel=3)
     return found.edges(options)
-
-
-def _is_full(columns: list[Any]) -> bool:
-    return not any(column.isna().any() for column in columns)
-
-
-def _describe(frame: Any) -> Described:
-    has_headings = any(isinstance(heading, str) for heading in frame.columns)
-    return Described(
-        headings=[str(heading) if has_headings else "" for heading in frame.columns],
-        numeric=[dtype.kind in "iuf" for dtype in frame.dtypes],
-        filled=[True] * frame.shape[1],
-        labels_of=lambda column: set(map(str, frame.iloc[:100, column])),
-        place="",
-    )
-
-
-def _coded(columns: list[Any]) -> list[Coded]:
-    """Each apart, since joining columns of different types could round an id."""
-    import pandas as pd
-
-    cells, coded = [""], []
-    for column in columns:
-        codes, distinct = pd.factorize(column)
-        coded.append(Coded(cells, np.where(codes < 0, 0, codes + len(cells))))
-        cells += [_label(value) for value in distinct.tolist()]
-    return coded
-
-
-def _label(value: Any) -> str:
-    return f"{value:.15e}" if isinstance(value, float) and value >= 1e15 else str(value).strip()
 
 
 def to_networkx(edges: EdgeList) -> Any:

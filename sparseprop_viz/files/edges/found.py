@@ -11,9 +11,9 @@ import numpy as np
 from ...checks.names import Names
 from ...checks.values import LARGEST_VOLTAGE, freeze
 from ...kernels.jit import Floats, Integers
-from .coded import Coded
 from .edge_list import EdgeList, summed_pairs
 from .options import Options
+from .tables.coded import Coded
 
 Refuse = Callable[[Any, str], Any]  # Raises for a row, with a reason.
 
@@ -28,9 +28,13 @@ class Found:
     notes: list[str]
     delay: float | None = None
     kinds: Coded | None = None  # The column that `by` names.
+    signs: int | None = None  # The column that gave the weights their signs.
+    columns_send: bool = False  # A matrix says so itself, and `transpose` only agrees.
+    doubt: str = ""
 
     def edges(self, options: Options) -> EdgeList:
-        pre, post = (self.post, self.pre) if options.transpose else (self.pre, self.post)
+        is_swapped = options.transpose or self.columns_send
+        pre, post = (self.post, self.pre) if is_swapped else (self.pre, self.post)
         weight = self.weight
         if options.inhibitory is not None:
             kinds = self.kinds or self._senders(pre, options.inhibitory)

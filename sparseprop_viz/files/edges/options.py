@@ -2,7 +2,10 @@
 
 import codecs
 import dataclasses
-from collections.abc import Iterable
+import json
+import re
+import shlex
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -13,7 +16,7 @@ Column = str | int | None
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 _CHOICES: dict[str, tuple[Any, ...]] = {
-    "format": ("list", "matrix"),
+    "format": ("list", "matrix", "adjacency"),
     "decimal": (".", ","),
     "transpose": (False, True),
 }
@@ -29,6 +32,7 @@ class Options:
     scale: float = 1.0
     inhibitory: Any = None
     by: Column = None
+    where: dict[str | int, list[str]] = dataclasses.field(default_factory=dict)
     transpose: bool = False
     format: str | None = None
     header: int | bool | None = None
@@ -49,6 +53,11 @@ class Options:
             raise ValueError("by names the column to look up inhibitory in, so it needs inhibitory")
         return Options(**cleaned)
 
+    def refuse_columns(self, kind: str) -> None:
+        for name in ("by", "where"):
+            if getattr(self, name) not in (None, {}):
+                raise ValueError(f"{name} names a column of a list, but this is {kind}")
+
 
 def _clean(name: str, value: Any) -> Any:
     if name in _CHOICES:
@@ -64,13 +73,23 @@ def _clean(name: str, value: Any) -> Any:
     if name in ("delay", "max_bytes"):
         return number(name, value, 0, unit="s" if name == "delay" else "")
     if name == "inhibitory":
-        many = isinstance(value, Iterable) and not isinstance(value, str)
-        return [str(item).strip() for item in (value if many else [value])]
-    if name in ("pre", "post", "weight", "by", "sheet") and isinstance(value, Integral):
+        return _texts(value)
+    if name == "where":
+        if not isinstance(value, Mapping):
+            raise TypeError(refusal(name, 'a dict such as {"type": ["S", "Sp"]}', value))
+        return {_clean("where's column", key): _texts(each) for key, each in value.items()}
+    if name in ("pre", "post", "weight", "by", "where's column", "sheet") and isinstance(
+        value, Integral
+    ):
         return whole_number(name, value)
     if not isinstance(value, str):
         raise TypeError(refusal(name, "text", value))
     return _clean_text(name, value)
+
+
+def _texts(value: Any) -> list[str]:
+    many = isinstance(value, Iterable) and not isinstance(value, str)
+    return [str(item).strip() for item in (value if many else [value])]
 
 
 def _clean_text(name: str, value: str) -> str:
@@ -87,18 +106,38 @@ def _clean_text(name: str, value: str) -> str:
 
 
 def typed_options(words: Iterable[str]) -> dict[str, Any]:
-    """From words such as `weight=count`. Nothing is evaluated."""
+    """From words such as `weight=count` and `where=type:S,Sp`. Nothing is evaluated."""
     options: dict[str, Any] = {}
     for word in words:
         name, equals, text = word.partition("=")
         if not equals or name == "max_bytes":
             raise ValueError(refusal("an option", "of a form such as weight=count", word))
-        options[name] = text.split(",") if name == "inhibitory" else _value_of(text)
+        if name == "where":
+            options[name] = options.get(name, {}) | _typed_where(text)
+        else:
+            options[name] = text.split(",") if name == "inhibitory" else _value_of(text)
     try:
         Options.checked(**options)
     except TypeError as error:
         raise ValueError(str(error)) from None
     return options
+
+
+def _typed_where(text: str) -> dict[str | int, list[str]]:
+    parts = re.fullmatch(r"([^{:=][^:=]*)[:=](.*)", text)
+    if not parts:
+        raise ValueError(refusal("where", "of the form where=column:value,value", text))
+    return {int(parts[1]) if parts[1].isdecimal() else parts[1]: parts[2].split(",")}
+
+
+def for_typing(error: Exception, place: str) -> ValueError:
+    """An error of the reader, for someone who types its arguments in `place`."""
+
+    def typed(match: re.Match[str]) -> str:
+        return shlex.quote(f"where={json.loads(match[1])}:{','.join(json.loads(match[2]))}")
+
+    message = re.sub(r'where=\{("[^"\\]*"|\d+): (\["[^][\\]*"\])\}', typed, str(error))
+    return ValueError(f"{message}. Such arguments go {place}" if ". Pass " in message else message)
 
 
 def _value_of(text: str) -> Any:

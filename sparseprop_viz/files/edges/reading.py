@@ -1,25 +1,22 @@
 """`Edges.read`: find out what kind of file it is, and say what was read."""
 
-import re
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..atomic import as_path
-from . import doubts, source
+from . import doubts
 from .edge_list import EdgeList
+from .formats import adjacency, arrays, arrow, graphs, source
+from .formats.frame import read_frame
+from .formats.matrix_market import is_matrix_market, read_matrix_market
+from .formats.workbook import read_workbook
 from .found import Found
-from .lists import named_header, read_list
-from .matrices import Matrix, labelled_matrix, plain_matrix, read_matrix
-from .matrix_market import is_matrix_market, read_matrix_market
 from .options import Options
-from .text.comments import head_with_comments
-from .text.head import Head, Row
-from .workbook import sheets_as_text
-
-_NETWORKX_WEIGHT = re.compile(rb"(?m)\{(?:'weight': (?:np\.\w+\()?([^,)}]+)\)?)?\}$")
+from .tables.synapses import read_grid
+from .text.table import Text
 
 
 @dataclass(frozen=True)
@@ -61,78 +58,38 @@ def read_bytes(data: bytes, name: str, options: Options) -> Reading:
     try:
         source.check_size(len(data), options.max_bytes)
         limit = source.unpacked_limit(data, options.max_bytes)
-        data, doubt = source.unpack(data, options.max_bytes), ""
-        if source.is_zip(data):
-            found = _read_workbook(sheets_as_text(data, options.sheet, limit), options)
-        else:
-            data, guessed = source.decode(data, options.encoding)
-            found = _read_text(data, options)
-            doubt = doubts.about_encoding(found, data) if guessed else ""
-        doubt = f"{doubt} {doubts.about_look_alikes(found)}".strip()
+        found = _read_unpacked(source.unpack(data, options.max_bytes), options, limit)
+        doubt = f"{found.doubt} {doubts.about_look_alikes(found)}".strip()
         has_delay = found.delay is not None or options.delay is not None
         return Reading(found.edges(options), found.notes, has_delay, doubt)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
 
 
-def _read_text(data: bytes, options: Options) -> Found:
-    if is_matrix_market(data):
-        return read_matrix_market(data, options)
-    if re.search(rb"\{('|\}$)", data[:2000], re.MULTILINE):
-        data = _without_dicts(data)
-    head = head_with_comments(data, options)
-    layout = _layout(head, options)
-    if isinstance(layout, Matrix):
-        return read_matrix(data, head, layout, options)
-    return read_list(data, head, layout, options)
-
-
-def _layout(head: Head, options: Options) -> Matrix | Row | None:
-    """A matrix, or the header of a list if it has a familiar one."""
-    header = named_header(head, options)
-    names_columns = any(x is not None for x in (options.pre, options.post, options.weight))
-    if options.format == "list" or (names_columns and options.format is None):
-        return header
-    is_list = header is not None and options.header is None and options.format is None
-    matrix = None if options.header is False else labelled_matrix(head, not is_list)
-    matrix = matrix or (None if is_list else plain_matrix(head, options))
-    if options.format == "matrix" and not matrix:
-        raise ValueError("it holds no matrix of numbers")
-    return matrix or header
-
-
-def _without_dicts(data: bytes) -> bytes:
-    """NetworkX ends each row in {} or {'weight': 2}."""
-    data = _NETWORKX_WEIGHT.sub(lambda match: match[1] or b"1", data)
-    if other := re.search(rb"(?m)\{'.*\}$", data):
-        line = data.count(b"\n", 0, other.start()) + 1
-        raise ValueError(f"line {line} has attributes from NetworkX. Use Edges.from_networkx")
-    return data
-
-
-def _read_workbook(sheets: dict[str, bytes], options: Options) -> Found:
-    if not sheets:
-        raise ValueError("it is empty")
-    plausible = [title for title, text in sheets.items() if _has_synapses(text, options)]
-    titles = plausible or list(sheets)
-    if len(titles) > 1:
-        raise ValueError(f'the sheets {titles} could each be meant. Pass sheet="{titles[0]}"')
-    try:
-        found = _read_text(sheets[titles[0]], _for_sheet(sheets[titles[0]], options))
-    except ValueError as error:
-        raise ValueError(f"sheet {titles[0]!r}: {error}") from None
-    found.notes.append(f"From sheet {titles[0]!r}.")
+def _read_unpacked(data: bytes, options: Options, limit: int) -> Found:
+    kind = source.zip_kind(data, limit)
+    if kind == "npz":
+        return arrays.read_npz(data, options)
+    if kind:
+        return read_workbook(data, options, limit, _read_text)
+    if data.startswith(b"\x93NUMPY"):
+        return arrays.read_npy(data, options)
+    if data.startswith(b"PAR1") and b"\0" in data:  # A neuron may be called so, too.
+        return read_frame(arrow.parquet_frame(data, limit), options, is_list=False)
+    if data.startswith((b"ARROW1\0", b"FEA1\0")):
+        return read_frame(arrow.feather_frame(data, limit), options, is_list=False)
+    data, guessed = source.decode(data, options.encoding)
+    found = _read_text(data, options)
+    if guessed:
+        found.doubt = f"{doubts.about_encoding(found, data)} {found.doubt}".strip()
     return found
 
 
-def _for_sheet(text: bytes, options: Options) -> Options:
-    """A CSV that was opened with the wrong separator lies in one column, and is still read."""
-    return replace(options, separator=options.separator or ("\t" if b"\t" in text else None))
-
-
-def _has_synapses(text: bytes, options: Options) -> bool:
-    try:
-        head = head_with_comments(text, _for_sheet(text, options))
-        return _layout(head, options) is not None
-    except ValueError:
-        return False
+def _read_text(data: bytes, options: Options) -> Found:
+    if is_matrix_market(data):
+        return read_matrix_market(data, options)
+    if graphs.is_graph(data):
+        return graphs.read_graph(data, options)
+    if adjacency.is_adjacency(data, options):
+        return adjacency.read_adjacency(data, options)
+    return read_grid(Text.of(adjacency.without_dicts(data), options), options)

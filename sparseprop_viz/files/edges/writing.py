@@ -11,7 +11,7 @@ from ..atomic import as_path, replacing
 from ..cells import csv_cell, guarded
 from .convert import to_scipy
 from .edge_list import EdgeList
-from .labels import in_sorted_order
+from .tables.labels import in_sorted_order
 
 _ROWS_AT_ONCE = 200_000
 _SEPARATORS = {".csv": ",", ".tsv": "\t", ".tab": "\t", ".txt": "\t"}

@@ -1,6 +1,6 @@
 """Synapses that are listed one by one, and their ways in and out of the package."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 import numpy as np
@@ -28,6 +28,7 @@ from .base import (
 )
 
 Senders = str | int | Iterable[str | int] | None
+Where = Mapping[Any, Any] | None
 
 
 @documented
@@ -65,8 +66,9 @@ class Edges(Synapses):
         scale: float = 1.0,
         inhibitory: Senders = None,
         by: Column = None,
+        where: Where = None,
         transpose: bool = False,
-        format: Literal["list", "matrix"] | None = None,
+        format: Literal["list", "matrix", "adjacency"] | None = None,
         header: int | bool | None = None,
         separator: str | None = None,
         decimal: str | None = None,
@@ -75,8 +77,9 @@ class Edges(Synapses):
         sheet: str | int | None = None,
         max_bytes: float = Options.max_bytes,
     ) -> "Edges":
-        """Read an edge list, a matrix, a PyNN list, a Matrix Market file or an xlsx workbook.
+        """Read an edge list, a matrix or a graph.
 
+        It may be text, xlsx, Matrix Market, .npy, .npz, Parquet, Feather, GraphML or GML.
         Labels become `names`, and repeated pairs add up. The layout is worked out from the file.
         Where that is ambiguous, the error names the argument that settles it:
 
@@ -86,8 +89,9 @@ class Edges(Synapses):
         scale: multiplies all weights.
         inhibitory: senders whose weights become negative, such as ["AVAL", "DD*"].
         by: look `inhibitory` up in this column instead of in the senders.
-        transpose: columns are senders.
-        format: "list" or "matrix".
+        where: the rows to keep, such as {"Type": ["S", "Sp"]}.
+        transpose: a matrix's columns are senders, whatever it says. A list's ends are swapped.
+        format: "list", "matrix" or "adjacency".
         header: the number of its line, or False.
         separator, decimal, comment, encoding, sheet: as for pandas.
         max_bytes: the largest file to read, once unpacked.
@@ -106,9 +110,11 @@ class Edges(Synapses):
         scale: float = 1.0,
         inhibitory: Senders = None,
         by: Column = None,
+        where: Where = None,
         transpose: bool = False,
+        format: Literal["list", "matrix"] | None = None,
     ) -> "Edges":
-        """From a pandas data frame with a row for each synapse, by the rules of `Edges.read`."""
+        """From a pandas data frame, a list or a pivot table, by the rules of `Edges.read`."""
         return Edges(**convert.from_frame(frame, _options(locals(), "frame"))._asdict())
 
     @staticmethod
@@ -123,7 +129,8 @@ class Edges(Synapses):
     ) -> "Edges":
         """From a square matrix, sparse or dense, whose rows are the senders.
 
-        The other arguments are those of `Edges` and `Edges.read`.
+        A data frame is read by its labels. The other arguments are those of `Edges` and
+        `Edges.read`.
         """
         options = _options(locals(), "matrix", "names")
         return Edges(**convert.from_scipy(matrix, names, options)._asdict())

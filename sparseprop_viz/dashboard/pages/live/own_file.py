@@ -8,7 +8,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 
-from ....files.edges.options import Options, typed_options
+from ....files.edges.options import Options, for_typing, typed_options
 from ....files.edges.reading import Reading, read_bytes
 from ...hosting.site import SITE
 from ...widgets.form import note
@@ -35,9 +35,8 @@ class OwnFile:
         options = Options.checked(**self.arguments(), max_bytes=limit)
         try:
             return read_bytes(self.data, self.name, options)
-        except ValueError as error:
-            hint = ". Such arguments go in Reading options" if ". Pass " in str(error) else ""
-            raise ValueError(f"{error}{hint}") from None
+        except (ValueError, ModuleNotFoundError) as error:
+            raise for_typing(error, "in Reading options") from None
 
     def python(self) -> str:
         arguments = [repr(self.name), *(f"{k}={v!r}" for k, v in self.arguments().items())]
@@ -59,7 +58,7 @@ class FileControls:
             refuse,
             label=label,
             uploaded_label=label,
-            description="An edge list, a matrix, a PyNN list, a Matrix Market file or a workbook.",
+            description="A list, a matrix or a graph: text, xlsx, Parquet, .npz, GraphML and more.",
             variant="text",
             size="small",
             sizing_mode="stretch_width",
@@ -80,7 +79,7 @@ class FileControls:
         self._options = mui.TextInput(
             label="Reading options",
             placeholder="weight=count inhibitory=DD*,VD*",
-            description="Arguments of Edges.read, such as pre=, post=, weight=, inhibitory= or n=.",
+            description="Arguments of Edges.read, such as pre=, weight=, n= or where=type:S,Sp.",
             size="small",
             sizing_mode="stretch_width",
             margin=(5, 4),

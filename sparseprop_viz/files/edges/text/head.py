@@ -1,87 +1,67 @@
-"""The first lines of a file, split into cells, from which its layout is worked out."""
+"""The first lines of a file, split into cells."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from .numerals import PADDING, is_numeral
-from .separators import separator_of, split
+from ..tables.grid import SAMPLED_ROWS, Row
+from ..tables.numerals import PADDING
+from .separators import SPACES, separator_of, split
 
-COMMENT_MARKS = ("#", "%", "//")
 MOST_COLUMNS = 50_000
+RULE = re.compile(rb"(?m)^[ \t|+:,;]*[-=]{2}[-= \t|+:,;]*$")  # A line drawn across a table.
 
-_ROWS, _BYTES, _MOST_COMMENTS = 100, 2**18, 10_000
+_BYTES, _MOST_COMMENTS = 2**18, 10_000
 _LINE = re.compile(rb"^[ \t,;|]*[^ \t,;|\n].*", re.MULTILINE)
 _PYNN = re.compile(r"\s*columns\s*=\s*[\[(](.*)")
 
 
-@dataclass(frozen=True)
-class Row:
-    line: int  # From 1.
+class Line(NamedTuple):
+    number: int
     start: int  # In bytes.
     end: int
     text: str
     is_comment: bool
-    cells: tuple[str, ...] = ()
-
-    @property
-    def filled(self) -> int:
-        return sum(map(bool, self.cells))
-
-    @property
-    def has_numerals(self) -> bool:
-        return any(map(is_numeral, self.cells))
-
-    @property
-    def is_pynn(self) -> bool:
-        return self.is_comment and _PYNN.match(self.text) is not None
-
-    def cell(self, column: int) -> str:
-        return self.cells[column] if column < len(self.cells) else ""
 
 
-@dataclass(frozen=True)
-class Head:
+class Head(NamedTuple):
     separator: str
     rows: list[Row]  # Without empty ones.
+    lines: dict[int, Line]  # By number.
     is_whole_file: bool
     comment_marks: tuple[str, ...]
-
-    @property
-    def plain_rows(self) -> list[Row]:
-        return [row for row in self.rows if not row.is_comment]
-
-    @property
-    def width(self) -> int:
-        """The usual number of cells, and the larger of two that are as common."""
-        widths = Counter(len(row.cells) for row in self.plain_rows)
-        return max(widths, key=lambda width: (width > 1, widths[width], width))
+    has_rules: bool
 
 
 def head_of(data: bytes, separator: str | None, marks: tuple[str, ...], reach: int = 0) -> Head:
     """It goes on at least until line `reach`."""
-    rows: list[Row] = []
+    lines: list[Line] = []
+    rules: dict[int, str] = {}
     plain, size, is_whole_file = 0, 0, True
-    for row in _lines(data, marks):
-        if plain >= _ROWS or (size > _BYTES and plain > 8):
+    for line in _lines(data, marks):
+        if plain >= SAMPLED_ROWS or (size > _BYTES and plain > 8):
             is_whole_file = False
             break
-        if row.line == 1 and (stated := re.fullmatch(r'"?sep=(.)"?[,;\t]*', row.text)):
+        if line.number == 1 and (stated := re.fullmatch(r'"?sep=(.)"?[,;\t]*', line.text)):
             separator = separator or stated[1]  # Excel's convention.
-            continue
-        if not row.is_comment or len(rows) < _MOST_COMMENTS:
-            rows.append(row)
-        if not row.is_comment and row.line >= reach:
-            plain, size = plain + 1, size + len(row.text)
-    if all(row.is_comment or not row.text.strip(PADDING + '",;|') for row in rows):
+        elif not line.is_comment and RULE.match(line.text.encode()):
+            rules[line.number] = line.text
+        elif not line.is_comment or len(lines) < _MOST_COMMENTS:
+            lines.append(line)
+            if not line.is_comment and line.number >= reach:
+                plain, size = plain + 1, size + len(line.text)
+    texts = [line.text for line in lines if not line.is_comment]
+    separator = separator or (separator_of(texts) if texts else SPACES)
+    width = len(split(texts[-1], separator)) if texts else 0
+    rows = [_row(line, separator, rules.get(line.number + 1), width) for line in lines]
+    rows = [row for row in rows if row.filled]
+    if all(row.is_comment or not "".join(row.cells).strip(PADDING + '",;|') for row in rows):
         raise ValueError("it is empty, or holds only comments")
-    separator = separator or separator_of([row.text for row in rows if not row.is_comment])
-    split = [replace(row, cells=_cells(row, separator)) for row in rows]
-    return Head(separator, [row for row in split if row.filled], is_whole_file, marks)
+    by_number = {line.number: line for line in lines}
+    return Head(separator, rows, by_number, is_whole_file, marks, bool(rules))
 
 
-def _lines(data: bytes, marks: tuple[str, ...]) -> Iterator[Row]:
+def _lines(data: bytes, marks: tuple[str, ...]) -> Iterator[Line]:
     line, counted = 1, 0
     for match in _LINE.finditer(data):
         line += data.count(b"\n", counted, match.start())
@@ -91,13 +71,25 @@ def _lines(data: bytes, marks: tuple[str, ...]) -> Iterator[Row]:
         text = match[0].decode()
         mark = next((mark for mark in marks if text.lstrip().startswith(mark)), None)
         text = text.lstrip().lstrip(mark) if mark else text
-        yield Row(line, counted, match.end() + 1, text, mark is not None)
+        yield Line(line, counted, match.end() + 1, text, mark is not None)
 
 
-def _cells(row: Row, separator: str) -> tuple[str, ...]:
-    if row.is_pynn:
-        return tuple(re.findall(r"\w+", row.text.partition("=")[2]))
-    cells = split(row.text, separator)
+def _row(line: Line, separator: str, rule_below: str | None, width: int) -> Row:
+    if line.is_comment and (pynn := _PYNN.match(line.text)):
+        cells = tuple(re.findall(r"\b(?!u['\"])\w+", pynn[1]))
+        cells = cells if cells[:2] == ("i", "j") or "i" in cells else ("i", "j", *cells)
+        if len(cells) == width + 2:
+            raise ValueError(f"line {line.number}: PyNN has saved it without senders and targets")
+        # PyNN writes the same line above an array.
+        return Row(line.number, cells, True, is_stated=len(cells) == width, per_second=1e3)
+    cells = split(line.text, separator)
     if len(cells) > MOST_COLUMNS:
-        raise ValueError(f"line {row.line} has more than {MOST_COLUMNS:,} columns")
-    return cells
+        raise ValueError(f"line {line.number} has more than {MOST_COLUMNS:,} columns")
+    if rule_below and separator == SPACES and len(cells) > len(rule_below.split()) == width:
+        # The rule shows which words belong together, as in NEST's "synapse model".
+        spans = [match.span() for match in re.finditer(r"\S+", rule_below)]
+        ruled = tuple(line.text[start:end].strip() for start, end in spans)
+        spaced = tuple(re.split(r"\s{2,}", line.text.strip()))
+        cells = spaced if len(spaced) == width else ruled
+    is_nest = rule_below is not None and cells == ("source", "target", "weight", "delay")
+    return Row(line.number, cells, line.is_comment, per_second=1e3 if is_nest else None)

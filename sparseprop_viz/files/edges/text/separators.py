@@ -3,8 +3,8 @@
 import csv
 import re
 
-from ..headings import end_candidates
-from .numerals import PADDING, is_numeral
+from ..tables.headings import end_candidates
+from ..tables.numerals import PADDING, is_numeral
 
 SPACES = " "  # As a separator: any run of spaces and tabs.
 

@@ -1,49 +1,81 @@
-"""The body of a table as arrays. pandas parses it, and no cell becomes a Python object."""
+"""Text as a grid. pandas parses its body, and no cell becomes a Python object."""
 
 import csv
 import io
 import itertools
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
 
 from ....checks.memory import require_memory
-from ....kernels.jit import Floats, Integers
-from ..coded import Coded, encode
+from ....kernels.jit import Floats
 from ..options import Options
-from .comments import blank_comments
-from .head import Head, Row
-from .numerals import decimal_mark, is_blank, is_numeral, sure_decimal_mark, value_of
+from ..tables.coded import Coded, encode
+from ..tables.comments import COMMENT_MARKS, comment_marks
+from ..tables.grid import LONGEST_CELL, Columns, Grid, Row
+from ..tables.numerals import decimal_mark, sure_decimal_mark, values_of
+from .head import RULE, Head, head_of
 from .separators import SPACES, split
 
-LONGEST_CELL = 511  # In bytes.
 
+class Text(Grid):
+    def __init__(self, data: bytes, head: Head, options: Options) -> None:
+        sampled = head.lines[head.rows[-1].line]
+        super().__init__(head.rows, head.is_whole_file, sampled.number * len(data) // sampled.end)
+        self._data, self._head, self._options = data, head, options
 
-@dataclass
-class Columns:
-    """Empty cells are "" and NaN."""
+    @staticmethod
+    def of(data: bytes, options: Options) -> "Text":
+        def with_marks(marks: tuple[str, ...]) -> Text:
+            reach = options.header if type(options.header) is int else 0
+            return Text(data, head_of(data, options.separator, marks, reach), options)
 
-    texts: list[Coded]  # They share their `cells`.
-    numbers: Floats  # [row, column]
-    rows: Integers  # Within the body, with the empty ones counted.
+        if options.comment is not None:
+            return with_marks(tuple(filter(None, [options.comment])))
+        text = with_marks(COMMENT_MARKS)
+        marks = comment_marks(text, text.marked)
+        return text if marks == COMMENT_MARKS else with_marks(marks)
 
+    def marked(self, mark: str) -> Iterator[Row]:
+        pattern, line, counted = rb"(?m)^[ \t]*%b[^\s#%%/].*" % re.escape(mark.encode()), 1, 0
+        for match in re.finditer(pattern, self._data) if _holds(self._data, mark) else ():
+            line, counted = line + self._data.count(b"\n", counted, match.start()), match.start()
+            yield Row(line, split(match[0].decode(), self._head.separator))
 
-class Table:
-    def __init__(
-        self, data: bytes, head: Head, first: Row, header: Row | None, options: Options
-    ) -> None:
-        """The body begins with the row `first`."""
-        self._separator, self._options, self._first_line = head.separator, options, first.line
-        self.sample = [row for row in head.plain_rows if row.line >= first.line]
-        self._body = blank_comments(data[first.start :], head.comment_marks)
+    def read(
+        self,
+        first: int,
+        header: Row | None,
+        texts: Sequence[int],
+        numbers: Sequence[int],
+        width: int,
+    ) -> Columns:
+        # Empty lines take the place of what is left out, so that the others keep their numbers.
+        head = self._head
+        body = self._data[head.lines[first].start :]
+        if marks := [re.escape(x.encode()) for x in head.comment_marks if _holds(body, x)]:
+            body = re.sub(rb"(?m)^[ \t]*(?:%b).*" % b"|".join(marks), b"", body)
+        if head.has_rules:
+            body = RULE.sub(b"", body)
         if header:  # Files that were joined have it more than once.
-            line = b"\n" + data[header.start : header.end]
-            self._body = self._body.replace(line, b"\n\n")
-        self._lines = self._body.count(b"\n") + 1
-        self.notes: list[str] = []
+            line = head.lines[header.line]
+            body = body.replace(b"\n" + self._data[line.start : line.end], b"\n\n")
+        sample = [row for row in self.plain_rows if row.line >= first]
+        return _Body(body, head.separator, sample).read(texts, numbers, width, self._options)
+
+
+def _holds(data: bytes, mark: str) -> bool:
+    """A search for one byte is many times faster."""
+    return mark.encode()[:1] in data and mark.encode() in data
+
+
+class _Body:
+    def __init__(self, body: bytes, separator: str, sample: list[Row]) -> None:
+        self._body, self._separator, self.sample = body, separator, sample
+        self._first_line, self._lines = sample[0].line, body.count(b"\n") + 1
 
     def line(self, row: int) -> int:
         if b'"' not in self._body or self._separator == SPACES:
@@ -56,54 +88,43 @@ class Table:
             return self._first_line + row
         return self._first_line + reader.line_num
 
-    def refuse(self, row: Any, reason: str) -> NoReturn:
-        raise ValueError(f"line {self.line(int(row))}: {reason}")
+    def place(self, row: int) -> str:
+        return f"line {self.line(int(row))}"
 
-    def read(self, texts: Sequence[int], numbers: Sequence[int], width: int) -> Columns:
-        """Rows that are empty in these columns are left out. None may go on past `width`."""
+    def refuse(self, row: Any, reason: str) -> NoReturn:
+        raise ValueError(f"{self.place(row)}: {reason}")
+
+    def read(
+        self, texts: Sequence[int], numbers: Sequence[int], width: int, options: Options
+    ) -> Columns:
         require_memory(self._lines * (width + 1) * 24, "a table of this many cells")
         samples = [row.cell(column) for row in self.sample[:20] for column in numbers[:200]]
-        decimal = self._options.decimal or sure_decimal_mark(samples)
+        decimal = options.decimal or sure_decimal_mark(samples)
         in_doubt = numbers and decimal is None and self._separator == ";" and b"." in self._body
-        frame = None if in_doubt else self._parse(texts, numbers, width, decimal or ".")
+        is_plain = not in_doubt and not set(texts) & set(numbers)
+        frame = self._parse(texts, numbers, width, decimal or ".") if is_plain else None
         is_plain = frame is not None
         if frame is None:
             frame = self._parse([*texts, *numbers], (), width, ".")
         coded = encode([frame[column] for column in texts])
-        count = len(frame[width])
+        count, spoilt = len(frame[width]), None
         self._refuse_overhang(frame[width], width)
         if is_plain:
             values = np.empty((count, len(numbers)))
             for place, column in enumerate(numbers):
                 values[:, place] = frame[column]
         else:
-            values = self._convert(encode([frame[column] for column in numbers]))
-        filled = ~np.isnan(values).all(axis=1)
-        for text in coded if not filled.all() else ():
-            filled |= text.where(bool)
-        return _only(Columns(coded, values, np.arange(count)), filled)
+            values, spoilt = self._convert(encode([frame[c] for c in numbers]), options.decimal)
+        counter = None if options.separator == "\t" else self._count_cells
+        columns = Columns(coded, values, np.arange(count), self.place, spoilt, counter)
+        return columns.without_empty_rows()
 
-    def without_footer(self, columns: Columns, incomplete: Any) -> Columns:
-        """Leave out a last few rows that are set off by an empty one, or are called a total."""
-        count = len(incomplete)
-        first = count - int(np.argmin(incomplete[::-1])) if not incomplete.all() else count
-        if first == count or count - first > 5:
-            return columns
-        is_total = any(is_total_label(column.at(first)) for column in columns.texts)
-        is_prose = sum(bool(column.at(first)) for column in columns.texts) == 1
-        if is_total or (is_prose and columns.rows[first] > columns.rows[first - 1] + 1):
-            self.notes.append(f"A footer from line {self.line(columns.rows[first])} is left out.")
-            return _only(columns, np.arange(count) < first)
-        return columns
+    @cached_property
+    def _each_line(self) -> list[bytes]:
+        return self._body.split(b"\n")
 
-    def refuse_short_rows(self, rows: Integers, ends_empty: Any, width: int) -> None:
-        """Empty cells of a matrix are zeros, but a row with cells missing has lost some."""
-        if not ends_empty.any() or self._options.separator == "\t":  # A sheet leaves them out.
-            return
-        lines = self._body.split(b"\n")
-        for row in rows[ends_empty]:
-            if (count := len(split(lines[row].decode(), self._separator))) < width:
-                self.refuse(row, f"it has {count:,} cells, and the other rows {width:,}")
+    def _count_cells(self, row: int) -> int:
+        return len(split(self._each_line[row].decode(), self._separator))
 
     def _parse(self, texts: Sequence[int], numbers: Sequence[int], width: int, decimal: str) -> Any:
         """The columns, and the one past the end. None if a number is not a plain one."""
@@ -173,32 +194,12 @@ class Table:
                 "that holds the separator, or pass separator=",
             )
 
-    def _convert(self, coded: list[Coded]) -> Floats:
+    def _convert(self, coded: list[Coded], decimal: str | None) -> tuple[Floats, Coded | None]:
         cells = [re.sub(r"\s*#\s.*", "", cell) for cell in coded[0].cells]
         codes = np.column_stack([column.codes for column in coded])
 
-        def first_row(place: int) -> int:
-            return int(np.argmax((codes == place).any(axis=1)))
+        def place_of(cell: int) -> str:
+            return self.place(int(np.argmax((codes == cell).any(axis=1))))
 
-        decimal = self._options.decimal or decimal_mark(
-            cells, self._separator, lambda place: self.line(first_row(place))
-        )
-        values = np.array([value_of(cell, decimal) for cell in cells])
-        wrong = (np.isnan(values) & ~np.array(list(map(is_blank, cells)), bool))[codes]
-        if wrong.any():
-            row, column = np.unravel_index(np.argmax(wrong), wrong.shape)
-            cell = cells[codes[row, column]]
-            hint = f", with {decimal!r} as the decimal mark. Mend it, or pass decimal="
-            self.refuse(row, f"{cell[:40]!r} is not a number{hint if is_numeral(cell) else ''}")
-        return values[codes]
-
-
-def is_total_label(cell: str) -> bool:
-    return cell.casefold().rstrip(":") in ("total", "totals", "sum", "grand total")
-
-
-def _only(columns: Columns, kept: Any) -> Columns:
-    if kept.all():
-        return columns
-    texts = [Coded(column.cells, column.codes[kept]) for column in columns.texts]
-    return Columns(texts, columns.numbers[kept], columns.rows[kept])
+        values, spoilt = values_of(cells, decimal or decimal_mark(cells, self._separator, place_of))
+        return np.array(values)[codes], Coded(spoilt, codes) if any(spoilt) else None

@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ...checks.names import Names
-from ...kernels.jit import Integers
-from ..cells import unguarded
+from ....checks.names import Names
+from ....kernels.jit import Integers
+from ...cells import unguarded
+from .numerals import ELLIPSES
 
 _AS_FLOAT = re.compile(r"\d+[.,]\d*([eE][+-]?\d+)?|\d[eE]\+\d\d")
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_NO_NAMES = {"#N/A", "#NAME?", "#REF!", "#VALUE!", "#DIV/0!", *ELLIPSES}
 
 RefuseLabel = Callable[[int, str], Any]  # Raises for a label's place, with a reason.
 
@@ -24,6 +26,8 @@ def tidy(cells: Sequence[str], refuse: RefuseLabel) -> list[str]:
     if "\n" in joined:
         place = next(place for place, cell in enumerate(cells) if "\n" in cell)
         refuse(place, "a name runs on into the next line. Is a quote left open?")
+    for place in (place for place, cell in enumerate(cells) if cell in _NO_NAMES):
+        refuse(place, f"{cells[place]!r} stands where a name has been lost")
     labels = list(map(unguarded, cells)) if "'" in joined else list(cells)
     if not all(_is_whole(cell) or _AS_FLOAT.fullmatch(cell) for cell in labels):
         return labels

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from ..options import Options
 from . import headings as known
-from .options import Options
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,9 @@ class Described:
         return ValueError(f"{self.place}{noun} {titles}{counting} {what}. Pass {advice}")
 
 
-def assign_roles(table: Described, options: Options) -> Roles:
+def assign_roles(table: Described, options: Options, filters: Sequence[int]) -> Roles:
+    """`filters` choose rows, and so are neither the weight nor the delay unless named so."""
+    filters = [c for c in filters if not known.is_familiar(table.headings[c])]
     given = {
         name: known.chosen_column(name, value, table.headings)
         for name in ("pre", "post", "weight", "by")
@@ -43,7 +45,7 @@ def assign_roles(table: Described, options: Options) -> Roles:
     pre, post = _ends(table, given)
     if len({pre, post, given.get("weight")}) < 3:
         raise ValueError("pre, post and weight must be different columns")
-    taken = {pre, post, given.get("by"), given.get("weight")}
+    taken = {pre, post, given.get("by"), given.get("weight"), *filters}
     delays = [c for c in known.delay_columns(table.headings) if c not in taken and table.filled[c]]
     if len(delays) > 1 and options.delay is None:
         raise table.doubt("hold delays", delays, "delay= in seconds")
@@ -61,7 +63,11 @@ def _ends(table: Described, given: dict[str, int]) -> tuple[int, int]:
             if len(columns) > 1:
                 advice = f"{name}={table.title(columns[0])}, or another"
                 raise table.doubt(f"could each be {name}", columns, advice)
-        return candidates["pre"][0], candidates["post"][0]
+        pre, post = candidates["pre"][0], candidates["post"][0]
+        if not given.keys() & {"pre", "post"} and known.are_no_neurons(table.headings, pre, post):
+            what = "seem to hold rules or figures, and no neurons, so this is no list of synapses"
+            raise table.doubt(what, [pre, post], "pre= and post= if it is one")
+        return pre, post
 
     others = {*given.values(), *known.weight_candidates(table.headings)}
     others |= set(known.delay_columns(table.headings))
@@ -99,6 +105,8 @@ def _weight(table: Described, free: list[int], options: Options) -> int | None:
     is_kind = [known.words_of(heading) == ["synapse"] for heading in table.headings]
     free = [c for c in free if table.numeric[c] or not is_kind[c]]  # Such as "chemical".
     named = [c for c in known.weight_candidates(table.headings) if c in free]
+    if not named and table.headings[-1] == "0":  # As pandas calls a Series without a name.
+        named = [c for c in free if c == len(table.headings) - 1]
     if len(named) == 1:
         return named[0]
     numeric = [c for c in free if table.numeric[c] and known.could_be_weight(table.headings[c])]

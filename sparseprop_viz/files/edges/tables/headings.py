@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from .options import Column
+from ..options import Column
 
 # Two pairs in one header are told apart by this order: beside pre and post, "source" is a citation.
 _ENDS = [
@@ -32,6 +32,12 @@ _DELAYS = {"delay", "delays", "latency", "latencies"}
 _NO_WEIGHTS = _LABELS | {"unnamed", "key", "type", "year", "x", "y", "z", "row", "no", "receptor"}
 _UNITS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e3, "msec": 1e3, "milliseconds": 1e3}
 _UNITS |= {"us": 1e6, "μs": 1e6, "microseconds": 1e6}
+_END_OF = {word: end for pair in _ENDS for end, words in enumerate(pair) for word in words}
+_END_OF |= {"senders": 0, "receivers": 1, "recipient": 1, "presynapse": 0, "postsynapse": 1}
+_KINDS = _LABELS | {"type", "class", "group", "celltype", "population", "region", "area"}
+_AXES = _KINDS | {"partner", "side", "row", "column", "col", "in", "the"}
+_NO_NEURONS = {"query", "filter", "rule", "count", "degree", "size", "x", "y", "z", "num", "total"}
+_TOTALS = re.compile(r"((grand|row|col|column)[ _])?(totals?|sums?):?|σ|summe|gesamt")
 
 
 def words_of(heading: str) -> list[str]:
@@ -59,6 +65,42 @@ def end_candidates(headings: Sequence[str], short: bool = True) -> tuple[list[in
 def names_the_other_end(heading: str, end: int) -> bool:
     """0 is the sender, and 1 the target."""
     return any(_matches([words_of(heading)], pair[1 - end], _LABELS) for pair in _ENDS)
+
+
+def end_of(word: str) -> int | None:
+    return _END_OF.get(word)
+
+
+def names_an_end(heading: str) -> bool:
+    return any(word in _END_OF for word in words_of(heading))
+
+
+def is_label(heading: str) -> bool:
+    """Such as "cell type", which says what the labels are, but not of which end."""
+    return all(word.removesuffix("s") in _KINDS or word in _KINDS for word in words_of(heading))
+
+
+def is_axis_title(cell: str) -> bool:
+    """Such as "Postsynaptic cells", with no word that would make it a sentence or a name."""
+    words = words_of(cell) if len(cell) < 80 else []
+    rest = [word for word in words if word not in _END_OF]
+    return len(rest) < len(words) and all({word, word.removesuffix("s")} & _AXES for word in rest)
+
+
+def is_familiar(heading: str) -> bool:
+    """Whether it heads a column of a list, rather than naming a neuron."""
+    is_quantity = weight_candidates([heading]) or delay_columns([heading])
+    return bool(is_quantity) or is_axis_title(heading) or heading.lower() in {*_AXES, "n", "num"}
+
+
+def is_total(cell: str) -> bool:
+    return _TOTALS.fullmatch(cell.casefold()) is not None
+
+
+def are_no_neurons(headings: Sequence[str], pre: int, post: int) -> bool:
+    """As in SONATA's edge types, or in neuPrint's neurons with their counts of pre and post."""
+    is_of_neurons = find("bodyId", headings) is not None and not weight_candidates(headings)
+    return is_of_neurons or all(_NO_NEURONS & set(words_of(headings[c])) for c in (pre, post))
 
 
 def weight_candidates(headings: Sequence[str]) -> list[int]:

@@ -7,11 +7,14 @@ import io
 import lzma
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO
 
-from ...checks.memory import require_memory
+from ....checks.memory import require_memory
 
 WORKING_BYTES = 10  # Memory for reading, as a multiple of a file's size.
+MOST_CLAIMED_NEURONS = 50_000_000
 GUESSED_ENCODING = "cp1252"
 DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 
@@ -27,13 +30,12 @@ _MARKS = {
 }
 _OTHER_KINDS = {
     b"\xd0\xcf\x11\xe0": "an old or protected Excel file. Save it as xlsx or CSV",
-    b"PAR1": "Parquet. Open it with pandas, and use Edges.from_frame",
-    b"ARROW1": "Feather. Open it with pandas, and use Edges.from_frame",
-    b"\x93NUMPY": "a numpy array. Open it with numpy, and use Edges.from_scipy",
     b"MATLAB": "a MATLAB file. Open it with SciPy, and use Edges.from_scipy",
     b"\x89HDF": "HDF5. Open it with h5py, and use Edges.from_scipy",
+    b"\x80\x04\x95": "a pickle, which could run code. Save it as CSV or Parquet",
+    b"\x80\x05\x95": "a pickle, which could run code. Save it as CSV or Parquet",
     b"%PDF": "a PDF, and no table",
-    b"<?xml": "XML. Open GraphML or GEXF with NetworkX, and use Edges.from_networkx",
+    b"<?xml": "XML. Open GEXF with NetworkX, and use Edges.from_networkx",
     b"<!DOCTYPE": "a web page. Download the raw file instead",
     b"<html": "a web page. Download the raw file instead",
     b"version https://git-lfs": "a Git LFS pointer. Fetch the file that it stands for",
@@ -58,6 +60,15 @@ def check_unpacked(size: int, limit: int) -> None:
     check_size(size, limit)
 
 
+@contextmanager
+def damage_named(kind: str) -> Iterator[None]:
+    """Damage comes out of other libraries as errors of any kind."""
+    try:
+        yield
+    except Exception as error:
+        raise ValueError(f"it cannot be read as a {kind} ({str(error)[:200]})") from None
+
+
 def read_at_most(stream: IO[bytes], limit: float) -> bytes:
     """A byte more than the limit shows that there is more."""
     parts, size = [], 0
@@ -68,43 +79,52 @@ def read_at_most(stream: IO[bytes], limit: float) -> bytes:
 
 
 def unpack(data: bytes, max_bytes: float) -> bytes:
-    """Take a file out of gzip, bzip2, xz or zip. A workbook stays as it is."""
+    """Take a file out of gzip, bzip2, xz or zip. A workbook or an .npz stays as it is."""
     limit = unpacked_limit(data, max_bytes)
     packer = next((module for mark, module in _PACKED.items() if data.startswith(mark)), None)
     try:
         if packer:
             data = read_at_most(packer.open(io.BytesIO(data)), limit)
             check_unpacked(len(data), limit)
-        elif is_zip(data):
+        elif zip_kind(data, limit) == "zip":
             archive = zipfile.ZipFile(io.BytesIO(data))
-            check_unpacked(sum(member.file_size for member in archive.infolist()), limit)
-            if "[Content_Types].xml" not in archive.namelist():
-                data = read_at_most(archive.open(_only_member(archive)), limit)
+            data = read_at_most(archive.open(_only_member(archive)), limit)
     except DAMAGE as error:
         raise ValueError(f"it is damaged or cut off ({error})") from None
     return data
 
 
-def is_zip(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04")
+def zip_kind(data: bytes, limit: int) -> str | None:
+    """One of "xlsx", "npz" or "zip", once its size is checked. None if it is none of them."""
+    if not data.startswith(b"PK\x03\x04"):
+        return None
+    with damage_named("zip file, so it is damaged or cut off"):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    check_unpacked(sum(member.file_size for member in archive.infolist()), limit)
+    if "[Content_Types].xml" in archive.namelist():
+        return "xlsx"
+    return "npz" if all(name.endswith(".npy") for name in archive.namelist()) else "zip"
 
 
 def _only_member(archive: zipfile.ZipFile) -> str:
     names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
     if "mimetype" in names:
         raise ValueError("it is an OpenDocument file. Save it as xlsx or CSV")
-    if any(name.endswith(".npy") for name in names):
-        raise ValueError("it holds numpy arrays. Use sp.load, or Edges.from_scipy")
     if len(names) != 1:
         raise ValueError(f"it is an archive of {len(names)} files. Unpack the one to read")
     return names[0]
 
 
-def decode(data: bytes, encoding: str | None) -> tuple[bytes, bool]:
-    """The text, and whether its encoding had to be guessed."""
+def _refuse_other_kinds(data: bytes) -> None:
     for mark, kind in _OTHER_KINDS.items():
         if data[:100].removeprefix(codecs.BOM_UTF8).lstrip().startswith(mark):
             raise ValueError(f"it is {kind}")
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[bytes, bool]:
+    """The text, and whether its encoding had to be guessed."""
+    if b"<graphml" not in data[:6000]:
+        _refuse_other_kinds(data)
     encoding, guessed = encoding or _marked_encoding(data), False
     if encoding or not data.isascii():
         try:
@@ -117,7 +137,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[bytes, bool]:
         data = text.replace("\ufeff", "").encode(errors="replace")
     data = data.rstrip(b"\x00\x1a")
     if b"\0" in data:
-        raise ValueError("it is not text, a workbook, or either of those packed")
+        raise ValueError("it is not text, or any other format that can be read")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data, guessed

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels.jit import Integers
-from .text.numerals import PADDING
+from ....kernels.jit import Integers
+from .numerals import PADDING
 
 _BLOCK = 2**15
 
@@ -23,6 +23,10 @@ class Coded:
 
     def at(self, row: int) -> str:
         return self.cells[self.codes[row]]
+
+    def distinct(self) -> set[str]:
+        """Those of the cells that this column has."""
+        return {self.cells[code] for code in np.flatnonzero(np.bincount(self.codes)).tolist()}
 
 
 def encode(columns: list[Any]) -> list[Coded]:

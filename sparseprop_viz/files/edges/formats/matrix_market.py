@@ -4,14 +4,14 @@ import re
 
 import numpy as np
 
-from ...kernels.jit import Integers
-from .found import Found, check_weights
-from .options import Options
-from .text.head import head_of
-from .text.separators import SPACES
-from .text.table import Columns, Table
-
-MOST_CLAIMED_NEURONS = 50_000_000
+from ....kernels.jit import Integers
+from ..found import Found, check_weights
+from ..options import Options
+from ..tables.grid import Columns
+from ..text.head import head_of
+from ..text.separators import SPACES
+from ..text.table import Text
+from .source import MOST_CLAIMED_NEURONS
 
 _BANNER = re.compile(rb"\s*[^\n%]*%+\s*MatrixMarket(.*)", re.IGNORECASE)
 _MIRROR = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
@@ -23,8 +23,9 @@ def is_matrix_market(data: bytes) -> bool:
 
 def read_matrix_market(data: bytes, options: Options) -> Found:
     is_sparse, is_pattern, mirror = _kind(data)
-    head = head_of(data, SPACES, ("%", "#"))
-    sizes, *body = head.plain_rows
+    options.refuse_columns("a matrix")
+    text = Text(data, head_of(data, SPACES, ("%", "#")), options)
+    sizes, *body = text.plain_rows
     if len(sizes.cells) != 2 + is_sparse or not all(map(str.isdecimal, sizes.cells)):
         raise ValueError(f"line {sizes.line} must give the size of the matrix")
     n, across = (int(cell[:30]) for cell in sizes.cells[:2])
@@ -36,18 +37,18 @@ def read_matrix_market(data: bytes, options: Options) -> Found:
         raise ValueError(f"line {sizes.line}: it claims {n:,} neurons, which is not {limit}")
     count = int(sizes.cells[2][:30]) if is_sparse else n * (n + mirror) // 2 if mirror else n * n
     width = 3 - is_pattern if is_sparse else 1
-    table = Table(data, head, body[0] if body else sizes, None, options)
-    columns = Columns([], np.empty((0, width)), np.empty(0, np.int64))
+    columns = Columns([], np.empty((0, width)), np.empty(0, np.int64), str)
     if body:
-        columns = table.read([], range(width), width)
+        columns = text.read(body[0].line, None, [], range(width), width)
+        columns.check([columns.spoilt])
     if len(columns.rows) != count:
         raise ValueError(
             f"line {sizes.line} claims {count:,} entries, but there are {len(columns.rows):,}"
         )
     weight = np.ones(count) if is_pattern else columns.numbers[:, -1]
-    check_weights(weight, lambda row, reason: table.refuse(columns.rows[row], reason))
+    check_weights(weight, columns.refuse)
     if is_sparse:
-        pre, post = _places(table, columns, n)
+        pre, post = _places(columns, n)
     else:  # Column after column, and only the lower half if the other follows from it.
         post, pre = np.triu_indices(n, mirror < 0) if mirror else np.divmod(np.arange(count), n)
         pre, post, weight = pre[weight != 0], post[weight != 0], weight[weight != 0]
@@ -71,9 +72,9 @@ def _kind(data: bytes) -> tuple[bool, bool, int]:
     raise ValueError(f"line 1: it must be a matrix of real numbers, not {' '.join(words)[:80]!r}")
 
 
-def _places(table: Table, columns: Columns, n: int) -> tuple[Integers, Integers]:
+def _places(columns: Columns, n: int) -> tuple[Integers, Integers]:
     places = columns.numbers[:, :2]
     good = ((places >= 1) & (places <= n) & (places == np.floor(places))).all(axis=1)
     if not good.all():
-        table.refuse(columns.rows[np.argmin(good)], f"rows and columns count from 1 to {n:,}")
+        columns.refuse(np.argmin(good), f"rows and columns count from 1 to {n:,}")
     return places[:, 0].astype(np.int64) - 1, places[:, 1].astype(np.int64) - 1

@@ -1,0 +1,1 @@
+"""What opens each kind of file, other than a table in plain text."""

@@ -1,0 +1,145 @@
+"""The cells of a worksheet as a grid. Numbers stay numbers, and a fault names its cell."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ....checks.memory import require_memory
+from ..options import Options
+from ..tables.coded import Coded
+from ..tables.comments import COMMENT_MARKS, comment_marks
+from ..tables.grid import LONGEST_CELL, SAMPLED_ROWS, Columns, Grid, Row
+from ..tables.numerals import PADDING, Spoilt, decimal_mark, values_of
+
+Cells = list[list[Any]]  # Each is None, a number, text or `Spoilt`.
+Merged = list[tuple[int, int, int]]  # The column, and the first and last row, all from 0.
+
+
+def cell_name(row: int, column: int) -> str:
+    from openpyxl.utils import get_column_letter
+
+    return f"cell {get_column_letter(column + 1)}{row + 1}"
+
+
+def label_of(value: Any) -> str:
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value)) if abs(value) < 1e15 else f"{value:.15e}"
+    if isinstance(value, Spoilt):
+        return value
+    return "" if value is None else str(value).replace("\n", " ").replace("\r", " ").strip(PADDING)
+
+
+class Sheet(Grid):
+    def __init__(
+        self, cells: Cells, merged: Merged, marks: tuple[str, ...], options: Options
+    ) -> None:
+        self._cells, self._merged, self._marks, self._options = cells, merged, marks, options
+        reach = options.header if type(options.header) is int else 0
+        rows, plain, every = [], 0, self.every_row()
+        for row in every:
+            rows.append(row)
+            plain += not row.is_comment and row.line >= reach
+            if plain >= SAMPLED_ROWS:
+                break
+        width = max((len(row.cells) for row in rows), default=0)
+        rows = [Row(r.line, r.cells + ("",) * (width - len(r.cells)), r.is_comment) for r in rows]
+        super().__init__(rows, next(every, None) is None, len(cells))
+
+    @staticmethod
+    def of(cells: Cells, merged: Merged, options: Options) -> "Sheet":
+        marks = COMMENT_MARKS if options.comment is None else (*filter(None, [options.comment]),)
+        sheet = Sheet(cells, merged, marks, options)
+        if (
+            options.comment is None
+            and (marks := comment_marks(sheet, sheet.marked)) != COMMENT_MARKS
+        ):
+            sheet = Sheet(cells, merged, marks, options)
+        if not sheet.plain_rows:
+            raise ValueError("it is empty, or holds only comments")
+        return sheet
+
+    def every_row(self) -> Iterator[Row]:
+        for place, values in enumerate(self._cells):
+            cells = list(map(label_of, values))
+            if is_comment := self._begins(values, self._marks):
+                cells[0] = cells[0].lstrip("".join(self._marks))
+            if any(cells):
+                yield Row(place + 1, tuple(cells), is_comment)
+
+    def marked(self, mark: str) -> Iterator[Row]:
+        for place, values in enumerate(self._cells):
+            if self._begins(values, mark) and label_of(values[0])[len(mark) :][:1] not in " #%/":
+                padding = ("",) * (len(self.rows[0].cells) - len(values))
+                yield Row(place + 1, (*map(label_of, values), *padding))
+
+    @staticmethod
+    def _begins(values: list[Any], marks: str | tuple[str, ...]) -> bool:
+        return bool(values) and type(values[0]) is str and values[0].lstrip().startswith(marks)
+
+    def read(
+        self,
+        first: int,
+        header: Row | None,
+        texts: Sequence[int],
+        numbers: Sequence[int],
+        width: int,
+    ) -> Columns:
+        again = self._cells[header.line - 1] if header else None
+        rows = [
+            row
+            for row, values in enumerate(self._cells[first - 1 :], first - 1)
+            if values and values != again and not self._begins(values, self._marks)
+        ]
+        require_memory(24 * len(self._cells) * (width + 1), "a table of this many cells")
+        body = np.full((len(self._cells), width), None, object)
+        for row in rows:
+            values = self._cells[row]
+            body[row, : len(values)] = values[:width]
+            for column in range(width, len(values)):
+                if label_of(values[column])[:1] not in "#%":
+                    raise ValueError(f"{cell_name(row, column)} lies beside the table")
+        for column, top, bottom in self._merged:
+            if column in texts and top < len(body):
+                body[top : bottom + 1, column] = body[top, column]
+        places = np.array(rows, np.int64)
+        labels = _labels(body[np.ix_(places, np.array(texts, int))], places, texts)
+        found, spoilt = self._numbers(body[np.ix_(places, np.array(numbers, int))], places, numbers)
+        columns = Columns(labels, found, places, lambda row: f"line {row + 1}", spoilt)
+        return columns.without_empty_rows()
+
+    def _numbers(self, block: Any, rows: Any, columns: Sequence[int]) -> tuple[Any, Coded | None]:
+        """Only a number that was stored as text needs parsing."""
+        is_text = np.frompyfunc(isinstance, 2, 1)(block, str).astype(bool)
+        values = np.where(is_text, None, block).astype(float)
+        cells, where = list(map(label_of, block[is_text])), np.argwhere(is_text)
+
+        def place_of(cell: int) -> str:
+            return cell_name(int(rows[where[cell, 0]]), columns[where[cell, 1]])
+
+        decimal = self._options.decimal or decimal_mark(cells, "", place_of)
+        parsed, spoilt = values_of(cells, decimal)
+        for place, cell in enumerate(cells):
+            if isinstance(cell, Spoilt):
+                parsed[place], spoilt[place] = 0.0, cell
+            elif isinstance(fault := spoilt[place], Spoilt):
+                fault.place = place_of(place)
+        codes = np.zeros(block.shape, np.int64)
+        values[is_text], codes[is_text] = parsed, np.arange(len(cells)) + 1
+        return values, Coded(["", *spoilt], codes) if any(spoilt) else None
+
+
+def _labels(block: Any, rows: Any, columns: Sequence[int]) -> list[Coded]:
+    known: dict[Any, int] = {}
+    cells: list[str] = []
+    codes = np.empty(block.shape, np.int64)
+    for i, j in itertools.product(*map(range, block.shape)):
+        cell = label_of(block[i, j])
+        if len(cell) > LONGEST_CELL:
+            reason = f"it is longer than {LONGEST_CELL} bytes"
+            cell = Spoilt(cell[:40], reason, cell_name(int(rows[i]), columns[j]))
+        codes[i, j] = known.setdefault((i, j) if isinstance(cell, Spoilt) else cell, len(known))
+        if len(known) > len(cells):
+            cells.append(cell)
+    return [Coded(cells, column) for column in codes.T]

@@ -1,0 +1,162 @@
+"""Open an xlsx file, and read the sheet that has the synapses."""
+
+import datetime
+import io
+import re
+import warnings
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ..found import Found
+from ..options import Options
+from ..tables.block import Listing, find_block
+from ..tables.numerals import Spoilt
+from ..tables.synapses import read_grid
+from ..text.table import Text
+from .adjacency import from_neighbours
+from .sheet import Cells, Merged, Sheet, cell_name, label_of
+
+_LAST_ROW = 2**20  # Excel's own.
+_CELL_BYTES = 5  # Counts for empty cells too, which a small file can claim by the billion.
+_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+_NOT_CALCULATED = "its formula has no stored value. Open and save the file in a spreadsheet"
+
+
+class _Contents(NamedTuple):
+    cells: Cells
+    merged: Merged
+
+    @property
+    def text(self) -> bytes | None:
+        """A CSV that was opened with the wrong separator lies in one column, and is text."""
+        if any(len(row) > 1 or Spoilt in map(type, row) for row in self.cells):
+            return None
+        return "\n".join(label_of(row[0]) if row else "" for row in self.cells).encode()
+
+
+def read_workbook(
+    data: bytes, options: Options, limit: int, read_text: Callable[[bytes, Options], Found]
+) -> Found:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # They are about styles.
+        sheets = _sheets(data, options.sheet, limit)
+    if not sheets:
+        raise ValueError("it is empty")
+    titles = list(sheets)
+    if len(titles) > 1:
+        titles = [title for title in titles if _has_synapses(sheets[title], options)] or titles
+    if len(titles) > 1:
+        raise ValueError(f'the sheets {titles} could each be meant. Pass sheet="{titles[0]}"')
+    contents = sheets[titles[0]]
+    try:
+        if (text := contents.text) is not None:
+            found = read_text(text, options)
+        elif options.format == "adjacency":
+            rows = Sheet.of(*contents, options).every_row()
+            found = from_neighbours([row.cells for row in rows if not row.is_comment], options)
+        else:
+            found = read_grid(Sheet.of(*contents, options), options)
+    except ValueError as error:
+        spoilt = (cell for row in contents.cells for cell in row if isinstance(cell, Spoilt))
+        cause = None if str(error).startswith("cell ") else next(spoilt, None)
+        hint = f". Note {cause.place}: {cause.reason}" if cause else ""
+        raise ValueError(f"sheet {titles[0]!r}: {error}{hint}") from None
+    found.notes.append(f"From sheet {titles[0]!r}.")
+    return found
+
+
+def _has_synapses(contents: _Contents, options: Options) -> bool:
+    try:
+        text = contents.text
+        block = find_block(
+            Text.of(text, options) if text else Sheet.of(*contents, options), options
+        )
+    except ValueError:
+        return False
+    return not isinstance(block, Listing) or block.is_named
+
+
+def _sheets(data: bytes, choice: str | int | None, limit: int) -> dict[str, _Contents]:
+    """The chosen sheet, or else all visible ones that are not empty."""
+    from openpyxl.utils import range_boundaries
+
+    reader, sheets = _open(data, values=True), {}
+    paths = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
+    is_stale = b'fullCalcOnLoad="1"' in reader.archive.read(reader.parser.workbook_part_name)
+    for sheet in _choose(reader.wb.worksheets, choice):
+        try:
+            xml = reader.archive.read(paths[sheet.title])
+            cells, size = _cells(sheet, limit)
+            if _FORMULA.search(xml):
+                _mark_formulas(cells, _open(data, values=False).wb[sheet.title], is_stale)
+            ranges = [range_boundaries(match.decode()) for match in _MERGED.findall(xml)]
+        except ValueError:
+            raise
+        except Exception as error:
+            raise ValueError(f"sheet {sheet.title!r} is damaged ({error})") from None
+        limit -= size
+        for row in cells:
+            while row and not label_of(row[-1]):
+                row.pop()
+        merged = [(left - 1, top - 1, bottom - 1) for left, top, _, bottom in ranges]
+        if any(cells):
+            sheets[sheet.title] = _Contents(cells, merged)
+    return sheets
+
+
+def _open(data: bytes, values: bool) -> Any:
+    from openpyxl.reader.excel import ExcelReader
+
+    try:
+        reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=values)
+        reader.read()
+    except Exception as error:  # Damage comes out as errors of any kind.
+        raise ValueError(f"it is not a workbook, or a damaged one ({error})") from None
+    for sheet in reader.wb.worksheets:
+        sheet.reset_dimensions()  # The size that a sheet states is often wrong.
+    return reader
+
+
+def _choose(sheets: list[Any], sheet: str | int | None) -> list[Any]:
+    if sheet is None:
+        return [each for each in sheets if each.sheet_state == "visible"]
+    named = [each for each in sheets if each.title.strip() == str(sheet).strip()]
+    if chosen := named or (sheets[sheet : sheet + 1] if isinstance(sheet, int) else []):
+        return chosen
+    raise ValueError(f"it has no sheet={sheet!r}, only {[each.title for each in sheets]}")
+
+
+def _cells(sheet: Any, limit: int) -> tuple[Cells, int]:
+    cells: Cells = []
+    size = 0
+    for row in sheet.iter_rows():
+        cells.append([_value(cell) for cell in row])
+        # One long shared string may fill every cell.
+        size += _CELL_BYTES * len(row) + sum(len(x) for x in cells[-1] if isinstance(x, str))
+        if len(cells) > _LAST_ROW:
+            raise ValueError(f"sheet {sheet.title!r} has more than {_LAST_ROW:,} rows")
+        if size > limit:
+            raise ValueError(f"its cells unpack to more than the limit of {limit / 1e6:,.0f} MB")
+    return cells, size
+
+
+def _value(cell: Any) -> Any:
+    """A fault looks like a number to whatever seeks the layout, so that its column is read."""
+    value = cell.value
+    if cell.data_type == "e":
+        return Spoilt("0", f"it holds the error {value}", f"cell {cell.coordinate}")
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        reason = f"it holds a date or a time ({value}). Format it as text, and type it again"
+        return Spoilt(str(value), reason, f"cell {cell.coordinate}")
+    return "" if value is None and cell.data_type == "str" else value  # A formula may give "".
+
+
+def _mark_formulas(cells: Cells, sheet: Any, is_stale: bool) -> None:
+    """openpyxl stores no result. XlsxWriter stores 0 for each, and asks for a recalculation."""
+    rows = enumerate(sheet.iter_rows())
+    places = [(i, j) for i, row in rows for j, cell in enumerate(row) if cell.data_type == "f"]
+    are_zeros = is_stale and all(cells[i][j] == 0 for i, j in places)
+    for i, j in places:
+        if are_zeros or cells[i][j] is None:
+            cells[i][j] = Spoilt("0", _NOT_CALCULATED, cell_name(i, j))

@@ -1,0 +1,34 @@
+"""Tell comments from rows whose first name happens to begin like one."""
+
+import itertools
+from collections.abc import Callable, Iterable
+
+from .grid import Grid, Row
+from .headings import end_candidates
+from .numerals import is_numeral
+
+COMMENT_MARKS = ("#", "%", "//")
+
+
+def comment_marks(grid: Grid, marked: Callable[[str], Iterable[Row]]) -> tuple[str, ...]:
+    """One that begins names needs a space after it. `marked` gives the rows without that space."""
+    return tuple(mark + " " * _begins_names(grid, marked(mark), mark) for mark in COMMENT_MARKS)
+
+
+def _begins_names(grid: Grid, marked: Iterable[Row], mark: str) -> bool:
+    if not grid.plain_rows:
+        return False
+    example = grid.plain_rows[-1]
+    for row in itertools.islice(marked, 10_000):
+        numerals = list(map(is_numeral, row.cells[2:]))
+        is_row = len(row.cells) == len(example.cells) > 1 and not all(end_candidates(row.cells))
+        is_row = is_row and numerals == list(map(is_numeral, example.cells[2:]))
+        if is_row and row.filled > 1 and (any(numerals) or row.line > grid.plain_rows[0].line):
+            if any(each.cell(1).startswith(mark) for each in grid.plain_rows):
+                return True
+            raise ValueError(
+                f"line {row.line} may be a comment, or a row of a neuron called "
+                f'{row.cells[0][:40]!r}. Pass comment="{mark}" to skip such lines, or comment="" '
+                "to read them"
+            )
+    return False

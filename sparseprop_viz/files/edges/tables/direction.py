@@ -1,0 +1,78 @@
+"""What a matrix says of its own direction: in its corner, its axis titles, or a line above it."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from .grid import Row
+from .headings import end_of, is_axis_title, words_of
+
+# An end is 0 for senders and 1 for targets. A side is 0 for the rows and 1 for the columns. So
+# `end != side` means that the columns are the senders, and each statement is one such bool.
+_SIDES = dict.fromkeys(["row", "rows"], 0) | dict.fromkeys(["col", "cols", "column", "columns"], 1)
+_LOOSE = {"from", "to"}  # Any sentence may have one of them.
+_NEAR = 3  # In words, as in "columns are the senders".
+
+
+def statements(
+    above: Sequence[Row], header: Row | None, beside: Iterable[str], column: int, first: int
+) -> set[bool]:
+    """Whether the columns are senders: nothing if it is not said, and both if it is unclear.
+
+    The labels are in `column`, the numbers begin in `first`, and `beside` are the cells next to
+    the labels, which include the line on which pandas names its index.
+    """
+    said = {each for row in above for each in _of_sentence(" ".join(row.cells))}
+    of_rows = _of_titles(beside, 0)
+    tops = [row for row in above[-4:] if not row.is_comment]
+    corners = [cell for row in tops for cell in row.cells[: column + 1] if is_axis_title(cell)]
+    between = header.cells[column + 1 : first] if header else ()
+    titles = [cell for row in tops for cell in row.cells[column + 1 :]]
+    said |= of_rows | _of_titles([*between, *titles], 1)
+    own = [cell for cell in header.cells[: column + 1] if _ends(cell)][-1:] if header else []
+    for cell in [*own, *corners]:
+        said |= _of_sentence(cell) or _of_pair(cell)
+    lone = [_ends(cell)[0] for cell in own if len(_ends(cell)) == 1 and not _of_sentence(cell)]
+    if lone and of_rows == {lone[0] != 1}:  # Then the corner is the title of its own line.
+        return said
+    has_levels = bool(header and tops and tops[-1].filled >= header.filled - 1 > 1)
+    if (has_levels if lone else corners) and not said:  # It could belong to either side.
+        return {False, True}
+    return said | {end != 0 for end in lone}
+
+
+def _ends(text: str) -> list[int]:
+    """In their order. "pre to post" and "from presynaptic" have two and one."""
+    words = [word for word in words_of(text) if end_of(word) is not None]
+    words = [word for word in words if word not in _LOOSE] or words
+    if words and set(words) <= _LOOSE and len(set(words)) == 1 and not is_axis_title(text):
+        return []
+    return list(dict.fromkeys(end for word in words if (end := end_of(word)) is not None))
+
+
+def _of_titles(cells: Iterable[str], side: int) -> set[bool]:
+    titles = [_ends(cell) for cell in set(cells) if cell and is_axis_title(cell)]
+    return {ends[0] != side for ends in titles if len(ends) == 1}
+
+
+def _of_pair(corner: str) -> set[bool]:
+    """In "post\\pre", the rows come first."""
+    ends = _ends(corner)
+    return {ends[0] != 0} if len(ends) == 2 else set()
+
+
+def _of_sentence(text: str) -> set[bool]:
+    """Such as "rows are targets", "from columns to rows" or "pre → post ↓"."""
+    text = text[:500]
+    if re.search("[↓▼]", text) or text.rstrip(" )").endswith(("→", "->")):
+        text = re.sub("→|►|->", " columns ", re.sub("[↓▼]", " rows ", text))
+    words = words_of(text)
+    sides = [(j, _SIDES[word]) for j, word in enumerate(words) if word in _SIDES]
+    ends = [(j, end_of(word)) for j, word in enumerate(words) if end_of(word) is not None]
+    has_both = len({side for _, side in sides}) == 2
+    if not (has_both and {words[j] for j, _ in ends} == _LOOSE) and not is_axis_title(text):
+        ends = [(j, end) for j, end in ends if words[j] not in _LOOSE]
+    if not sides or not ends:
+        return set()
+    if has_both and len({end for _, end in ends}) == 2:
+        return {ends[0][1] != sides[0][1]}
+    return {end != side for i, side in sides for j, end in ends if abs(i - j) <= _NEAR}

@@ -1,0 +1,187 @@
+"""Read a table with a row for each synapse."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....checks.names import clean_names
+from ....kernels.jit import Floats
+from ..found import Found, Refuse, check_weights, one_delay
+from ..options import Options
+from . import labels, remarks
+from .block import Listing, is_numeric
+from .coded import Coded
+from .columns import Described, Roles, assign_roles
+from .grid import Columns, Grid, Row
+from .headings import chosen_column, find, is_total, units_per_second
+
+_ZEROS = re.compile(r"^(-?\d+)[.,]0$")
+
+
+def read_list(grid: Grid, listing: Listing, options: Options) -> Found:
+    header, rows = listing.header, listing.rows
+    top = header or rows[0]
+    _refuse_lone_header(grid, listing, options)
+    described = _describe(header, rows, grid.width, grid.place(top))
+    where = {chosen_column("where", key, described.headings): x for key, x in options.where.items()}
+    roles = assign_roles(described, options, list(where))
+    free = [c for c in range(len(described.headings)) if c not in {*vars(roles).values(), *where}]
+    others = remarks.worth_reading(described, free, roles.weight, grid.length)
+    needed = [c for c in (roles.pre, roles.post, roles.by, *where) if c is not None]
+    texts = list(dict.fromkeys([*needed, *others]))
+    delay = roles.delay if options.delay is None else None
+    numbers = [column for column in (roles.weight, delay) if column is not None]
+    first = rows[0].line if rows else top.line + 1
+    table = grid.read(first, header, texts, numbers, len(described.headings))
+    table, notes = _without_footer(table)
+    table, doubt = _chosen_rows(table, {texts.index(c): x for c, x in where.items()})
+    column = dict(zip(texts, table.texts, strict=True))
+    table.check([*(column[c] for c in needed), table.spoilt])
+
+    weights = np.ones(len(table.rows)) if roles.weight is None else table.numbers[:, 0]
+    neurons = options.n or grid.neurons(roles.pre, roles.post)
+    found = from_labels(column[roles.pre], column[roles.post], weights, neurons, table.refuse)
+    if delay is not None:
+        per_second = units_per_second(described.headings[delay]) or top.per_second
+        if find("synapse_model", described.headings) is not None:  # NEST's.
+            per_second = per_second or 1e3
+        per_second = 1 if grid.has_seconds(delay) else per_second
+        found.delay = one_delay(table.numbers[:, -1], per_second, table.refuse)
+    is_bare = header is None and options.header is None and not grid.is_typed
+    is_counted = top.cells[:3] == ("0", "1", "2")[: len(top.cells)]  # As pandas heads columns.
+    if is_bare and not where and (is_counted or (roles.weight is None and not top.has_numerals)):
+        _refuse_possible_header(found, rows[0])
+    for other in others:
+        remarks.refuse_both_sides(described, other, column[other], found)
+    if options.weight is None and options.inhibitory is None:
+        remarks.apply_signs(described, {c: column[c] for c in others}, roles.weight, found)
+    found.kinds = None if roles.by is None else column[roles.by]
+    found.doubt = f"{doubt} {found.doubt}".strip()
+    used = {roles.pre, roles.post, roles.weight, roles.by, delay, found.signs, *where}
+    found.notes = [_summary(described, roles, len(weights), used), *found.notes, *notes]
+    return found
+
+
+def _refuse_lone_header(grid: Grid, listing: Listing, options: Options) -> None:
+    rows = listing.rows
+    if not rows and not grid.is_typed:
+        raise ValueError("it has a header, but no synapses")
+    is_lone = len(rows) == 1 and not listing.header and options.header is None
+    if is_lone and not rows[0].has_numerals and len(rows[0].cells) > 2 and not grid.is_typed:
+        advice = "Pass header=False if it is one"
+        raise ValueError(f"line {rows[0].line} seems to be a header, with no synapses. {advice}")
+
+
+def _without_footer(table: Columns) -> tuple[Columns, list[str]]:
+    """Leave out a last few rows that are set off by an empty one, or are called a total."""
+    ends = table.texts[:2]
+    if "" not in ends[0].cells or not len(table.rows):
+        return table, []
+    incomplete = ~(ends[0].where(bool) & ends[1].where(bool))
+    count = len(incomplete)
+    first = count - int(np.argmin(incomplete[::-1])) if not incomplete.all() else count
+    if first == count or count - first > 5:
+        return table, []
+    cells = [end.at(first) for end in ends]
+    is_prose = any(cells) and table.rows[first] > table.rows[first - 1] + 1
+    if not (is_prose or any(is_total(cell) or cell == "All" for cell in cells)):
+        return table, []
+    note = f"A footer from {table.place(table.rows[first])} is left out."
+    return table.only(np.arange(count) < first), [note]
+
+
+def _chosen_rows(table: Columns, where: dict[int, list[str]]) -> tuple[Columns, str]:
+    """And a doubt, if a value that was asked for is not there."""
+
+    def plain(cell: str) -> str:
+        return cell.lower() if cell.lower() in ("true", "false") else _ZEROS.sub(r"\1", cell)
+
+    if not where:
+        return table, ""
+    table.check([table.texts[place] for place in where])
+    kept, doubt = np.ones(len(table.rows), bool), ""
+    for place, values in where.items():
+        there, wanted = table.texts[place].distinct(), set(map(plain, values))
+        known = set(map(plain, there))
+        kept &= table.texts[place].where({x for x in there if plain(x) in wanted}.__contains__)
+        for value in [value for value in values if plain(value) not in known][:1]:
+            doubt = f"where names {value!r}, which is not among {sorted(there)[:12]}."
+    if not kept.any():
+        raise ValueError(f"no row is left. {doubt or 'None fits all of where.'}".rstrip("."))
+    return table.only(kept), doubt
+
+
+def from_labels(
+    pre: Coded, post: Coded, weights: Floats, n: Sequence[str] | int | None, refuse: Refuse
+) -> Found:
+    """Both columns share their cells. `n` is the number of neurons, or all their names."""
+    is_used = np.zeros(len(pre.cells), bool)
+    is_used[pre.codes] = is_used[post.codes] = True
+    used = np.flatnonzero(is_used)
+
+    def refuse_label(place: int, reason: str) -> None:
+        refuse(np.argmax((pre.codes == used[place]) | (post.codes == used[place])), reason)
+
+    cells = pre.cells if is_used.all() else [pre.cells[j] for j in used.tolist()]
+    if "" in cells:
+        refuse(np.argmin(pre.where(bool) & post.where(bool)), "it lacks a sender or a target")
+    check_weights(weights, refuse)
+    neuron_of, names = np.zeros(len(pre.cells), np.int64), None
+    if isinstance(n, int):
+        neuron_of[used] = labels.as_indices(labels.tidy(cells, refuse_label), n, refuse_label)
+    elif n is not None:
+        names = clean_names("names", n)
+        places = {name.strip(): place for place, name in enumerate(n)}
+        if len(places) < len(n):
+            raise ValueError("some names differ only in the spaces round them")
+        neuron_of[used], n = [places[cell] for cell in cells], len(n)
+    elif not cells:
+        raise ValueError("it has no synapses")
+    else:
+        cells = labels.tidy(cells, refuse_label)
+        names, neuron_of[used] = labels.in_sorted_order(cells)
+        n = len(names)
+        roll = neuron_of[pre.codes[:n]]
+        is_roll = np.array_equal(roll, neuron_of[post.codes[:n]]) and not weights[:n].any()
+        if is_roll and len(np.unique(roll)) == n:  # As `write` begins, to keep the order.
+            names, neuron_of[used] = labels.in_given_order([names[j] for j in roll], cells)
+    return Found(n, neuron_of[pre.codes], neuron_of[post.codes], weights, names, [])
+
+
+def _describe(header: Row | None, rows: list[Row], width: int, place: str) -> Described:
+    headings = list(header.cells) if header else [""] * max(width, rows[0].filled)
+    if header and rows and not any(len(row.cells) == len(headings) for row in rows[:20]):
+        indexed = all(row.filled == len(headings) + 1 for row in rows[:20])
+        if indexed and [row.cell(0) for row in rows[:3]] == ["1", "2", "3"][: len(rows)]:
+            headings.insert(0, "")  # R numbers its rows, and gives that column no heading.
+    columns = range(len(headings))
+    numeric = [is_numeric(rows, column) for column in columns]
+    if not header and len(headings) > 2 and not any(numeric[2:]):
+        numeric[2] = any(re.match(r"[+\-]?[.\d]", row.cell(2)) for row in rows)  # A spoilt weight.
+    return Described(
+        headings,
+        numeric,
+        [bool(headings[c]) or any(row.cell(c) for row in rows) for c in columns],
+        lambda column: {row.cell(column) for row in rows} - {""},
+        place,
+    )
+
+
+def _refuse_possible_header(found: Found, first: Row) -> None:
+    """Without numbers to go by, a header shows only in that its words never come again."""
+    counts = np.bincount(np.concatenate([found.pre, found.post]))
+    is_apart = counts[found.pre[0]] == counts[found.post[0]] == 1
+    if is_apart and np.mean(counts == 1) < 0.5:
+        raise ValueError(
+            f"line {first.line} may be a header, or a synapse between two neurons that have no "
+            f"other. Pass header={first.line}, or header=False"
+        )
+
+
+def _summary(table: Described, roles: Roles, count: int, used: set[int | None]) -> str:
+    ends = f"from column {table.title(roles.pre)} to {table.title(roles.post)}"
+    weights = "each counts 1" if roles.weight is None else f"weights in {table.title(roles.weight)}"
+    unused = [table.title(c) for c, filled in enumerate(table.filled) if filled and c not in used]
+    rest = f" Not used: {', '.join(unused[:8])}." if unused else ""
+    return f"A list of {count:,} rows {ends}; {weights}.{rest}"

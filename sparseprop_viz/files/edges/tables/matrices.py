@@ -1,0 +1,152 @@
+"""Read a table with a row for each sender and a column for each target, or the other way round."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from ....kernels.jit import Floats
+from ..found import Found, check_weights
+from ..options import Options
+from . import labels
+from .direction import statements
+from .grid import Columns, Grid
+from .headings import is_total
+from .margins import Matrix
+from .numerals import Spoilt, is_numeral, value_of
+
+
+def read_matrix(grid: Grid, matrix: Matrix, options: Options) -> Found:
+    options.refuse_columns("a matrix")
+    top, across, column = matrix.header or matrix.first, matrix.column_labels, matrix.label_column
+    body = [row for row in grid.plain_rows if row.line >= matrix.first.line]
+    width = max(matrix.columns[-1] + 1, len(top.cells) if matrix.header else 0)
+    is_labelled = column is not None and bool(across)
+    if is_labelled:  # The labels may be repeated on the right.
+        width = max(width, *(len(row.cells) for row in body[:3]))
+    for cell in across or ():
+        if isinstance(cell, Spoilt):
+            raise ValueError(f"{cell.place}: {cell.reason}")
+    for gap in sorted(set(range(matrix.columns[0], matrix.columns[-1])) - set(matrix.columns)):
+        if not top.cell(gap) and any(is_numeral(row.cell(gap)) for row in body):
+            raise ValueError(f"{grid.place(top)}column {gap + 1} has numbers, but no name")
+    texts = [] if column is None else range(column, -1, -1)  # The labels, then groups and titles.
+    table = grid.read(matrix.first.line, matrix.header, texts, matrix.columns, width)
+    beside = {cell for each in table.texts[1:] for cell in each.distinct()}
+    down = None
+    if column is not None:
+        table = _without_margins(table, across)
+        down = [table.texts[0].at(row) for row in range(len(table.rows))]
+        if "" in down:
+            table.refuse(down.index(""), "it has numbers, but no name")
+    elif not across and len(table.rows) == len(matrix.columns) + 1 and _are_ids(table.numbers[0]):
+        across = [matrix.first.cell(c) for c in matrix.columns]
+        table = table.only(np.arange(len(table.rows)) > 0)
+    table.check([*table.texts[:1], table.spoilt])
+    values = table.numbers
+    if not len(values) or (not is_labelled and len(values) != values.shape[1]):
+        raise ValueError(
+            f"{grid.place(matrix.first)}it has {len(values):,} rows of {values.shape[1]:,} "
+            'numbers, which is no square matrix. If it is a list, pass format="list"'
+        )
+    for row in np.flatnonzero(np.isnan(values[:, -1])) if table.count_cells else ():
+        # Empty cells are zeros, but a row with cells missing has lost some.
+        if (
+            table.count_cells
+            and (count := table.count_cells(table.rows[row])) <= matrix.columns[-1]
+        ):
+            table.refuse(row, f"it has {count:,} cells, and the other rows {width:,}")
+    if down and across:
+        values, down, across = _without_totals(values, down, across)
+    pre, post = np.nonzero((values != 0) & ~np.isnan(values))
+    found = Found(len(values), pre, post, values[pre, post], None, [])
+    check_weights(found.weight, lambda j, reason: table.refuse(pre[j], reason))
+    _label(found, down or across, across or down, grid.place(top), options)
+
+    above = [row for row in grid.rows if row.line < top.line]
+    right = [cell for row in body for cell in row.cells[matrix.columns[-1] + 1 :]]
+    corner = -1 if column is None else column
+    said = statements(
+        above, matrix.header, [*matrix.beside, *beside, *right], corner, matrix.columns[0]
+    )
+    if len(said) > 1 and not options.transpose and options.format is None:
+        raise ValueError(
+            f"{grid.place(top)}its titles leave open which side has the senders. Pass "
+            'transpose=True if it is the columns, or format="matrix" if it is the rows'
+        )
+    found.columns_send = said == {True}
+    senders = "columns" if options.transpose or found.columns_send else "rows"
+    found.notes.append(f"A matrix of {len(values):,} × {values.shape[1]:,}; {senders} are senders.")
+    return found
+
+
+def _without_margins(table: Columns, across: list[str] | None) -> Columns:
+    """Leave out totals, notes, and the labels where they are repeated below."""
+    label, empty = table.texts[0], np.isnan(table.numbers).all(axis=1)
+    has_words = table.spoilt.where(bool).any(axis=1) if table.spoilt else np.zeros_like(empty)
+    is_named, known = label.where(bool), set(across or ())
+    is_neuron = label.where(known.__contains__) if across else is_named
+    is_out = label.where(is_total) | (empty & ~has_words & ~is_neuron)
+    for group in table.texts[1:]:
+        is_out |= ~is_named & group.where(lambda cell: is_total(cell) or cell == "All")
+    is_last = np.cumsum(~empty[::-1])[::-1] == 0
+    is_out |= is_last & ~is_named
+    for row in np.flatnonzero(~is_neuron & (has_words | ~is_named)) if across else ():
+        if _repeats(table, row, across or []):
+            is_out[row] = True
+            is_out[row:] |= is_last[row:] & ~is_neuron[row:]
+    return table.only(~is_out)
+
+
+def _repeats(table: Columns, row: int, across: list[str]) -> bool:
+    """Allows for slips."""
+    same = table.numbers[row] == [value_of(label, ".") for label in across]
+    if spoilt := table.spoilt:
+        words = [spoilt.cells[code].casefold() for code in spoilt.codes[row]]
+        same |= np.array([word == x.casefold() for word, x in zip(words, across, strict=True)])
+    return bool(2 * same.sum() > len(across))
+
+
+def _without_totals(values: Floats, down: list[str], across: list[str]) -> tuple[Any, ...]:
+    """pandas puts them last, under "All" or under a name of the user's."""
+    are_sums = down[-1] == across[-1] and min(values.shape) > 2 and max(values.shape) > 3
+    if are_sums:
+        edges = [np.nansum(values[:-1], axis=0), np.nansum(values[:, :-1], axis=1)]
+        are_sums = values[-1, -1] != 0 and all(
+            np.allclose(sums, np.nan_to_num(last), atol=0)
+            for sums, last in zip(edges, [values[-1], values[:, -1]], strict=True)
+        )
+    rows, columns = (
+        len(side) - (len(side) > 1 and bool(are_sums or side[-1] == "All"))
+        for side in (down, across)
+    )
+    return values[:rows, :columns], down[:rows], across[:columns]
+
+
+def _are_ids(values: Floats) -> bool:
+    return len(set(values.tolist())) == len(values) and bool(np.all(values == np.floor(values)))
+
+
+def _label(
+    found: Found, down: list[str] | None, across: list[str] | None, top: str, options: Options
+) -> None:
+    def refuse(place: int, reason: str) -> None:
+        raise ValueError(f"{top}among the labels, {reason}")
+
+    n = options.n
+    if down is None or across is None:
+        if n not in (None, found.n):
+            raise ValueError(f"n={n}, but it is a matrix of {found.n:,} neurons")
+        return
+    for side in (across, down) if options.format is None else ():
+        label, count = Counter(side).most_common(1)[0]
+        if count > 1:
+            advice = 'Keep one table to a file, or pass format="matrix" to add them up'
+            refuse(0, f"{label[:40]!r} is {count} times on one side. {advice}")
+    cells = labels.tidy([*across, *down], refuse)
+    if n is None:
+        found.names, places = labels.in_given_order(cells, cells)
+    else:
+        places = labels.as_indices(cells, n, refuse)
+    found.n = n or len(found.names or ())
+    found.pre, found.post = places[len(across) + found.pre], places[found.post]

@@ -1,0 +1,149 @@
+"""Further columns of a list that change what its rows mean: signs, and the end that lists a row."""
+
+import json
+import re
+
+import numpy as np
+
+from ....kernels.jit import Floats
+from ..found import Found
+from .coded import Coded
+from .columns import Described
+from .headings import end_of, names_an_end, words_of
+from .numerals import is_blank, is_numeral, value_of
+
+_SMALL = 20_000  # Rows, up to which every column of kinds is worth reading.
+_SENDING = {"s", "sp", "send", "sends", "sent", "out", "output", "outgoing", "efferent", "pre"}
+_RECEIVING = {"r", "rp", "receive", "receives", "received", "in", "input", "incoming", "afferent"}
+_SENDING |= {"downstream", "outputs"}
+_RECEIVING |= {"upstream", "inputs", "post"}
+_SIDES = _SENDING | _RECEIVING | {"ej", "nmj", "gap"}
+_NEGATIVE = re.compile(r"[-−–](1([.,]0*)?)?|i|inh|inhib\w*|neg|negative", re.IGNORECASE)
+_POSITIVE = re.compile(r"\+|\+?1([.,]0*)?|e|ex|exc|excit\w*|pos|positive", re.IGNORECASE)
+_SIGN_WORDS = re.compile(r"signs?|signed|sgn|polarity|valence|ei|dale|exc|inh|excit\w+|inhib\w+")
+_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_TRANSMITTERS = {"gaba", "gabaergic", "glycine"}
+
+
+def worth_reading(table: Described, free: list[int], weight: int | None, length: int) -> list[int]:
+    """Judged by the first rows, which may well be all of one kind."""
+    sizes = set() if weight is None else set(map(_size, table.labels_of(weight))) | {0.0}
+
+    def is_telling(column: int) -> bool:
+        cells = {cell.casefold() for cell in table.labels_of(column)}
+        if _names_signs(table.headings[column]):
+            return True
+        if not cells or max(map(len, cells)) > 40:
+            return False
+        if table.numeric[column]:
+            return set(map(_size, cells)) <= sizes or set(map(_size, cells)) <= {0, 1}
+        is_known = cells <= _SIDES or cells & _TRANSMITTERS or all(map(_sign, cells))
+        return bool(is_known) or (length <= _SMALL and len(cells) <= 12)
+
+    return list(filter(is_telling, free[:50]))
+
+
+def refuse_both_sides(table: Described, column: int, kinds: Coded, found: Found) -> None:
+    """WormAtlas lists a synapse once from its sender (S, Sp) and once from its target (R, Rp)."""
+    cells = sorted(filter(None, kinds.distinct()))
+    folded = {cell.casefold() for cell in cells}
+    sending = [cell for cell in cells if cell.casefold() in _SENDING]
+    is_marked = sending and folded & _RECEIVING and 2 * len(folded & _SIDES) > len(folded)
+    if not is_marked and not table.numeric[column] and not names_an_end(table.headings[column]):
+        sending = _mirrored(cells, kinds, found)
+    elif not is_marked:
+        return
+    if sending:
+        where = json.dumps({table.headings[column] or column: sending}, ensure_ascii=False)
+        where = where if table.headings[column] else where.replace(f'"{column}"', str(column), 1)
+        what = f"has the kinds {', '.join(cells[:12])}, and seems to list synapses from both ends"
+        raise table.doubt(what, [column], f"where={where}, or other kinds, to choose the rows")
+
+
+def _mirrored(cells: list[str], kinds: Coded, found: Found) -> list[str]:
+    """A kind whose rows all come again backwards, under another kind."""
+    if len(found.pre) > _SMALL or len(cells) > 12 or all(map(_sign, cells)):
+        return []
+    rows: dict[str, set[tuple[int, int, float]]] = {}
+    columns = (found.pre.tolist(), found.post.tolist(), found.weight.tolist())
+    for code, row in zip(kinds.codes.tolist(), zip(*columns, strict=True), strict=True):
+        rows.setdefault(kinds.cells[code], set()).add(row)
+    for kind, own in rows.items():
+        backwards = {(post, pre, weight) for pre, post, weight in own}
+        if len(own - backwards) > 1 and backwards in rows.values():
+            return [kind]
+    return []
+
+
+def apply_signs(
+    table: Described, others: dict[int, Coded], weight: int | None, found: Found
+) -> None:
+    """Counts get their signs from a signed copy, or from a column that plainly holds signs."""
+    if not others or (found.weight < 0).any():
+        return
+    doubts = []
+    for column, kinds in sorted(others.items(), key=lambda item: not table.numeric[item[0]]):
+        heading, cells = table.headings[column], set(filter(None, kinds.distinct()))
+        if table.numeric[column] and weight is not None and found.weight.max(initial=0) != 1:
+            values = _values(kinds, cells)
+            if (values < 0).any() and np.all((np.abs(values) == found.weight) | (values == 0)):
+                return _take(found, values, table, column)
+        if 1 in map(end_of, words_of(heading)) and "receptor" not in words_of(heading):
+            continue  # It describes the target.
+        negative, is_clear = _negative(heading, cells)
+        if negative:
+            doubts.append((not is_clear, column, negative))
+        elif gaba := [cell for cell in cells if cell.casefold() in _TRANSMITTERS]:
+            advice = f'by={table.title(column)}, inhibitory="{gaba[0]}"'
+            found.doubt = f"All synapses excite, also those with {gaba[0]}. Pass {advice}."
+    for is_unclear, column, negative in sorted(doubts)[:1]:
+        if is_unclear:
+            ignoring = False if weight is None else table.title(weight)
+            advice = (
+                f'by={table.title(column)} with inhibitory="{negative[0]}", or weight={ignoring}'
+            )
+            raise table.doubt("may hold signs", [column], f"{advice} to leave them out")
+        signs = np.where(others[column].where(negative.__contains__), -1, 1)
+        _take(found, signs * found.weight, table, column)
+
+
+def _take(found: Found, weights: Floats, table: Described, column: int) -> None:
+    found.weight, found.doubt, found.signs = weights, "", column
+    found.notes.append(f"Signs are from column {table.title(column)}.")
+
+
+def _negative(heading: str, cells: set[str]) -> tuple[list[str], bool]:
+    """The cells that mean inhibition, and whether nothing else can be meant."""
+    cells = {cell for cell in cells if not is_blank(cell)}
+    truths = {cell: _TRUTHS.get(cell.casefold().removesuffix(".0")) for cell in cells}
+    claims = {_sign(word) for word in words_of(heading) if len(word) > 2} - {0}
+    if len(claims) == 1 and None not in truths.values():  # As under "is_inhibitory".
+        return sorted(cell for cell in cells if truths[cell] == (claims == {-1})), True
+    negative = sorted(cell for cell in cells if _sign(cell) < 0)
+    rest = [cell for cell in cells if not _sign(cell)]
+    if any(cell.casefold().startswith("inh") for cell in negative):
+        return negative, True
+    if _names_signs(heading):
+        below = sorted("-*" for cell in rest if value_of(cell.replace(",", "."), ".") < 0)
+        zeros = [cell for cell in rest if truths[cell] is False and not negative]
+        return below[:1] or negative or zeros, not rest
+    is_mixed = len(negative) + len(rest) < len(cells)
+    return negative if is_mixed and all(_size(cell) == 0 for cell in rest) else [], False
+
+
+def _values(kinds: Coded, cells: set[str]) -> Floats:
+    values = [value_of(x.replace(",", "."), ".") if x in cells else 0.0 for x in kinds.cells]
+    return np.array(values)[kinds.codes]
+
+
+def _size(cell: str) -> float:
+    return abs(value_of(cell.replace(",", "."), ".")) if is_numeral(cell) else -1
+
+
+def _sign(cell: str) -> int:
+    return -1 if _NEGATIVE.fullmatch(cell) else 1 if _POSITIVE.fullmatch(cell) else 0
+
+
+def _names_signs(heading: str) -> bool:
+    words = words_of(heading)
+    return any(map(_SIGN_WORDS.fullmatch, words)) or {"e", "i"} <= set(words)
