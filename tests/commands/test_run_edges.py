@@ -53,3 +53,12 @@ def test_mistakes_get_one_line(path, flags, message, capsys):
     assert main(["run", "--edges", str(path), *flags.format(path=path).split()]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert re.search(message, line)
+
+
+def test_where_chooses_rows_as_the_message_spells_it(tmp_path, capsys):
+    path = tmp_path / "worm.csv"
+    path.write_text("Neuron 1,Neuron 2,Type,Nbr\nA,B,S,2\nB,A,R,2\nB,C,Sp,3\nC,B,Rp,3\n")
+    assert main(["run", "--edges", str(path)]) == 1
+    assert "Pass where=Type:S,Sp, " in capsys.readouterr().err
+    read = run(path, "--scale 0.01 --read where=Type:S,Sp", capsys)["read"]
+    assert read.startswith("3 neurons and 2 connections")

@@ -58,6 +58,9 @@ def test_other_corners_leave_the_senders_in_the_rows(read_saved, corner):
         f"Data from our lab. Rows sorted according to name,,,\n,a,b,c\n{FORWARD}",
         f"Source: our lab,,,\n,a,b,c\n{FORWARD}",
         ",pre,a,b,c\npost,,,,\na,,0,0,0\nb,,5,0,0\nc,,0,7,0\n",
+        ",,Presynaptic cells of L1,,\n,,a,b,c\nPostsynaptic cells of L1,a,,,\n,b,5,,\n,c,,7,\n",
+        f"posttype,A,B,C\n{BACKWARD}",
+        f",0,1,2\n{FORWARD}",
         "name,class,a,b,c\na,sensory,0,5,0\nb,inter,0,0,7\nc,motor,0,0,0\n",
     ],
 )
@@ -66,7 +69,9 @@ def test_titles_above_and_beside_give_the_direction(read_saved, text):
     assert (pairs_of(edges), edges.n) == (CHAIN, 3)
 
 
-@pytest.mark.parametrize("top", [",Pre,,\npre,a,b,c\n", "Presynaptic,,,\n,a,b,c\n"])
+@pytest.mark.parametrize(
+    "top", [",Pre,,\npre,a,b,c\n", "Presynaptic,,,\n,a,b,c\n", ",w,,\npost,a,b,c\n"]
+)
 def test_unclear_titles_are_settled_either_way(read_saved, top):
     with pytest.raises(ValueError, match=r'transpose=True if.*format="matrix" if'):
         read_saved(top + FORWARD)
@@ -158,6 +163,16 @@ def test_pandas_pivots_with_other_senders_than_targets(read, pivot, ids):
             assert (pairs_of(edges), edges.n) == (wanted, senders + targets), (way, senders)
 
 
+def test_empty_cells_neither_shift_a_matrix_nor_lose_a_neuron(read):
+    assert pairs_of(read("a,b,c\na,,5,\nb,,,7\nc,,,\n")) == CHAIN
+    edges = read("type_pre,Ka,Kb\nP1,,\nP2,5,\nP3,,\n")
+    assert (pairs_of(edges), edges.n) == ({("P2", "Ka"): 5}, 5)
+    for seed in range(100):
+        matrix = np.random.default_rng(seed).choice([0, 0, 1, 2, 3], (6, 6)) + np.eye(6)
+        text = pd.DataFrame(matrix).replace(0, np.nan).to_csv(index=False, header=False)
+        np.testing.assert_array_equal(read(text).to_scipy().toarray(), matrix)
+
+
 def test_a_frame_is_matched_by_its_labels_and_keeps_the_meaning_of_indices():
     frame = pd.DataFrame([[0, 5, 0], [0, 0, 7], [0, 0, 0]], list("abc"), list("abc"))
     assert pairs_of(sp.Edges.from_scipy(frame.iloc[::-1])) == CHAIN
@@ -195,6 +210,7 @@ def test_ids_round_an_empty_corner_may_be_a_first_row(read):
         (f",a,b,c\n{FORWARD},a,b,c\n{BACKWARD}", "'a' is 2 times on one side"),
         (",a,,c\na,0,5,0\nb,0,0,7\nc,0,0,0\n", "column 3 has numbers, but no name"),
         (",a,b,c\na,0,5,0\nb,0,0,7\nc,x,y,z\n", "'x' is not a number"),
+        ("a,b,c,pre\n0,5,0,a\n0,0,7,b\n0,0,0,c\n", "needs its labels on the left"),
         ("neuron,a,b,c\na,-,5,-\nb,-,-,7\nc,-,-,-\n", "'-' is not a number"),
     ],
 )

@@ -56,8 +56,16 @@ def test_both_ends_show_under_any_words_and_far_down(read):
     assert len(read("pre,post,side,weight\na,b,L,2\nb,a,R,2\nb,c,R,1\n")) == 3
 
 
+def test_part_of_such_a_table_is_asked_about_too(read):
+    top = "Neuron 1,Neuron 2,Type,Nbr\n"
+    with pytest.raises(ValueError, match=r'\["R", "Rp"\]\} with transpose=True'):
+        read(top + "B,A,R,2\nC,B,Rp,3\n")
+    with pytest.raises(ValueError, match=r'where=\{"Type": \["S"\]\}'):
+        read(top + "A,B,S,2\nC,NMJ,NMJ,4\n")
+
+
 def test_where_tells_of_values_that_are_not_there(read):
-    with pytest.raises(ValueError, match="no row is left. where names 'X'"):
+    with pytest.raises(ValueError, match=r"no row is left\. where names 'X'"):
         read(WORM, where={"Type": "X"})
     with pytest.warns(UserWarning, match="where names 'SP'"):
         assert len(read(WORM, where={"Type": ["S", "SP"]})) == 1

@@ -55,7 +55,7 @@ def read_npz(data: bytes, options: Options) -> Found:
     if "format" in members and str(_array(members["format"])) == FORMAT:
         raise ValueError("it is a saved network. Open it with sp.load, and take its .synapses")
     if len(members) == 1:
-        return read_npy(*members.values(), options)
+        return read_npy(members.popitem()[1], options)
     arrays = {name: _array(member) for name, member in members.items()}
     if not {"format", "shape", "data"} <= arrays.keys():
         shapes = {array.shape for array in arrays.values()}

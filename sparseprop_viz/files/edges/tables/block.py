@@ -7,9 +7,9 @@ import numpy as np
 
 from ..options import Options
 from .grid import Grid, Row
-from .headings import end_candidates, find
+from .headings import end_candidates, find, names_an_end
 from .margins import WIDEST_LIST, Matrix, labelled_matrix
-from .numerals import is_blank, is_numeral, sure_decimal_mark, value_of
+from .numerals import is_blank, is_entry, is_numeral, sure_decimal_mark, value_of
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,8 @@ def find_block(grid: Grid, options: Options) -> Matrix | Listing:
             is_list = is_list and all(end_candidates(header.cells))
         only_titles = header is not None and header.filled == 2 and grid.width > 3
         matrix = labelled_matrix(grid, options, must_share=is_list and not only_titles)
+        if not matrix and not is_list:
+            _refuse_labels_on_the_right(grid)
         if matrix := matrix or (None if is_list else _plain_matrix(grid, options)):
             return matrix
         if options.format == "matrix":
@@ -88,7 +90,9 @@ def _split_off_titles(rows: list[Row], width: int, no_header: bool) -> Listing:
     first = 0
     for row in rows[:-1]:
         is_wordy = bool(numeric) and not any(is_numeral(row.cell(column)) for column in numeric)
-        has_other_shape = row.filled < min(least, 2) or (row.filled > width and width > 1)
+        has_other_shape = row.filled < min(least, 2) or (
+            row.filled > width > 1 and not all(map(is_numeral, row.cells))
+        )
         has_other_shape |= row.filled < least and not row.has_numerals
         is_familiar = row.filled > 1 and names & set(row.cells[:2]) and row.filled <= width
         if is_familiar or not (is_wordy or has_other_shape):
@@ -123,6 +127,17 @@ def _refuse_adjacency(grid: Grid) -> None:
         )
 
 
+def _refuse_labels_on_the_right(grid: Grid) -> None:
+    top, *rows = [row for row in grid.plain_rows if row.filled > 1] or grid.plain_rows
+    last = len(top.cells) - 1
+    down = {row.cell(last) for row in rows}
+    if last < 2 or len(down) < max(len(rows), 2) or any(map(is_entry, down)):
+        return
+    are_labels = not top.cells[-1] or names_an_end(top.cells[-1]) or down <= {*top.cells}
+    if are_labels and all(is_entry(cell) for row in rows[:10] for cell in row.cells[:last]):
+        raise ValueError(f"{grid.place(top)}a matrix needs its labels on the left. Move them there")
+
+
 def _plain_matrix(grid: Grid, options: Options) -> Matrix | None:
     """A block of numbers, with labels along one side at most."""
     rows = grid.plain_rows
@@ -148,9 +163,14 @@ def _plain_matrix(grid: Grid, options: Options) -> Matrix | None:
             return None
     if options.format is None and len({len(row.cells) for row in body}) > 2:
         _refuse_adjacency(grid)
+    full = [row for row in rows[:start] if row.filled >= len(columns) == len(row.cells) - 1]
+    if has_row_labels and len(full) > 1 and options.header is None:
+        raise ValueError(f"{grid.place(full[1])}it is neither the labels nor a row of numbers")
     above = rows[start - 1] if start else None
     if above and not has_row_labels and above.filled == len(columns):
         return Matrix(body[0], columns, above, [cell for cell in above.cells if cell])
+    if above and not has_row_labels and columns[0] and all(map(above.cell, columns)):
+        return Matrix(body[0], columns, above, [above.cells[c] for c in columns])  # With a corner.
     return Matrix(body[0], columns, label_column=label_column) if columns else None
 
 

@@ -22,6 +22,7 @@ def statements(
     the labels, which include the line on which pandas names its index.
     """
     said = {each for row in above for each in _of_sentence(" ".join(row.cells))}
+    beside = set(beside)
     of_rows = _of_titles(beside, 0)
     tops = [row for row in above[-4:] if not row.is_comment]
     corners = [cell for row in tops for cell in row.cells[: column + 1] if is_axis_title(cell)]
@@ -34,10 +35,23 @@ def statements(
     lone = [_ends(cell)[0] for cell in own if len(_ends(cell)) == 1 and not _of_sentence(cell)]
     if lone and of_rows == {lone[0] != 1}:  # Then the corner is the title of its own line.
         return said
-    has_levels = bool(header and tops and tops[-1].filled >= header.filled - 1 > 1)
+    has_levels = bool(header and tops and tops[-1].cell(first))
     if (has_levels if lone else corners) and not said:  # It could belong to either side.
         return {False, True}
-    return said | {end != 0 for end in lone}
+    return said | {end != 0 for end in lone} or _of_phrases(beside, titles)
+
+
+def _of_phrases(beside: Iterable[str], titles: Iterable[str]) -> set[bool]:
+    """A longer title, such as "presynaptic sites in the adult", is sure only with a partner."""
+    rows, columns = (
+        {
+            ends[0] != side
+            for cell in cells
+            if "syn" in cell.lower() and len(ends := _ends(cell)) == 1
+        }
+        for side, cells in enumerate([beside, titles])
+    )
+    return rows if rows == columns else {False, True} if True in rows | columns else set()
 
 
 def _ends(text: str) -> list[int]:

@@ -35,6 +35,7 @@ _UNITS |= {"us": 1e6, "μs": 1e6, "microseconds": 1e6}
 _END_OF = {word: end for pair in _ENDS for end, words in enumerate(pair) for word in words}
 _END_OF |= {"senders": 0, "receivers": 1, "recipient": 1, "presynapse": 0, "postsynapse": 1}
 _KINDS = _LABELS | {"type", "class", "group", "celltype", "population", "region", "area"}
+_END_OF |= {end + kind: j for j, end in enumerate(["pre", "post"]) for kind in _KINDS}
 _AXES = _KINDS | {"partner", "side", "row", "column", "col", "in", "the"}
 _NO_NEURONS = {"query", "filter", "rule", "count", "degree", "size", "x", "y", "z", "num", "total"}
 _TOTALS = re.compile(r"((grand|row|col|column)[ _])?(totals?|sums?):?|σ|summe|gesamt")

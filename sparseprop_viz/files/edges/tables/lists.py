@@ -56,6 +56,7 @@ def read_list(grid: Grid, listing: Listing, options: Options) -> Found:
         remarks.refuse_both_sides(described, other, column[other], found)
     if options.weight is None and options.inhibitory is None:
         remarks.apply_signs(described, {c: column[c] for c in others}, roles.weight, found)
+        found.doubt = remarks.about_transmitters(described, free, found)
     found.kinds = None if roles.by is None else column[roles.by]
     found.doubt = f"{doubt} {found.doubt}".strip()
     used = {roles.pre, roles.post, roles.weight, roles.by, delay, found.signs, *where}
@@ -153,8 +154,10 @@ def _describe(header: Row | None, rows: list[Row], width: int, place: str) -> De
     headings = list(header.cells) if header else [""] * max(width, rows[0].filled)
     if header and rows and not any(len(row.cells) == len(headings) for row in rows[:20]):
         indexed = all(row.filled == len(headings) + 1 for row in rows[:20])
-        if indexed and [row.cell(0) for row in rows[:3]] == ["1", "2", "3"][: len(rows)]:
-            headings.insert(0, "")  # R numbers its rows, and gives that column no heading.
+        if indexed and [row.cell(0) for row in rows[:3]] in [
+            [*x][: len(rows)] for x in ("012", "123")
+        ]:
+            headings.insert(0, "")  # R and pandas number their rows, under no heading.
     columns = range(len(headings))
     numeric = [is_numeric(rows, column) for column in columns]
     if not header and len(headings) > 2 and not any(numeric[2:]):

@@ -44,7 +44,7 @@ class _Candidate:
     @property
     def shared(self) -> int:
         """How many labels are on both sides, if that is too many for chance."""
-        across, down = set(self.across), self.down
+        across, down = set(map(str.casefold, self.across)), list(map(str.casefold, self.down))
         count = len(across.intersection(down))
         if all(map(is_numeral, across)):
             is_header = len(across) == len(self.columns) and not any(
@@ -95,7 +95,7 @@ def _is_amid_data(found: _Candidate, grid: Grid) -> bool:
     below = [row for row in grid.plain_rows if row.line > header.line]
     unnamed = [row for row in below if is_blank(row.cell(column)) and any(row.cells[column:last])]
     return (
-        any(row.filled > 1 and row.cell(column) for row in numbered)
+        any(not found.shared or row.cell(column) for row in numbered)
         or any(row.filled > len(found.columns) for row in above)
         or any(is_numeral(cell) for row in [header, *below] for cell in row.cells[:column])
         or any(map(_is_no_id, found.across))
@@ -111,8 +111,9 @@ def _candidates(grid: Grid, options: Options) -> Iterator[_Candidate]:
     left = min(next(c for c, cell in enumerate(row.cells) if cell) for row in grid.plain_rows)
     for header in headers:
         below = [row for row in grid.plain_rows if row.line > header.line]
-        lengths = [len(row.cells) for row in below if row.cells[-1]]
-        if 2 * lengths.count(len(header.cells) + 1) > len(below):  # The corner may have no cell.
+        longer = [row for row in below if len(row.cells) == len(header.cells) + 1]
+        is_shifted = any(row.cells[-1] or row.cells[0] == header.cells[0] for row in longer)
+        if is_shifted and 2 * len(longer) > len(below):  # The corner may have no cell.
             shifted = Row(header.line, ("", *header.cells), header.is_comment)
             if found := _candidate(shifted, 0, below):
                 yield found
@@ -129,7 +130,11 @@ def _candidate(header: Row, column: int, below: list[Row]) -> _Candidate | None:
     if len(rows) + 1 < len(labelled) or all(map(is_numeral, cells[column + 1 :])):
         rows = labelled
     beside: list[str] = []
+    is_pivot = header.is_stated or headings.names_an_end(cells[column])
     while rows and not any(rows[0].cells[column + 1 :]) and rows[0].cell(column) not in cells[1:]:
+        label = rows[0].cell(column)
+        if is_pivot and not (headings.names_an_end(label) or headings.is_label(label)):
+            break  # A neuron without synapses, and no title.
         beside += rows.pop(0).cells
     if not rows or is_numeral(cells[column]):
         return None
@@ -217,6 +222,8 @@ def _is_matrix(found: _Candidate, grid: Grid, options: Options) -> bool:
         )
         if not is_distinct or (not says and size == below and corner):
             return False
+        if not corner and size > WIDEST_LIST + 1 and below == size - 1:
+            return True  # Square, with its rows counted.
         if says:
             return not could_be_list or (size > 2 and doubt("the headings of a list"))
         is_index = not corner and (size > 3 or down[0] in ("0", "1"))
@@ -229,6 +236,8 @@ def _is_matrix(found: _Candidate, grid: Grid, options: Options) -> bool:
         )
     if size > 2 and (says or not corner or set(across) & set(down)):
         return True
+    if below == size - 1 > WIDEST_LIST:
+        return doubt("mere titles", 'format="matrix", or header=False if the rows name them')
     return is_distinct and doubt("the headings of another kind of table")
 
 

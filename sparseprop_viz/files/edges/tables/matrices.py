@@ -11,7 +11,7 @@ from ..options import Options
 from . import labels
 from .direction import statements
 from .grid import Columns, Grid
-from .headings import is_total
+from .headings import is_total, names_an_end
 from .margins import Matrix
 from .numerals import Spoilt, is_numeral, value_of
 
@@ -35,7 +35,7 @@ def read_matrix(grid: Grid, matrix: Matrix, options: Options) -> Found:
     beside = {cell for each in table.texts[1:] for cell in each.distinct()}
     down = None
     if column is not None:
-        table = _without_margins(table, across)
+        table = _without_margins(table, across, top.is_stated or names_an_end(top.cell(column)))
         down = [table.texts[0].at(row) for row in range(len(table.rows))]
         if "" in down:
             table.refuse(down.index(""), "it has numbers, but no name")
@@ -61,11 +61,9 @@ def read_matrix(grid: Grid, matrix: Matrix, options: Options) -> Found:
     pre, post = np.nonzero((values != 0) & ~np.isnan(values))
     found = Found(len(values), pre, post, values[pre, post], None, [])
     check_weights(found.weight, lambda j, reason: table.refuse(pre[j], reason))
-    _label(found, down or across, across or down, grid.place(top), options)
-
     above = [row for row in grid.rows if row.line < top.line]
     right = [cell for row in body for cell in row.cells[matrix.columns[-1] + 1 :]]
-    corner = -1 if column is None else column
+    corner = matrix.columns[0] - 1 if column is None else column
     said = statements(
         above, matrix.header, [*matrix.beside, *beside, *right], corner, matrix.columns[0]
     )
@@ -74,25 +72,31 @@ def read_matrix(grid: Grid, matrix: Matrix, options: Options) -> Found:
             f"{grid.place(top)}its titles leave open which side has the senders. Pass "
             'transpose=True if it is the columns, or format="matrix" if it is the rows'
         )
+    if down and across and len(down) == len(across) and not said:
+        down, across = _unless_counted(down, across), _unless_counted(across, down)
+    _label(found, down or across, across or down, grid.place(top), options)
     found.columns_send = said == {True}
     senders = "columns" if options.transpose or found.columns_send else "rows"
     found.notes.append(f"A matrix of {len(values):,} × {values.shape[1]:,}; {senders} are senders.")
     return found
 
 
-def _without_margins(table: Columns, across: list[str] | None) -> Columns:
+def _without_margins(table: Columns, across: list[str] | None, is_pivot: bool) -> Columns:
     """Leave out totals, notes, and the labels where they are repeated below."""
-    label, empty = table.texts[0], np.isnan(table.numbers).all(axis=1)
+    label = table.texts[0]
+    empty: Any = np.isnan(table.numbers).all(axis=1)
     has_words = table.spoilt.where(bool).any(axis=1) if table.spoilt else np.zeros_like(empty)
     is_named, known = label.where(bool), set(across or ())
     is_neuron = label.where(known.__contains__) if across else is_named
-    is_out = label.where(is_total) | (empty & ~has_words & ~is_neuron)
+    is_set_off = np.cumsum(np.diff(table.rows, prepend=table.rows[:1]) > 1) > 0
+    is_lone = is_pivot & ~is_set_off & label.where(lambda cell: cell and " " not in cell)
+    is_out = label.where(is_total) | (empty & ~has_words & ~is_neuron & ~is_lone)
     for group in table.texts[1:]:
         is_out |= ~is_named & group.where(lambda cell: is_total(cell) or cell == "All")
     is_last = np.cumsum(~empty[::-1])[::-1] == 0
     is_out |= is_last & ~is_named
     for row in np.flatnonzero(~is_neuron & (has_words | ~is_named)) if across else ():
-        if _repeats(table, row, across or []):
+        if _repeats(table, int(row), across or []):
             is_out[row] = True
             is_out[row:] |= is_last[row:] & ~is_neuron[row:]
     return table.only(~is_out)
@@ -123,6 +127,12 @@ def _without_totals(values: Floats, down: list[str], across: list[str]) -> tuple
     return values[:rows, :columns], down[:rows], across[:columns]
 
 
+def _unless_counted(side: list[str], other: list[str]) -> list[str]:
+    """pandas counts a side that has no labels. It then has the neurons of the other."""
+    is_counted = side == list(map(str, range(len(side)))) and not any(map(is_numeral, other))
+    return other if is_counted else side
+
+
 def _are_ids(values: Floats) -> bool:
     return len(set(values.tolist())) == len(values) and bool(np.all(values == np.floor(values)))
 
@@ -143,6 +153,9 @@ def _label(
         if count > 1:
             advice = 'Keep one table to a file, or pass format="matrix" to add them up'
             refuse(0, f"{label[:40]!r} is {count} times on one side. {advice}")
+    spelling = {label.casefold(): label for label in down}
+    if len(spelling) == len(across) == len(down) and {*map(str.casefold, across)} == {*spelling}:
+        across = [spelling[label.casefold()] for label in across]  # The same, but for case.
     cells = labels.tidy([*across, *down], refuse)
     if n is None:
         found.names, places = labels.in_given_order(cells, cells)

@@ -37,8 +37,8 @@ def worth_reading(table: Described, free: list[int], weight: int | None, length:
             return False
         if table.numeric[column]:
             return set(map(_size, cells)) <= sizes or set(map(_size, cells)) <= {0, 1}
-        is_known = cells <= _SIDES or cells & _TRANSMITTERS or all(map(_sign, cells))
-        return bool(is_known) or (length <= _SMALL and len(cells) <= 12)
+        is_known = cells <= _SIDES or all(map(_sign, cells))
+        return is_known or (length <= _SMALL and len(cells) <= 12)
 
     return list(filter(is_telling, free[:50]))
 
@@ -48,16 +48,19 @@ def refuse_both_sides(table: Described, column: int, kinds: Coded, found: Found)
     cells = sorted(filter(None, kinds.distinct()))
     folded = {cell.casefold() for cell in cells}
     sending = [cell for cell in cells if cell.casefold() in _SENDING]
-    is_marked = sending and folded & _RECEIVING and 2 * len(folded & _SIDES) > len(folded)
-    if not is_marked and not table.numeric[column] and not names_an_end(table.headings[column]):
-        sending = _mirrored(cells, kinds, found)
+    has_junctions = "nmj" in folded and "NMJ" in (found.names or ())  # Which is no neuron.
+    is_marked = (folded & _RECEIVING or has_junctions) and 2 * len(folded & _SIDES) > len(folded)
+    heading, turned = table.headings[column], ""
+    if is_marked and not sending and "rp" in folded:
+        sending, turned = [x for x in cells if x.casefold() in _RECEIVING], " with transpose=True"
     elif not is_marked:
-        return
+        is_kind = not table.numeric[column] and not names_an_end(heading)
+        sending = _mirrored(cells, kinds, found) if is_kind else []
     if sending:
-        where = json.dumps({table.headings[column] or column: sending}, ensure_ascii=False)
-        where = where if table.headings[column] else where.replace(f'"{column}"', str(column), 1)
+        key, chosen = (json.dumps(x, ensure_ascii=False) for x in (heading or column, sending))
         what = f"has the kinds {', '.join(cells[:12])}, and seems to list synapses from both ends"
-        raise table.doubt(what, [column], f"where={where}, or other kinds, to choose the rows")
+        advice = f"where={{{key}: {chosen}}}{turned}, or other kinds, to choose the rows"
+        raise table.doubt(what, [column], advice)
 
 
 def _mirrored(cells: list[str], kinds: Coded, found: Found) -> list[str]:
@@ -93,9 +96,6 @@ def apply_signs(
         negative, is_clear = _negative(heading, cells)
         if negative:
             doubts.append((not is_clear, column, negative))
-        elif gaba := [cell for cell in cells if cell.casefold() in _TRANSMITTERS]:
-            advice = f'by={table.title(column)}, inhibitory="{gaba[0]}"'
-            found.doubt = f"All synapses excite, also those with {gaba[0]}. Pass {advice}."
     for is_unclear, column, negative in sorted(doubts)[:1]:
         if is_unclear:
             ignoring = False if weight is None else table.title(weight)
@@ -107,8 +107,18 @@ def apply_signs(
         _take(found, signs * found.weight, table, column)
 
 
+def about_transmitters(table: Described, free: list[int], found: Found) -> str:
+    """Which transmitter inhibits depends on the animal, so that is the user's to say."""
+    for column in free[:50]:
+        for cell in sorted(table.labels_of(column)):
+            if cell.casefold() in _TRANSMITTERS and not (found.weight < 0).any():
+                advice = f'by={table.title(column)}, inhibitory="{cell}"'
+                return f"All synapses excite, though the table names {cell}. Pass {advice}."
+    return ""
+
+
 def _take(found: Found, weights: Floats, table: Described, column: int) -> None:
-    found.weight, found.doubt, found.signs = weights, "", column
+    found.weight, found.signs = weights, column
     found.notes.append(f"Signs are from column {table.title(column)}.")
 
 

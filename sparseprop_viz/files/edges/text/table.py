@@ -55,6 +55,10 @@ class Text(Grid):
     ) -> Columns:
         # Empty lines take the place of what is left out, so that the others keep their numbers.
         head = self._head
+        for each in head.lines.values() if header else ():
+            is_skipped = header and header.line < each.number < first and not each.is_comment
+            if is_skipped and each.text.count('"') % 2:
+                raise ValueError(f"line {each.number}: a name runs on. Is a quote left open?")
         body = self._data[head.lines[first].start :]
         if marks := [re.escape(x.encode()) for x in head.comment_marks if _holds(body, x)]:
             body = re.sub(rb"(?m)^[ \t]*(?:%b).*" % b"|".join(marks), b"", body)
