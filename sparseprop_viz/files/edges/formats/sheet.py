@@ -112,7 +112,9 @@ class Sheet(Grid):
     def _numbers(self, block: Any, rows: Any, columns: Sequence[int]) -> tuple[Any, Coded | None]:
         """Only a number that was stored as text needs parsing."""
         is_text = np.array([isinstance(x, str) for x in block.flat], bool).reshape(block.shape)
-        values = np.where(is_text, None, block).astype(float)
+        values = np.array(block, object)
+        values[is_text] = None
+        values = values.astype(float)
         cells, where = list(map(label_of, block[is_text])), np.argwhere(is_text)
 
         def place_of(cell: int) -> str:
