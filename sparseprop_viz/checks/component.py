@@ -68,11 +68,12 @@ class Component(param.Parameterized):
         return cleaned
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in declared_parameters(type(self)):
+        is_public = not name.startswith("_") and name != "name"
+        if is_public and name in type(self).param:
             if name not in self._approved or self._approved[name] is not value:
                 value = self._approve({name: value})[name]
             del self._approved[name]
-        elif not name.startswith("_") and name != "name" and "_approved" in vars(self):
+        elif is_public and "_approved" in vars(self):
             member = getattr(type(self), name, None)
             message = f"{type(self).__name__} has no parameter {name!r}"
             if not isinstance(member, property):
@@ -113,7 +114,8 @@ def declared_parameters(cls: Any) -> dict[str, Any]:
 
 
 def values_of(component: Component) -> dict[str, Any]:
-    return {name: getattr(component, name) for name in declared_parameters(type(component))}
+    names = type(component).param.objects(instance=False)
+    return {name: getattr(component, name) for name in names if name != "name"}
 
 
 def replaced(component: AnyComponent, /, **changes: Any) -> AnyComponent:
