@@ -6,6 +6,8 @@ import warnings
 
 def warn(message: str) -> None:
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("sparseprop_viz."):
+    while frame and frame.f_globals.get("__name__", "").startswith(
+        ("sparseprop_viz.", "contextlib")
+    ):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)

@@ -25,6 +25,7 @@ _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, range)
 _MADE_AT_RUN_TIME = 1 << 9  # The flag of a heap type.
 _BOOKKEEPING = {"__builtins__", "__dict__", "__loader__", "__spec__", "__weakref__", "_abc_impl"}
 _BOOKKEEPING |= {"__annotations__", "__dataclass_fields__", "__dataclass_params__", "__slotnames__"}
+_BOOKKEEPING |= {"__annotate_func__", "__annotations_cache__", "__firstlineno__"}
 # Code that uses one of these depends on more than can be seen from here.
 _READS_OUTSIDE = re.compile(
     r"read(_\w+|lines?|er)?|load(_\w+|txt|mat)?|genfromtxt|fromfile|memmap|open_data\w+|File"

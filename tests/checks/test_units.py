@@ -113,7 +113,7 @@ def test_a_rate_is_converted(rate):
         lambda: sp.LIF(threshold=20 * pq.mV),
         lambda: sp.LIF(drive=[1, 2] * UNITS.mV),
         lambda: sp.Poisson(rate=10 * pq.ms, weight=1),
-        lambda: sp.FixedOutDegree(k=np.timedelta64(5)),
+        lambda: sp.FixedOutDegree(k=np.timedelta64(5, "s")),
         lambda: paper_like(v0=-0.5 * pq.mV),
         lambda: sp.Edges.from_scipy(np.eye(2) * pq.mV),
         lambda: swept("neuron.drive", 1 * pq.mV),

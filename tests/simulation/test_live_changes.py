@@ -89,7 +89,8 @@ def test_new_pulses_count_from_now_and_none_arrives_twice():
     net = sp.Network(neuron=sp.LIF(drive=-1), synapses=unconnected(2), inputs=[first])
     assert net.advance(spikes=2).times.tolist() == [0.5, 1.0]
     net.inputs = [first, sp.Pulses(times=[0.7, 1.0], neurons=[1, 1], weights=2)]
-    spikes = net.advance(seconds=1)
+    with pytest.warns(UserWarning, match="1 of the new pulses"):
+        spikes = net.advance(seconds=1)
     assert (spikes.times.tolist(), spikes.neurons.tolist()) == ([1.0], [1])
 
 

@@ -100,6 +100,13 @@ MEASURES = {
     "property": written("class C:\n  k = property(lambda _: X)\nc = C()\nmeasure = lambda s: c.k"),
     "module": written("def measure(s): return helpers.helper(s)"),
     "import": written("def measure(s):\n  from own_helpers import helper\n  return helper(s)"),
+    "slots": written("class C:\n  __slots__ = 'k'\nc = C()\nc.k = X\nmeasure = lambda s: c.k"),
+    "named tuple": written(
+        "import collections as c\nP = c.namedtuple('P', 'k')(X)\nmeasure = lambda s: P.k"
+    ),
+    "frame": written(
+        "import pandas as pd\nT = pd.DataFrame({'k': [X]})\nmeasure = lambda s: T.k[0]"
+    ),
     "array": written("W = np.full(5, X)\ndef measure(s): return W.sum()"),
 }
 
