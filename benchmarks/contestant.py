@@ -3,6 +3,7 @@
 It uses only public calls, so that it runs on any commit.
 """
 
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -23,8 +24,10 @@ def paper(model: str, n: int) -> Turn:
     return running(sp.presets.paper(n=n, model=model), 0.2)
 
 
-def brunel(inhibitory_tau: float | None) -> Turn:
+def brunel(inhibitory_tau: float | None, threads: int = 1) -> Turn:
     net = sp.presets.brunel()
+    if "threads" in net.param:
+        net.threads = threads
     if inhibitory_tau:
         net.neuron.tau = np.repeat([0.02, inhibitory_tau], net.synapses.sizes)
     return running(net, 0.03, settle=0.1)
@@ -61,6 +64,7 @@ WORKS: dict[str, Callable[[], Turn]] = {
     "eif": lambda: paper("eif", 10**6),
     "small-lif": lambda: running(sp.presets.paper(n=10**4), 20),
     "brunel": lambda: brunel(None),
+    "brunel-two-threads": lambda: brunel(None, threads=2),
     "brunel-two-taus": lambda: brunel(0.01),
     "mixed-drives": lambda: mixed_drives(10**5),
     "record-lif": lambda: recording("lif", 10**5),
@@ -69,6 +73,8 @@ WORKS: dict[str, Callable[[], Turn]] = {
 }
 
 if __name__ == "__main__":
+    if hasattr(os, "sched_setaffinity") and "threads" not in sys.argv[1]:
+        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
     take_turn = WORKS[sys.argv[1]]()
     take_turn()
     print(sp.__file__, flush=True)

@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 
 from .contestant import WORKS
-from .speed import ROOT, figure, heading, row, use_one_core
+from .speed import ROOT, figure, heading, row
 
 
 def unpacked(commit: str) -> Path:
@@ -68,7 +68,6 @@ def main() -> None:
     if not set(options.works) <= WORKS.keys():
         parser.error(f"the works are {', '.join(WORKS)}")
     earlier = unpacked(options.commit)
-    use_one_core()
     heading("work", "µs a spike, then", "now", "gain", "middle half of the turns")
     for work in options.works:
         race(earlier, work, options.turns)

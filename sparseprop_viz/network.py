@@ -9,7 +9,7 @@ import numpy as np
 
 from .checks.component import Component
 from .checks.memory import require_memory
-from .checks.parameters import Choice, Custom, seed_parameter
+from .checks.parameters import Choice, Count, Custom, seed_parameter
 from .checks.signatures import OneOrEach, documented
 from .checks.values import (
     check_indices,
@@ -35,6 +35,7 @@ from .saved.parameters import require_class
 from .simulation.calibration import find_drive
 from .simulation.diagnostics import Diagnostics, diagnose
 from .simulation.driver import Simulation
+from .simulation.helpers import MOST_THREADS
 from .simulation.recipe import ENGINES, PTCS, Recipe, voltages_at
 from .simulation.recording import record_or_undo
 from .simulation.run import Run
@@ -106,6 +107,14 @@ class Network(Component):
         doc="How the phase transition curve, the effect of a pulse, is computed.",
     )
     seed = seed_parameter("Decides the start voltages and the Poisson input.")
+    threads = Count(
+        1,
+        bounds=(1, 4096),
+        softbounds=(1, MOST_THREADS),
+        label="Threads",
+        doc="The most threads that a run may use. Further ones draw Poisson input ahead, and "
+        "change no bit.",
+    )
 
     def __init__(
         self,
@@ -117,6 +126,7 @@ class Network(Component):
         engine: str = "auto",
         ptc: str | NumericalPTC = "auto",
         seed: int = 0,
+        threads: int = 1,
     ) -> None:
         self._run = Run()
 

@@ -1,16 +1,15 @@
-"""Fill the cache on disk with one part of the event loops: compile_kernels.py PART PARTS"""
+"""Fill the cache on disk with one share of the kernels: compile_kernels.py SHARE SHARES"""
 
-import gc
 import sys
 
-import sparseprop_viz as sp
-from sparseprop_viz.simulation.recipe import ENGINES, Recipe
-from sparseprop_viz.simulation.rehearsal import rehearse
+from sparseprop_viz.simulation.recipe import Recipe
+from sparseprop_viz.simulation.rehearsal import every_part, example_of, rehearse
 
 if __name__ == "__main__":
-    gc.disable()
-    part, parts = map(int, sys.argv[1:])
-    neurons, synapses = [sp.LIF(tau=[0.01] * 3), sp.QIF(), sp.EIF()], sp.FixedOutDegree(n=3, k=1)
-    pairs = [(sp.LIF(), "horizon")] + [(each, engine) for each in neurons for engine in ENGINES]
-    for neuron, engine in pairs[part::parts]:
-        rehearse(Recipe.of(sp.Network(neuron=neuron, synapses=synapses, engine=engine)).kind)
+    share, shares = map(int, sys.argv[1:])
+    kinds = every_part()
+    # Each share begins with neurons of its own, and finds most of the rest done by the first.
+    for kind in kinds[share::shares] if share else []:
+        Recipe.first_state(example_of(kind), (-1.0, 0.0))
+    for kind in kinds[share::shares]:
+        rehearse(kind)

@@ -43,7 +43,7 @@ def random_network(seed, engine="auto", noise=False):
         return rng.uniform(low, high, n) if rng.random() < 0.3 else rng.uniform(low, high)
 
     shared = {
-        "tau": value(0.005, 0.02),
+        "tau": rng.choice([0.004, 0.01, 0.03], n) if seed % 5 == 4 else value(0.005, 0.02),
         "drive": value(-0.05, 0.5),
         "refractory": value(0.0005, 0.003) if rng.random() < 0.5 else 0,
     }

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..checks.component import replaced
 from ..kernels.jit import Floats, Integers
+from ..kernels.log import SpikeLog
 from ..kernels.neurons import RESTING
 from ..kernels.waiting import WaitingList
 from ..model.neurons.base import equation_of
@@ -121,7 +122,8 @@ class Walkthrough:
             heap.counters.keys_swept += len(keys)
             yield after(Line.REBASE, offset=0.0)
         for _ in fired:
-            yield after(Line.FIRE, sender=int(heap.take_due(cells, offset, offset)))
+            heap.take_due(cells, offset, one := SpikeLog.empty(1))
+            yield after(Line.FIRE, sender=int(one.neurons[0]))
         senders = _in_waiting_order(fired)
         posts = np.concatenate([self._edges.post[self._edges.pre == each] for each in senders])
         for target in dict.fromkeys(posts.tolist()):
@@ -133,13 +135,13 @@ class Walkthrough:
                     *(1 - (key - offset) / self.period for key in (before, keys[target])),
                 )
                 yield after(Line.PULSE, target=target, pulses=(*step.pulses, pulse))
-                heap.key_changed(keys, target, offset)
+                heap.key_changed(keys, target)
                 yield after(Line.SIFT)
         twin = simulation_of(self._twin).state.engine.counters
         work = int(twin.key_updates + twin.scans * len(keys))
         for sender in senders:
             keys[sender] = real.neurons.keys[sender]
-            heap.key_changed(keys, sender, offset)
+            heap.key_changed(keys, sender)
             heap.counters.key_updates += 1
             yield after(Line.RESET, sender=sender, target=None, conventional_work=work)
 

@@ -133,3 +133,12 @@ def _range(low: float, high: float) -> str:
     if high == math.inf:
         return "" if low == -math.inf else f" of at least {start}"
     return f" from {start} to {end}"
+
+
+def few_distinct(values: Any, most: int) -> Any:
+    """The distinct values in order, or none if there are too many. It sorts no long array."""
+    values = np.ravel(values)
+    found = np.unique(values[: 4 * most])
+    while len(found) <= most and len(rest := values[~np.isin(values, found)]):
+        found = np.union1d(found, rest[: 4 * most])
+    return found.astype(float) if len(found) <= most else np.empty(0)

@@ -1,6 +1,7 @@
 """Simulate without a browser, and print a summary."""
 
 import argparse
+import logging
 import signal
 import sys
 from contextlib import closing, nullcontext
@@ -9,6 +10,7 @@ from pathlib import Path
 from ..checks.values import number, whole_number
 from ..experiments import blueprint
 from ..files.growing import GrowingFile
+from ..kernels.jit import NOTICES
 from ..model.inputs.pulses import Pulses
 from ..network import Network, simulation_of
 from .checkpoint import Job, load_checkpoint
@@ -39,6 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="go on from FILE, or from --checkpoint if that exists",
     )
+    parser.add_argument(
+        "--threads", type=int, default=1, metavar="N", help="to draw Poisson input (default 1)"
+    )
     parser.add_argument("--force", action="store_true", help="overwrite files that exist")
     parser.add_argument("--quiet", action="store_true", help="show no progress")
     parser.add_argument(
@@ -58,6 +63,9 @@ def execute(options: argparse.Namespace) -> int:
     if options.spikes is not None:
         options.spikes = whole_number("--spikes", options.spikes)
     every = number("--checkpoint-every", options.checkpoint_every, 0)
+    threads = whole_number("--threads", options.threads, 1, 4096)
+    if options.quiet:
+        NOTICES.setLevel(logging.ERROR)
     source = _checkpoint_to_resume(options)
     check_distinct(edges=options.edges, out=options.out, checkpoint=options.checkpoint)
     check_distinct(out=options.out, resume=source)
@@ -65,6 +73,7 @@ def execute(options: argparse.Namespace) -> int:
         check_new(options.checkpoint, options.force, "Go on from it with --resume")
 
     net, job, file = _resumed(source, options) if source else _begun(options)
+    net.threads = threads
     before, loop = (job.count, net.time), RunLoop(net, job, file, options.checkpoint)
     try:
         with closing(file) if file else nullcontext():

@@ -12,7 +12,7 @@ import numpy as np
 from ..checks.memory import require_memory
 from .atomic import replacing
 
-FORMAT, VERSION = "sparseprop-viz network", 1
+FORMAT, VERSION = "sparseprop-viz network", 2
 
 _MOST_EXPANSION, _SURELY_SMALL = 200, 10**8
 
@@ -69,14 +69,14 @@ def _contents(archive: zipfile.ZipFile, file_size: int) -> dict[str, Any]:
         raise Refused("is not a saved network")
     if (version := int(array("format_version"))) > VERSION:
         raise Refused(f"is in the newer format {version}. Update sparseprop-viz to open it")
-    if version != VERSION:
+    if version < 1:
         raise ValueError(f"there is no format {version}")
     require_memory(size, "it")
     contents: dict[str, Any] = json.loads(
         array("contents").tobytes(),
         object_hook=lambda item: array(item["array"]) if item.keys() == {"array"} else item,
     )
-    return contents
+    return contents | {"format_version": version}
 
 
 def expect(

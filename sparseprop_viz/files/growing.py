@@ -1,14 +1,21 @@
 """A file that grows batch by batch, and can be taken up again from an earlier length."""
 
 import io
+import math
 import os
 import zlib
 from contextlib import suppress
 from pathlib import Path
 
+_ROW, _TAIL = 32, 2**12  # Bytes that hold a row's time, and the whole last row.
+
 
 class GrowingFile:
-    """What lies beyond the earlier length is not cut off, but compared with what comes again."""
+    """What lies beyond the earlier length is not cut off, but compared with what comes again.
+
+    It holds rows that begin with a time. Where the first difference is only the rounding of a time,
+    as after an update or on another processor, the rest is this run's too, and is written anew.
+    """
 
     def __init__(self, path: Path, mode: str, length: int = 0, checksum: int = 0) -> None:
         """The mode is "x" or "w" to begin, and "r+" to go on from `length`."""
@@ -21,8 +28,13 @@ class GrowingFile:
 
     def append(self, data: bytes) -> None:
         known = min(max(self._end - self.length, 0), len(data))
-        if known and self._file.read(known) != data[:known]:
-            raise self._foreign_end()
+        if known and (earlier := self._file.read(known)) != data[:known]:
+            first = next(j for j, byte in enumerate(earlier) if byte != data[j])
+            row = data.rfind(b"\n", 0, first) + 1
+            if not self._differs_by_rounding(self.length + row, data[row : row + _ROW]):
+                raise self._foreign_end()
+            self.cut()
+            known = 0
         rest = memoryview(data)[known:]
         try:
             while rest:
@@ -35,7 +47,7 @@ class GrowingFile:
         self.checksum = zlib.crc32(data, self.checksum)
 
     def cut(self) -> None:
-        self._end = self._file.truncate(self.length)
+        self._end = self._file.truncate(self._file.seek(self.length))
 
     def check_complete(self) -> None:
         if self._end > self.length:
@@ -46,6 +58,19 @@ class GrowingFile:
 
     def close(self) -> None:
         self._file.close()
+
+    def _differs_by_rounding(self, place: int, row: bytes) -> bool:
+        self._file.seek(place)
+        earlier = self._file.read(_ROW)
+        self._file.seek(max(self._end - _TAIL, place))
+        last = self._file.read(_TAIL).splitlines()[-1]
+        try:
+            old, new, _ = (
+                float(text.partition(b",")[0].rstrip(b"e-")) for text in (earlier, row, last)
+            )
+        except ValueError:
+            return False
+        return old != new and math.isclose(old, new, rel_tol=1e-9, abs_tol=1e-12)
 
     def _checksum_of_start(self) -> int | None:
         checksum, left = 0, self.length

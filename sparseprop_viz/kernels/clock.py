@@ -19,7 +19,6 @@ class Clock(Record):
     origin: float  # The instant of the last rebase, from which the keys count.
     origin_rest: float
     offset: float  # now − origin
-    threshold: float  # A neuron fires now if its key is at most this.
     settling: bool  # Whether the events of this instant are still being worked through.
     reached: float  # Every event before this time has happened.
 

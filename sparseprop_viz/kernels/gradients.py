@@ -17,14 +17,17 @@ a last place.
 import math
 from typing import NamedTuple, Protocol
 
-from .jit import Floats, Integers, Record, inline, kernel
-from .neurons import value_for
+import numpy as np
+
+from .jit import Floats, Integers, Record, Table, inline, kernel, signed
+from .neurons import CHUNK, value_for
 from .numerics.intrinsics import prefetch
-from .tape import CAUSE, KIND, SOURCE, STOP, VOLTAGE, WEIGHT, Kind, TapePage
+from .tape import CAUSE, KIND, SOURCE, STOP, Kind, TapePage
 
 FAR = 1e50  # Stands in for an infinite voltage. Its speed cancels between neighbouring slopes.
-BY_VOLTAGE, BY_DRIVE, BY_TIME = range(3)  # Columns of a page's `values`, once linearised.
+BY_VOLTAGE, BY_DRIVE = range(2)  # Columns of the derivatives by neurons.
 SINCE, FROM, SPEED, TRIGGER = range(4)  # Columns of `Paths.latest`.
+_SINCE, _FROM, _SPEED, _RATE, _SHAPE, _LEVEL, SCRATCH = range(0, 7 * CHUNK, CHUNK)
 _AHEAD = 16  # Entries to prefetch.
 
 
@@ -42,7 +45,7 @@ class Slopes(Protocol):
 
 class Model(NamedTuple):
     slopes: Slopes
-    traits: Floats  # Rows of (τ, shape).
+    traits: Table  # Rows of (τ, shape).
     level: Floats  # The voltage that `slopes` calls zero. Reset and threshold count from it.
     reset: Floats
     threshold: Floats
@@ -59,12 +62,13 @@ class Layout(Record):
 class Paths(NamedTuple):
     """What `linearise` carries from one event to the next."""
 
-    latest: Floats  # Each neuron's last event: time, voltage and speed after it, last excitation.
+    latest: Table  # Each neuron's last event: time, voltage and speed after it, last excitation.
     spike_times: Floats
     unsent: Integers  # Each neuron's first spike whose pulses have not arrived, or −1.
     following: Integers  # Each spike's successor in the same neuron, or −1.
     weight_starts: Integers  # The number of each neuron's first outgoing weight.
     layout: Layout
+    scratch: Floats
 
 
 @kernel
@@ -88,9 +92,9 @@ def linearise(page: TapePage, model: Model, paths: Paths) -> None:
             _linearise_spike(page, first, time, row, model, paths.latest)
         else:
             _identify(row, time, paths)
-            for entry in range(first, row[STOP]):
-                prefetch(paths.latest, 4 * page.targets[min(entry + _AHEAD, len(page.targets) - 1)])
-                _linearise_pulse(page, entry, time, row[CAUSE], model, paths.latest)
+            for start in range(first, row[STOP], CHUNK):
+                part = slice(start, min(start + CHUNK, row[STOP]))
+                _linearise_pulses(page, part, time, row[CAUSE], model, paths)
         first = row[STOP]
 
 
@@ -109,58 +113,87 @@ def _identify(row: Integers, time: float, paths: Paths) -> None:
 
 
 @inline
-def _linearise_pulse(
-    page: TapePage, entry: int, time: float, cause: int, model: Model, latest: Floats
+def _linearise_pulses(
+    page: TapePage, part: slice, time: float, cause: int, model: Model, paths: Paths
 ) -> None:
-    neuron, values = page.targets[entry], page.values[entry]
-    voltage, weight = values[VOLTAGE], values[WEIGHT]
-    if math.isnan(voltage):
-        page.targets[entry] = len(latest)  # A spare neuron, on which nothing depends.
-        values[BY_VOLTAGE] = values[BY_DRIVE] = values[BY_TIME] = 0.0
-        return
-    tau, shape, start, start_speed = _last_event(model, latest, neuron)
-    elapsed = (time - latest[neuron, SINCE]) / tau
-    # The pulses of one instant count as following one another.
-    before, speed, by_voltage, by_drive = start, start_speed, 1.0, 0.0
-    if elapsed > 0:
-        before = min(max(voltage - value_for(model.level, neuron), -FAR), FAR)
-        speed = model.slopes.speed(shape, before)
-        by_voltage, by_drive = model.slopes.sensitivities(
+    """To distinct neurons. Gather, map and scatter, so that the loop in the middle vectorises."""
+    targets, latest, room = page.targets[part], paths.latest, paths.scratch
+    by_voltage, by_drive, by_time = page.by_voltage[part], page.by_drive[part], page.by_time[part]
+    are_alike = len(model.traits) == 1 and len(model.level) == 1
+    for j in range(len(targets)):
+        neuron = targets[j]
+        room[_SINCE + j], room[_FROM + j] = latest[neuron, SINCE], latest[neuron, FROM]
+        room[_SPEED + j] = latest[neuron, SPEED]
+    # Neurons that are alike leave their traits there from one call to the next.
+    for j in range(0 if are_alike and room[_RATE + len(targets) - 1] else len(targets)):
+        row = targets[j] if len(model.traits) > 1 else np.uint32(0)
+        room[_RATE + j], room[_SHAPE + j] = 1 / model.traits[row, 0], model.traits[row, 1]
+        room[_LEVEL + j] = value_for(model.level, signed(targets[j]))
+
+    for j in range(len(targets)):
+        voltage, weight, shape, start = (
+            by_voltage[j],
+            by_drive[j],
+            room[_SHAPE + j],
+            room[_FROM + j],
+        )
+        elapsed, start_speed = (time - room[_SINCE + j]) * room[_RATE + j], room[_SPEED + j]
+        if math.isnan(start_speed):
+            start_speed = model.slopes.speed(shape, start)
+        # The pulses of one instant count as following one another.
+        before = min(max(voltage - room[_LEVEL + j], -FAR), FAR) if elapsed > 0 else start
+        speed, after = model.slopes.speed(shape, before), model.slopes.speed(shape, before + weight)
+        kept, gained = model.slopes.sensitivities(
             shape, start, before, (start_speed, speed), elapsed
         )
-    new_speed = model.slopes.speed(shape, before + weight)
-    values[BY_VOLTAGE], values[BY_DRIVE] = by_voltage, by_drive
-    values[BY_TIME] = (speed - new_speed) / tau
-    latest[neuron, SINCE], latest[neuron, FROM] = time, before + weight
-    latest[neuron, SPEED] = new_speed
-    latest[neuron, TRIGGER] = cause if weight > 0 else latest[neuron, TRIGGER]
+        by_voltage[j], by_drive[j] = (kept, gained) if elapsed > 0 else (1.0, 0.0)
+        by_time[j] = (speed - after) * room[_RATE + j]
+        room[_FROM + j], room[_SPEED + j] = before + weight, after
+        room[_SINCE + j] = math.nan if math.isnan(voltage) else weight
+
+    ahead = page.targets[part.stop :]
+    for j in range(len(targets)):
+        neuron, weight = targets[j], room[_SINCE + j]
+        if j < len(ahead):
+            prefetch(latest, 4 * ahead[j])
+        if math.isnan(weight):
+            targets[j] = len(latest)  # A spare neuron, on which nothing depends.
+            by_voltage[j] = by_drive[j] = by_time[j] = 0.0
+            continue
+        latest[neuron, SINCE], latest[neuron, FROM] = time, room[_FROM + j]
+        latest[neuron, SPEED] = room[_SPEED + j]
+        if weight > 0:
+            latest[neuron, TRIGGER] = cause
 
 
 @inline
 def _linearise_spike(
-    page: TapePage, entry: int, time: float, row: Integers, model: Model, latest: Floats
+    page: TapePage, entry: int, time: float, row: Integers, model: Model, latest: Table
 ) -> None:
-    neuron, values = page.targets[entry], page.values[entry]
+    neuron = page.targets[entry]
     tau, shape, start, start_speed = _last_event(model, latest, neuron)
     elapsed = max(time - latest[neuron, SINCE], 0.0) / tau
     threshold, reset = value_for(model.threshold, neuron), value_for(model.reset, neuron)
     if elapsed == 0 and threshold < FAR:
         row[CAUSE] = int(latest[neuron, TRIGGER])
-        values[BY_VOLTAGE] = values[BY_DRIVE] = 0.0
+        page.by_voltage[entry] = page.by_drive[entry] = 0.0
     else:
         speed = model.slopes.speed(shape, threshold)
         by_voltage, by_drive = model.slopes.sensitivities(
             shape, start, threshold, (start_speed, speed), elapsed
         )
-        values[BY_VOLTAGE], values[BY_DRIVE] = -tau * by_voltage / speed, -tau * by_drive / speed
+        page.by_voltage[entry], page.by_drive[entry] = (
+            -tau * by_voltage / speed,
+            -tau * by_drive / speed,
+        )
     reset_speed = model.slopes.speed(shape, reset)
-    values[BY_TIME] = -reset_speed / tau
+    page.by_time[entry] = -reset_speed / tau
     latest[neuron, SINCE] = time + value_for(model.refractory, neuron)
     latest[neuron, FROM], latest[neuron, SPEED] = reset, reset_speed
 
 
 @inline
-def _last_event(model: Model, latest: Floats, neuron: int) -> tuple[float, float, float, float]:
+def _last_event(model: Model, latest: Table, neuron: int) -> tuple[float, float, float, float]:
     """τ, shape, voltage and speed. The speed is NaN until the neuron's first event."""
     row = neuron if len(model.traits) > 1 else 0
     shape, voltage, speed = model.traits[row, 1], latest[neuron, FROM], latest[neuron, SPEED]
@@ -170,20 +203,20 @@ def _last_event(model: Model, latest: Floats, neuron: int) -> tuple[float, float
 
 
 @kernel
-def backward(page: TapePage, d_neurons: Floats, d_causes: Floats, d_weights: Floats) -> None:
+def backward(page: TapePage, d_neurons: Table, d_causes: Floats, d_weights: Floats) -> None:
     """Carry the loss's derivatives from the end of a page to its start.
 
     `d_neurons` has those by each neuron's voltage after its latest event, and by its drive.
     """
-    targets, slopes = page.targets, page.values
+    targets = page.targets
     for event in range(len(page.times) - 1, -1, -1):
         row = page.events[event]
         first = page.events[event - 1, STOP] if event else 0
         if row[KIND] == Kind.SPIKE.value:
             neuron = targets[first]
-            d_time = d_causes[row[SOURCE]] + d_neurons[neuron, BY_VOLTAGE] * slopes[first, BY_TIME]
-            d_neurons[neuron, BY_VOLTAGE] = d_time * slopes[first, BY_VOLTAGE]
-            d_neurons[neuron, BY_DRIVE] += d_time * slopes[first, BY_DRIVE]
+            d_time = d_causes[row[SOURCE]] + d_neurons[neuron, BY_VOLTAGE] * page.by_time[first]
+            d_neurons[neuron, BY_VOLTAGE] = d_time * page.by_voltage[first]
+            d_neurons[neuron, BY_DRIVE] += d_time * page.by_drive[first]
         else:
             d_time, d_row = 0.0, d_weights[row[SOURCE] :]
             for entry in range(row[STOP] - 1, first - 1, -1):
@@ -191,7 +224,7 @@ def backward(page: TapePage, d_neurons: Floats, d_causes: Floats, d_weights: Flo
                 neuron = targets[entry]
                 d_voltage = d_neurons[neuron, BY_VOLTAGE]
                 d_row[entry - first] += d_voltage
-                d_time += d_voltage * slopes[entry, BY_TIME]
-                d_neurons[neuron, BY_VOLTAGE] = d_voltage * slopes[entry, BY_VOLTAGE]
-                d_neurons[neuron, BY_DRIVE] += d_voltage * slopes[entry, BY_DRIVE]
+                d_time += d_voltage * page.by_time[entry]
+                d_neurons[neuron, BY_VOLTAGE] = d_voltage * page.by_voltage[entry]
+                d_neurons[neuron, BY_DRIVE] += d_voltage * page.by_drive[entry]
         d_causes[row[CAUSE]] += d_time

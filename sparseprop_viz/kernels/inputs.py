@@ -1,12 +1,9 @@
 """Pulses from outside the network: listed ones, and Poisson noise."""
 
-import math
 from typing import NamedTuple
 
-from .clock import Instant, plus
-from .jit import Floats, Indices, Integers, Record, methods, subroutine
-from .numerics import elementary
-from .numerics.random import Word, integer_below, random_word, unit_interval
+from .clock import Instant
+from .jit import Floats, Indices, Integers, Record, Word, methods
 
 NOISE_BLOCK = 512
 
@@ -53,37 +50,3 @@ class Noise(NamedTuple):
 
     def block_start(self) -> Instant:
         return self.block.start, self.block.start_rest
-
-    def next_delay(self) -> float:
-        """Seconds from the start of the block to the next pulse."""
-        if self.total_rate == 0:
-            return math.inf
-        if self.block.next == NOISE_BLOCK:
-            _draw_block(self)
-        return self.delays[self.block.next]
-
-
-@subroutine
-def _draw_block(noise: Noise) -> None:
-    block, delays = noise.block, noise.delays
-    block.start, block.start_rest = plus(noise.block_start(), delays[NOISE_BLOCK - 1])
-    stream = random_word(noise.stream, block.number)
-    block.number += 1
-    block.next = 0
-
-    mean_interval = 1 / noise.total_rate
-    for j in range(len(delays)):
-        delays[j] = -mean_interval * elementary.log(unit_interval(random_word(stream, j)))
-    elapsed = 0.0
-    for j in range(len(delays)):
-        elapsed += delays[j]
-        delays[j] = elapsed
-
-    for j in range(len(delays)):
-        noise.targets[j] = integer_below(random_word(stream, NOISE_BLOCK + j), noise.n)
-        noise.weights[j] = noise.source_weights[0]
-    for source in range(1, len(noise.source_weights)):
-        share_before, weight = noise.source_cdf[source - 1], noise.source_weights[source]
-        for j in range(len(delays)):
-            if unit_interval(random_word(stream, 2 * NOISE_BLOCK + j)) > share_before:
-                noise.weights[j] = weight

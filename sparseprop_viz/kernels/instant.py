@@ -7,46 +7,32 @@
 """
 
 from .clock import end_of_instant, plus
-from .engines import NOBODY
-from .jit import Floats, Indices, Integers, inline, pasted, subroutine
+from .jit import Floats, Indices, Integers, inline, pasted, subroutine, unsigned
 from .neurons import value_for
-from .state import Core, Inbox, State
+from .state import State
 from .tape import Kind, note_pulses, note_spikes, reserve
 
 
 @pasted
-def settle(state: State, core: Core) -> bool:
+def settle(state: State) -> bool:
     """Work through the current instant. False means: enlarge the buffers and call again."""
     while True:
-        if not _fire(state):
+        if not state.engine.take_due(state.neurons, state.clock.offset, state.log):
             return False
-        if state.tape.fill.is_on:
-            if not _tape_has_room(state):
-                return False
-        elif _is_lone_spike(state):
-            _settle_lone_spike(state, core)
+        if state.tape.fill.is_on and not _tape_has_room(state):
+            return False
+        if _is_lone_spike(state):
+            _settle_lone_spike(state)
             return True
         if not _send(state):
             return False
-        if not _deliver(state, core):
+        if not _deliver(state):
             break
         if not (state.wiring.excites or len(state.schedule.targets)):
             break  # Inhibition alone starts no further wave.
     while state.resting.is_due(end_of_instant(state.clock)):
-        _release(core, state.resting.take_first())
+        _release(state, state.resting.take_first())
     return True
-
-
-@pasted
-def _fire(state: State) -> bool:
-    clock, log = state.clock, state.log
-    while log.fill.count < len(log.times):
-        neuron = state.engine.take_due(state.neurons, clock.threshold, clock.offset)
-        if neuron == NOBODY:
-            return True
-        log.times[log.fill.count], log.neurons[log.fill.count] = clock.now, neuron
-        log.fill.count += 1
-    return False
 
 
 @pasted
@@ -73,14 +59,27 @@ def _is_lone_spike(state: State) -> bool:
 
 
 @pasted
-def _settle_lone_spike(state: State, core: Core) -> None:
+def _settle_lone_spike(state: State) -> None:
     """The same steps without the waiting lists. In the paper's networks, all instants are such."""
-    neuron = state.log.neurons[state.log.fill.sent]
-    state.log.fill.sent += 1
-    state.engine.counters.spikes += 1
+    neuron = state.log.neurons[unsigned(state.log.fill.sent)]
+    _stamp_wave(state)
     targets, weights = state.wiring.find_row(neuron, state.neurons.keys)
-    _apply(core, targets, weights, False)
-    _release(core, neuron)
+    _note(state, Kind.SYNAPSES.value, neuron, targets, weights)
+    _apply(state, targets, weights, False)
+    _release(state, neuron)
+
+
+@inline
+def _stamp_wave(state: State) -> None:
+    """Give the neurons that have just fired their time."""
+    log, fill = state.log, state.log.fill
+    wave = log.neurons[fill.sent : fill.count]
+    while fill.sent < fill.count:
+        log.times[unsigned(fill.sent)] = state.clock.now
+        fill.sent += 1
+    if state.tape.fill.is_on:
+        note_spikes(state.tape, state.clock.now, wave)
+    state.engine.counters.spikes += len(wave)
 
 
 @pasted
@@ -91,18 +90,15 @@ def _send(state: State) -> bool:
         return False
     if len(wave) > 1:
         _sort(wave)  # The order in which an engine came upon them must leave no trace.
-    if state.tape.fill.is_on:
-        note_spikes(state.tape, now[0], wave)
+    _stamp_wave(state)
     for neuron in wave:
         state.in_flight.enlist(plus(now, state.delay), neuron)
         state.resting.enlist(plus(now, value_for(state.refractory, neuron)), neuron)
-    state.engine.counters.spikes += len(wave)
-    fill.sent = fill.count
     return True
 
 
 @pasted
-def _deliver(state: State, core: Core) -> bool:
+def _deliver(state: State) -> bool:
     """Apply the pulses that arrive now, and say whether there were any."""
     wiring, schedule, inbox = state.wiring, state.schedule, state.inbox
     now, arrived = end_of_instant(state.clock), False
@@ -115,7 +111,7 @@ def _deliver(state: State, core: Core) -> bool:
             _note(state, Kind.LISTED.value, number, schedule.targets[one], schedule.weights[one])
             schedule.cursor.next += 1
         listed = slice(first, schedule.cursor.next)
-        _accept(core, inbox, schedule.targets[listed], schedule.weights[listed], True, False)
+        _accept(state, schedule.targets[listed], schedule.weights[listed], True, False)
         arrived = True
 
     while state.in_flight.is_due(now):
@@ -123,17 +119,17 @@ def _deliver(state: State, core: Core) -> bool:
         targets, weights = wiring.find_row(sender, state.neurons.keys)
         _note(state, Kind.SYNAPSES.value, sender, targets, weights)
         alone = not (arrived or state.in_flight.is_due(now))
-        _accept(core, inbox, targets, weights, wiring.excites, alone)
+        _accept(state, targets, weights, wiring.excites, alone)
         arrived = True
 
-    if not state.neurons.is_linear() and inbox.fill.count:
+    if inbox.fill.count:
         excites = wiring.excites or len(schedule.targets) > 0
-        _apply(core, inbox.targets[: inbox.fill.count], inbox.weights[: inbox.fill.count], excites)
+        _apply(state, inbox.targets[: inbox.fill.count], inbox.weights[: inbox.fill.count], excites)
         inbox.discard_all()
     return arrived
 
 
-@pasted
+@inline
 def _note(state: State, kind: int, source: int, targets: Indices, weights: Floats) -> None:
     if state.tape.fill.is_on:
         time, offset = state.clock.now, state.clock.offset
@@ -141,27 +137,29 @@ def _note(state: State, kind: int, source: int, targets: Indices, weights: Float
 
 
 @inline
-def _accept(
-    core: Core, inbox: Inbox, targets: Indices, weights: Floats, excites: bool, alone: bool
-) -> None:
-    if alone or core.neurons.is_linear():
-        _apply(core, targets, weights, excites)
+def _accept(state: State, targets: Indices, weights: Floats, excites: bool, alone: bool) -> None:
+    if alone or state.neurons.is_linear:
+        _apply(state, targets, weights, excites)
     else:
-        inbox.collect(targets, weights)
+        state.inbox.collect(targets, weights)
 
 
 @inline
-def _apply(core: Core, targets: Indices, weights: Floats, excites: bool) -> None:
-    core.neurons.receive(targets, weights, core.clock.offset)
-    core.engine.keys_changed(core.neurons.keys, targets, core.clock.threshold, excites)
-    core.engine.counters.key_updates += len(targets)
+def _apply(state: State, targets: Indices, weights: Floats, excites: bool) -> None:
+    neurons, engine = state.neurons, state.engine
+    neurons.receive(targets, weights, state.clock.offset, excites, engine.candidates)
+    if engine.follows_keys:
+        engine.keys_changed(neurons.keys, targets)
+    engine.counters.key_updates += len(targets)
 
 
 @inline
-def _release(core: Core, neuron: int) -> None:
-    core.neurons.release(neuron, core.clock.offset)
-    core.engine.key_changed(core.neurons.keys, neuron, core.clock.threshold)
-    core.engine.counters.key_updates += 1
+def _release(state: State, neuron: int) -> None:
+    neurons, engine = state.neurons, state.engine
+    neurons.release(neuron, state.clock.offset, engine.candidates)
+    if engine.follows_keys:
+        engine.key_changed(neurons.keys, neuron)
+    engine.counters.key_updates += 1
 
 
 @subroutine

@@ -1,32 +1,18 @@
-"""Everything that the event loop reads and changes."""
+"""Everything that the event loop reads and changes, and how its clock moves."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from .clock import TIE, Clock
+from .clock import TIE, Clock, Instant, plus
 from .engines import Engine
 from .inputs import Noise, Schedule
-from .jit import Floats, Indices, Integers, Record, methods
+from .jit import Floats, Indices, Record, Table, inline, methods, subroutine
+from .log import SpikeLog
 from .neurons import Neurons
 from .tape import TapePage
 from .waiting import Fill, WaitingList
 from .wiring import Wiring
-
-
-class LogFill(Record):
-    count: int
-    sent: int  # Spikes before this one have been sent on their way.
-
-
-class SpikeLog(NamedTuple):
-    times: Floats
-    neurons: Integers
-    fill: LogFill
-
-    @staticmethod
-    def empty(capacity: int = 4096) -> "SpikeLog":
-        return SpikeLog(np.empty(capacity), np.empty(capacity, np.int64), LogFill.create())
 
 
 @methods
@@ -70,28 +56,20 @@ class Sampling(Record):
 class Probe(NamedTuple):
     """Samples some neurons' voltages at regular times, into a ring that keeps the latest."""
 
-    chosen: Integers
-    voltages: Floats  # [sample mod length, chosen neuron]
+    chosen: Indices
+    voltages: Table  # [sample mod length, chosen neuron]
     sampling: Sampling
 
     @staticmethod
     def idle() -> "Probe":
-        return Probe(np.empty(0, np.int64), np.empty((0, 0)), Sampling.create(start=np.inf))
+        return Probe(np.empty(0, np.uint32), np.empty((0, 0)), Sampling.create(start=np.inf))
 
     def next_time(self) -> float:
         return self.sampling.start + self.sampling.taken * self.sampling.interval
 
-    def next_due(self) -> float:
+    def due_at(self) -> float:
         """A sample comes after the events of its own instant."""
         return self.next_time() * (1 + TIE)
-
-
-class Core(NamedTuple):
-    """What every event touches. Helpers take this, as the whole state is slow to compile for."""
-
-    clock: Clock
-    neurons: Neurons
-    engine: Engine
 
 
 class State(NamedTuple):
@@ -109,3 +87,25 @@ class State(NamedTuple):
     log: SpikeLog
     probe: Probe
     tape: TapePage
+
+
+@inline
+def move_clock(state: State, instant: Instant, offset: float) -> None:
+    clock = state.clock
+    clock.now, clock.now_rest = instant
+    clock.offset = offset
+    state.engine.counters.instants += 1
+    if offset > state.engine.max_offset:
+        _rebase(state)
+
+
+@subroutine
+def _rebase(state: State) -> None:
+    """Fold the offset into the keys before it costs precision."""
+    clock, neurons, engine = state.clock, state.neurons, state.engine
+    folded = neurons.rebase(clock.offset)
+    engine.keys_rebased(neurons.keys)
+    clock.offset = min(max(clock.offset - folded, 0.0), engine.max_offset)
+    clock.origin, clock.origin_rest = plus((clock.now, clock.now_rest), -clock.offset)
+    engine.counters.rebases += 1
+    engine.counters.keys_swept += len(neurons.keys)

@@ -10,11 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Floats, Indices, Integers, Record, inline, subroutine
+from .jit import Floats, Indices, Integers, IntegerTable, Record, inline, subroutine
 from .neurons import RESTING, Neurons
 
 KIND, SOURCE, STOP, CAUSE = range(4)  # Columns of `events`. Entries end before STOP.
-VOLTAGE, WEIGHT = range(2)  # Columns of `values`, as noted. The voltage is that before the pulse.
 ENTRY_BYTES, EVENT_BYTES = 28, 40
 
 
@@ -39,18 +38,23 @@ class TapePage(NamedTuple):
     """Python takes a full page away and puts a new one in, so a long tape is never copied."""
 
     times: Floats
-    events: Integers
+    events: IntegerTable
     targets: Indices
-    values: Floats
+    by_voltage: Floats  # As noted: the voltage before the pulse.
+    by_drive: Floats  # As noted: the weight.
+    by_time: Floats
     fill: PageFill
 
     @staticmethod
     def blank(events: int = 0, entries: int = 0, **fill: float) -> "TapePage":
+        by_voltage, by_drive, by_time = np.empty((3, entries))
         return TapePage(
             np.empty(events),
             np.empty((events, 4), np.int64),
             np.empty(entries, np.uint32),
-            np.empty((entries, 3)),
+            by_voltage,
+            by_drive,
+            by_time,
             PageFill.create(**fill),
         )
 
@@ -91,12 +95,12 @@ def note_pulses(
 ) -> None:
     """Before they are applied. A neuron that will ignore its pulse gets a voltage of NaN."""
     first = page.fill.entries
+    noted, voltages, pulses = page.targets[first:], page.by_voltage[first:], page.by_drive[first:]
+    neurons.get_voltages(targets, offset, voltages)
     for j in range(len(targets)):
-        target = targets[j]
-        is_resting = neurons.keys[target] == RESTING
-        voltage = math.nan if is_resting else neurons.get_voltage(target, offset)
-        page.targets[first + j] = target
-        page.values[first + j, VOLTAGE], page.values[first + j, WEIGHT] = voltage, weights[j]
+        noted[j], pulses[j] = targets[j], weights[j]
+        if neurons.keys[targets[j]] == RESTING:
+            voltages[j] = math.nan
     _end_event(page, time, kind, source, len(targets))
 
 

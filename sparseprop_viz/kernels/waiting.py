@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .clock import NEVER, Instant, before
-from .jit import Floats, Indices, Record, inline, methods
+from .jit import Floats, Indices, Record, inline, methods, signed
 
 
 class Fill(Record):
@@ -48,7 +48,7 @@ class WaitingList(NamedTuple):
         _put(self, slot, instant, neuron)
 
     def take_first(self) -> int:
-        first = np.int64(self.neurons[0])  # Each further type would be compiled apart.
+        first = signed(self.neurons[0])  # Each further type would be compiled apart.
         size = self.fill.count = self.fill.count - 1
         instant, neuron = _instant(self, size), self.neurons[size]
         slot = 0
@@ -60,7 +60,7 @@ class WaitingList(NamedTuple):
             _put(self, slot, _instant(self, child), self.neurons[child])
             slot = child
         _put(self, slot, instant, neuron)
-        return first  # type: ignore[return-value]
+        return first
 
 
 @inline

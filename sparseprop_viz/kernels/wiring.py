@@ -3,16 +3,32 @@
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .jit import Floats, Indices, Integers, Record, inline, kernel, methods, subroutine
-from .numerics.intrinsics import prefetch
-from .numerics.random import Word, integer_below, random_word, unit_interval
+from .jit import (
+    Bytes,
+    Floats,
+    Indices,
+    Integers,
+    IntegerTable,
+    Record,
+    Table,
+    Word,
+    inline,
+    interface,
+    kernel,
+    methods,
+    signed,
+    subroutine,
+)
+from .numerics.intrinsics import HAS_FAST_VECTORS, high_product, prefetch
+from .numerics.random import integer_below, random_word, skip, unit_interval
 
-DRAW_WIDTH = 16  # Drawing a few targets too many is faster than a scalar end to a vector loop.
+DRAW_WIDTH = 8  # Drawing a few targets too many is faster than a scalar end to a vector loop.
+_LINE, _FETCHED = 16, 1024  # Targets on a cache line, and those of a stored row to ask for at once.
 _NO_KEYS = np.zeros(1)
 
 
+@interface
 class Wiring(Protocol):
     @property
     def excites(self) -> bool:
@@ -39,6 +55,8 @@ class StoredWiring(NamedTuple):
 
     def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
         targets = self.targets[self.row_starts[sender] : self.row_starts[sender + 1]]
+        for line in range(0, min(len(targets), _FETCHED), _LINE):
+            prefetch(targets, line)
         first = self.weight_starts[sender]
         return targets, self.weights[first : first + len(targets)]
 
@@ -57,14 +75,14 @@ class GeneratedWiring(NamedTuple):
 
     stream: Word
     group_starts: Integers  # One more than there are groups.
-    degrees: Integers  # [from group, to group]
+    degrees: IntegerTable  # [from group, to group]
     extra_degree_cdf: Floats  # A random number of further targets. Only for one group.
-    group_weights: Floats  # [from group, to group]
+    group_weights: Table  # [from group, to group]
     excites: bool
     targets: Indices  # With DRAW_WIDTH to spare.
     weights: Floats
-    marks: NDArray[np.uint8]  # Stamped at (target mod length) for each target of the current draw.
-    no_repeats: NDArray[np.uint8]  # A sender's bit is set once its draws have proved distinct.
+    marks: Bytes  # Stamped at (target mod length) for each target of the current draw.
+    no_repeats: Bytes  # A sender's bit is set once its draws have proved distinct.
     last: LastDraw
 
     def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
@@ -89,59 +107,15 @@ class GeneratedWiring(NamedTuple):
         return length
 
 
-@methods
-class EitherWiring(NamedTuple):
-    """One branch for each spike costs less than a compiled loop for each kind of wiring would."""
-
-    stored: StoredWiring
-    generated: GeneratedWiring
-    is_stored: bool
-    excites: bool
-
-    @staticmethod
-    def of(wiring: Wiring) -> "EitherWiring":
-        if isinstance(wiring, StoredWiring):
-            return EitherWiring(wiring, _NOT_GENERATED, True, wiring.excites)
-        assert isinstance(wiring, GeneratedWiring)
-        return EitherWiring(_NOT_STORED, wiring, False, wiring.excites)
-
-    def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
-        if self.is_stored:
-            return self.stored.find_row(sender, keys)
-        return self.generated.find_row(sender, keys)
-
-    def row_length(self, sender: int) -> int:
-        if self.is_stored:
-            return self.stored.row_length(sender)
-        return self.generated.row_length(sender)
-
-
-_INTEGERS, _INDICES = np.zeros(0, np.int64), np.zeros(0, np.uint32)
-_NOT_STORED = StoredWiring(_INTEGERS, _INDICES, _INTEGERS, np.zeros(0), False)
-_NOT_GENERATED = GeneratedWiring(
-    stream=Word(0),
-    group_starts=_INTEGERS,
-    degrees=np.zeros((0, 0), np.int64),
-    extra_degree_cdf=np.zeros(0),
-    group_weights=np.zeros((0, 0)),
-    excites=False,
-    targets=_INDICES,
-    weights=np.zeros(0),
-    marks=np.zeros(0, np.uint8),
-    no_repeats=np.zeros(0, np.uint8),
-    last=LastDraw.create(),
-)
-
-
 @inline
-def _has_bit(bits: NDArray[np.uint8], place: int) -> bool:
+def _has_bit(bits: Bytes, place: int) -> bool:
     """Places past the end have none."""
     byte = Word(place) >> Word(3)
     return bool(byte < len(bits) and bits[byte] & (1 << (place & 7)) != 0)
 
 
 @inline
-def _set_bit(bits: NDArray[np.uint8], place: int) -> None:
+def _set_bit(bits: Bytes, place: int) -> None:
     byte = Word(place) >> Word(3)
     if byte < len(bits):
         bits[byte] |= 1 << (place & 7)
@@ -186,28 +160,34 @@ def _draw_targets(
     first, end = wiring.group_starts[group], wiring.group_starts[group + 1]
     skipped = sender if first <= sender < end else end
     spare = end - first - (skipped < end) - degree
-    row, marks, replaced = wiring.targets[filled:], wiring.marks, False
-    stamp, mask = np.uint8(0) if has_no_repeats else _next_stamp(wiring), Word(len(marks) - 1)
-    marks_are_exact = end - first <= len(marks)
-    # In blocks, so that the keys of one are on their way while the next is drawn.
-    for start in range(0, degree, DRAW_WIDTH):
-        block = row[start:]
-        for j in range(DRAW_WIDTH):
-            word = random_word(stream, filled + start + j)
-            target = first + integer_below(word, spare + start + j + 1)
-            block[j] = target + (target >= skipped)
-        if has_no_repeats:
-            for j in range(min(DRAW_WIDTH, degree - start)):
-                prefetch(keys, block[j])
-            continue
-        for j in range(min(DRAW_WIDTH, degree - start)):
-            prefetch(keys, block[j])
-            mark = block[j] & mask
-            if marks[mark] == stamp and (marks_are_exact or _repeats(row, start + j)):
-                target = first + spare + start + j
-                block[j] = target + (target >= skipped)
-                mark, replaced = block[j] & mask, True
-            marks[mark] = stamp
+    row, stream = wiring.targets[filled:], skip(stream, filled)
+    if HAS_FAST_VECTORS:
+        for j in range((degree + DRAW_WIDTH - 1) & -DRAW_WIDTH):
+            target = first + integer_below(random_word(stream, j), spare + j + 1)
+            row[j] = target + (target >= skipped)
+    else:
+        for j in range(degree):
+            target = first + signed(high_product(random_word(stream, j), Word(spare + j + 1)))
+            row[j] = target = target + (target >= skipped)
+            prefetch(keys, target)
+    if has_no_repeats:
+        return False
+    return _replace_repeats(wiring, row[:degree], first + spare, skipped, end - first)
+
+
+@subroutine
+def _replace_repeats(
+    wiring: GeneratedWiring, row: Indices, last: int, skipped: int, size: int
+) -> bool:
+    """`last` is the last candidate of the first draw, and `size` that of the group."""
+    marks, stamp, replaced = wiring.marks, _next_stamp(wiring), False
+    mask = Word(len(marks) - 1)
+    for j in range(len(row)):
+        mark = row[j] & mask
+        if marks[mark] == stamp and (size <= len(marks) or _repeats(row, j)):
+            row[j] = last + j + (last + j >= skipped)
+            mark, replaced = row[j] & mask, True
+        marks[mark] = stamp
     return replaced
 
 

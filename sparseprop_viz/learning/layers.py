@@ -12,9 +12,9 @@ from functools import lru_cache
 import numpy as np
 
 from ..kernels.jit import Floats, Integers
-from ..kernels.state import SpikeLog
+from ..kernels.log import SpikeLog
 from ..kernels.waiting import WaitingList
-from ..kernels.wiring import EitherWiring, StoredWiring
+from ..kernels.wiring import StoredWiring
 from ..model.neurons.qif import QIF
 from ..model.spikes import Spikes
 from ..model.synapses.base import WeightLayout, starts_of
@@ -137,12 +137,9 @@ class _Copies:
     def simulation(self, weights: Floats, v0: Floats) -> Simulation:
         recipe, n = copy.copy(self._recipe), len(v0)
         recipe.v0 = v0
-        # Weights may be read-only after unpickling, and that would be another type to compile for.
-        wiring = StoredWiring(
-            self._row_starts, self._targets, self._weight_starts, weights.copy(), True
-        )
+        wiring = StoredWiring(self._row_starts, self._targets, self._weight_starts, weights, True)
         state = recipe.first_state((0.0, 0.0))._replace(
-            wiring=EitherWiring.of(wiring),
+            wiring=wiring,
             in_flight=WaitingList.empty(n),
             resting=WaitingList.empty(n),
             log=SpikeLog.empty(n + 1),

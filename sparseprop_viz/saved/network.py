@@ -10,7 +10,7 @@ from ..model.neurons.lost_function import LostFunction
 from ..simulation.recipe import Recipe, resolved_ptc
 from ..simulation.run import Run
 from .parameters import describe_arguments, rebuild
-from .run import describe_run, restore_run
+from .run import describe_run, migrate_run, restore_run
 from .tables import describe_function, function_for, restore_tables
 
 
@@ -40,4 +40,5 @@ def parts_in(contents: dict[str, Any], f: Any) -> dict[str, Any]:
 
 def resume_from(contents: dict[str, Any], recipe: Recipe, run: Run) -> None:
     low, high = (expect(x, float, (recipe.n,) * x.ndim)[()] for x in contents["start_range"])
-    run.resume(recipe, restore_run(contents["run"], recipe, (low, high)), (low, high))
+    restore = restore_run if contents["format_version"] > 1 else migrate_run
+    run.resume(recipe, restore(contents["run"], recipe, (low, high)), (low, high))

@@ -11,6 +11,8 @@ import numpy as np
 from ..files.archive import expect
 from ..kernels.clock import Clock, Counters
 from ..kernels.inputs import NOISE_BLOCK, NoiseBlock
+from ..kernels.neurons.diamond_qif import DiamondQIF
+from ..kernels.neurons.scaled_lif import Differing
 from ..kernels.state import Probe, Sampling
 from ..kernels.waiting import WaitingList
 from ..simulation.driver import Simulation
@@ -41,7 +43,7 @@ def describe_run(simulation: Simulation) -> dict[str, Any]:
         },
         "probe": {
             "sampling": _fields(probe.sampling),
-            "neurons": probe.chosen,
+            "neurons": probe.chosen.astype(np.int64),
             "keep": len(probe.voltages),
             "voltages": probe.voltages[: probe.sampling.taken],
         },
@@ -56,11 +58,24 @@ def _waiting(waiting: WaitingList) -> dict[str, Any]:
     return {name: getattr(waiting, name)[: waiting.fill.count] for name in waiting._fields[:3]}
 
 
-def restore_run(saved: dict[str, Any], recipe: Recipe, start_range: Any) -> Simulation:
+def migrate_run(saved: dict[str, Any], recipe: Recipe, start_range: Any) -> Simulation:
+    """From format 1, whose keys were times unless all neurons were LIF neurons and alike."""
+    saved = saved | {"clock": {k: v for k, v in saved["clock"].items() if k != "threshold"}}
+    if recipe.kind.keyed_by not in (Differing, DiamondQIF):
+        return restore_run(saved, recipe, start_range)
+    simulation = restore_run(saved, recipe, start_range, timed=True)
+    state = recipe.changed_state(simulation.state, simulation.time, {"neurons"})
+    simulation.go_on_with(state, recipe.kind)
+    return simulation
+
+
+def restore_run(
+    saved: dict[str, Any], recipe: Recipe, start_range: Any, timed: bool = False
+) -> Simulation:
     n = recipe.n
     keys = expect(saved["keys"], float, (n,))  # First, since a network of any size can be claimed.
     state = recipe.first_state(start_range)
-    neurons: Any = state.neurons
+    neurons: Any = recipe.equation.timed_neurons(n) if timed else state.neurons
     neurons.keys[:] = keys
     if hasattr(neurons, "idle"):
         neurons.idle[:] = expect(saved["idle"], float, neurons.idle.shape)
@@ -76,9 +91,11 @@ def restore_run(saved: dict[str, Any], recipe: Recipe, start_range: Any) -> Simu
     schedule.cursor.next = _within(saved["pulses"]["next"], len(order))
     noise = saved["noise"]
     _within(noise["block"]["next"], NOISE_BLOCK)
+    weights = expect(noise["weights"], float, (NOISE_BLOCK,))
     simulation = Simulation(
         state._replace(
             clock=clock,
+            neurons=neurons,
             engine=ENGINES[recipe.engine].start(neurons, Counters.create(**saved["counters"])),
             in_flight=_waiting_list(saved["in_flight"], n),
             resting=_waiting_list(saved["resting"], n),
@@ -87,7 +104,7 @@ def restore_run(saved: dict[str, Any], recipe: Recipe, start_range: Any) -> Simu
                 block=NoiseBlock.create(**noise["block"]),
                 delays=expect(noise["delays"], float, (NOISE_BLOCK,)),
                 targets=expect(noise["targets"], np.uint32, (NOISE_BLOCK,), n),
-                weights=expect(noise["weights"], float, (NOISE_BLOCK,)),
+                weights=weights if len(state.noise.source_weights) > 1 else state.noise.weights,
             ),
             probe=_probe(saved["probe"], n),
         ),
@@ -124,4 +141,4 @@ def _probe(saved: dict[str, Any], n: int) -> Probe:
         raise ValueError("its traces are impossible")
     voltages, taken = np.empty((keep, len(chosen))), min(int(sampling.taken), keep)
     voltages[:taken] = expect(saved["voltages"], float, (taken, len(chosen)))
-    return Probe(chosen, voltages, sampling)
+    return Probe(chosen.astype(np.uint32), voltages, sampling)

@@ -3,36 +3,54 @@
 import math
 import time as wall
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import ContextVar
 from fractions import Fraction
 from typing import Any, TypeVar
 
-import numba
 import numpy as np
 
 from ..checks.memory import available_bytes
 from ..checks.names import Names
 from ..kernels.clock import TIE
+from ..kernels.inputs import NOISE_BLOCK
+from ..kernels.jit import link
+from ..kernels.log import SpikeLog
 from ..kernels.loop import Status, run
-from ..kernels.state import SpikeLog, State
+from ..kernels.noise import NoiseStage, NoNoise, PoissonStage
+from ..kernels.state import State
 from ..kernels.tape import TapePage, has_wanted_room
 from ..kernels.waiting import WaitingList
 from ..model.ptc.tables import check_on_table
 from ..model.spikes import Spikes, trusted_spikes
-from .interrupts import ctrl_c_held_back
+from .helpers import Helpers, threads_for
 from .recipe import Kind
 
 _CALL_SECONDS = 0.01  # A kernel sees neither Ctrl-C nor a time limit, so it returns this often.
 _LEAST_BUDGET, _MOST_BUDGET = 2**10, 2**21
+_FEW_SPIKES = 100
 _KEPT_LOG = 2**18  # A larger log is handed over instead of copied.
 
 Buffer = TypeVar("Buffer", SpikeLog, WaitingList)
 PageTurner = Callable[[TapePage], TapePage]  # From a full page of the tape to a blank one.
-_compiled: set[Kind] = set()
 
 before_kernel_call: ContextVar[Callable[[], None]] = ContextVar("before_kernel_call")
 """Called before each stretch of simulation in this thread. It may wait, or raise to cancel."""
+
+
+class _Loop:
+    """The event loop, compiled and joined to one state."""
+
+    def __init__(self, state: State, threads: int, earlier: "_Loop | None") -> None:
+        self.state, self.threads = state, threads
+        if earlier and earlier.state.noise is state.noise and earlier.threads == threads:
+            self.helpers: Helpers = earlier.helpers  # They may be at work.
+        else:
+            self.helpers = Helpers(state.noise, threads)
+        stage: NoiseStage = NoNoise()
+        if state.noise.total_rate > 0:
+            stage = PoissonStage(state.neurons, self.helpers.ring, np.empty(NOISE_BLOCK))  # type: ignore[arg-type]
+        self.linked = link(state), link(stage, NoiseStage)
+        run.prepare(*self.linked, 0.0, 0, 0)
 
 
 class Simulation:
@@ -41,6 +59,7 @@ class Simulation:
     def __init__(self, state: State, kind: Kind) -> None:
         self.elapsed = Fraction(0)  # Exact, so that many short batches add up to one long one.
         self.has_run = False
+        self.threads = 1
         self.names: Names | None = None
         self.interrupted: Spikes | None = None
         self.go_on_with(state, kind)
@@ -54,23 +73,21 @@ class Simulation:
     def go_on_with(self, state: State, kind: Kind, budget: int = 8 * _LEAST_BUDGET) -> None:
         """`budget` is the work of the first call into the kernel."""
         self.state, self.kind, self._budget = state, kind, min(budget, _MOST_BUDGET)
+        self._loop: _Loop | None = None
 
-    def compile(self) -> None:
-        """Compile the loop for this kind of state, or load it from disk.
+    def compile(self) -> "_Loop":
+        """Compile what this state needs, or load it from disk."""
+        return self._linked(threads_for(self.threads))
 
-        Another thread does it, because Ctrl-C would have to wait for the compiler in this one.
-        """
-        if self.kind in _compiled:
-            return
-        dispatcher: Any = run
-        signature = tuple(numba.typeof(argument) for argument in (self.state, 0.0, 0, 0))
-        worker = ThreadPoolExecutor(max_workers=1)
-        job = worker.submit(dispatcher.compile, signature)
-        worker.shutdown(wait=False)
-        while not wait([job], timeout=0.1).done:
-            pass
-        job.result()
-        _compiled.add(self.kind)
+    def _linked(self, threads: int | None = None) -> "_Loop":
+        """Without `threads`, as many as before."""
+        loop = self._loop
+        if loop is None or loop.state is not self.state or threads not in (None, loop.threads):
+            loop = self._loop = _Loop(self.state, threads or (loop.threads if loop else 1), loop)
+        return loop
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_loop": None}
 
     def advance(
         self,
@@ -84,10 +101,11 @@ class Simulation:
         stop = math.inf if end is None else float(end)
         if spikes == 0 or seconds == 0:
             return self._take_spikes(start)
-        self.compile()
+        helpers, wanted = self.compile().helpers, 2**62 if spikes is None else spikes
         self.has_run = True
         try:
-            status = self._run(stop, 2**62 if spikes is None else spikes, wall_seconds, turn_page)
+            with helpers.working(stop - start if wanted > _FEW_SPIKES else 0):
+                status = self._run(stop, wanted, wall_seconds, turn_page)
         except BaseException:
             self.state.tape.fill.is_on = False
             while self.state.clock.settling and self._call(stop, 0) == Status.NEEDS_ROOM:
@@ -125,8 +143,7 @@ class Simulation:
                     return status
 
     def _call(self, stop: float, wanted: int) -> int:
-        with ctrl_c_held_back():
-            return run(self.state, stop, min(wanted, 2**62), self._budget)
+        return run(*self._linked().linked, stop, min(wanted, 2**62), self._budget)
 
     def _check_memory(self) -> None:
         """Stop while there is room for the log to double once more, and to end the instant."""

@@ -91,6 +91,6 @@ def noise_from(
         excites=bool(np.any(weights > 0)),
         delays=np.zeros(NOISE_BLOCK),
         targets=np.zeros(NOISE_BLOCK, np.uint32),
-        weights=np.zeros(NOISE_BLOCK),
+        weights=np.full(NOISE_BLOCK, weights[0] if sources else 0.0),
         block=NoiseBlock.create(number=number, start=time, next=NOISE_BLOCK),
     )

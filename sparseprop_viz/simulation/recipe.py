@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..checks.component import Component, same, snapshot, values_of
-from ..checks.values import refusal
+from ..checks.values import few_distinct, refusal
 from ..kernels.clock import Clock, Counters, between, later
 from ..kernels.engines.conventional import ConventionalEngine
 from ..kernels.engines.heap import HeapEngine
 from ..kernels.engines.horizon import HorizonEngine
 from ..kernels.jit import Floats, Integers
+from ..kernels.log import SpikeLog
 from ..kernels.neurons import RESTING, Neurons, get_voltages, set_voltages
 from ..kernels.neurons.tabulated import TabulatedFlow
-from ..kernels.state import Inbox, Probe, SpikeLog, State
+from ..kernels.state import Inbox, Probe, State
 from ..kernels.tape import TapePage
 from ..kernels.waiting import WaitingList
-from ..kernels.wiring import EitherWiring
 from ..model.inputs.base import Input
 from ..model.inputs.poisson import Poisson
 from ..model.inputs.pulses import Pulses
@@ -26,7 +26,7 @@ from ..model.ptc.direct import MOST_WEIGHTS
 from ..model.ptc.resolutions import Chebyshev, Lookup, NumericalPTC
 from ..model.ptc.tables import tables_for
 from ..model.seeds import Purpose, generator
-from ..model.synapses.base import Synapses, graph_of
+from ..model.synapses.base import GraphKind, Synapses, graph_of
 from .inputs import noise_from, schedule_from
 
 ENGINES: dict[str, Any] = {
@@ -48,7 +48,8 @@ class Kind(NamedTuple):
 
     keyed_by: type  # The kernel's class of neurons, or of their flow.
     engine: str
-    reverses_graph: bool
+    graph: GraphKind
+    has_noise: bool
 
 
 @dataclass
@@ -62,6 +63,7 @@ class Recipe:
     engine: str
     ptc: Any
     seed: int
+    threads: int = 1
 
     @staticmethod
     def of(net: Component) -> "Recipe":
@@ -97,7 +99,7 @@ class Recipe:
     @property
     def kind(self) -> Kind:
         keyed_by = TabulatedFlow if self.ptc else self.equation.keyed_by(self.fastest)
-        return Kind(keyed_by, self.engine, self.graph.is_reversed)
+        return Kind(keyed_by, self.engine, self.graph.kind, bool(self.poisson))
 
     def size_in_bytes(self) -> float:
         per_neuron = self.equation.bytes_per_neuron(self.fastest) + _ENGINE_BYTES[self.engine]
@@ -111,12 +113,7 @@ class Recipe:
 
     def _few_weights(self) -> tuple[float, ...]:
         """The distinct weights in order, if they are few enough to have a direct curve each."""
-        rest = np.ravel(self.graph.weights())
-        found: list[float] = []
-        while len(rest) and len(found) < MOST_WEIGHTS:
-            found.append(float(rest[0]))
-            rest = rest[rest != rest[0]]
-        return () if len(rest) else tuple(sorted(found))
+        return tuple(few_distinct(self.graph.weights(), MOST_WEIGHTS).tolist())
 
     def first_state(self, start_range: tuple[Any, Any]) -> State:
         neurons = self.neurons()
@@ -174,11 +171,11 @@ class Recipe:
             "neurons": neurons,
             "engine": ENGINES[self.engine].start(neurons, counters),
             "refractory": column(self.neuron.refractory),
-            "inbox": Inbox.empty(0 if neurons.is_linear() else self.n),
+            "inbox": Inbox.empty(0 if neurons.is_linear else self.n),
         }
 
     def _synapse_fields(self) -> dict[str, Any]:
-        return {"wiring": EitherWiring.of(self.graph.wiring()), "delay": self.synapses.delay}
+        return {"wiring": self.graph.wiring(), "delay": self.synapses.delay}
 
 
 def resolved_ptc(ptc: Any, neuron: Neuron) -> Any:
@@ -197,7 +194,7 @@ def offset_at(state: State, time: float) -> float:
 
 def voltages_at(state: State, time: float, chosen: Integers) -> Floats:
     voltages = np.empty(len(chosen))
-    get_voltages(state.neurons, chosen, offset_at(state, time), voltages)
+    get_voltages(state.neurons, chosen.astype(np.uint32), offset_at(state, time), voltages)
     return voltages
 
 

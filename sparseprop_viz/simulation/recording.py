@@ -9,8 +9,9 @@ from ..checks.memory import aligned_floats, require_memory
 from ..kernels import gradients
 from ..kernels.gradients import FAR, Layout, Model, Paths
 from ..kernels.jit import Floats
+from ..kernels.log import SpikeLog
 from ..kernels.neurons.tabulated import TabulatedSlopes
-from ..kernels.state import SpikeLog, State
+from ..kernels.state import State
 from ..kernels.tape import ENTRY_BYTES, EVENT_BYTES, TapePage
 from ..model.neurons.base import Neuron, column, equation_of
 from ..model.ptc.resolutions import Chebyshev
@@ -18,7 +19,6 @@ from ..model.ptc.tables import tables_for
 from ..model.spikes import Spikes
 from ..model.synapses.base import WeightLayout
 from .driver import Simulation
-from .interrupts import ctrl_c_held_back
 from .recipe import Recipe, voltages_at
 from .tape import Tape, size_of
 
@@ -57,7 +57,7 @@ def record_or_undo(
 def model_of(neuron: Neuron) -> Model:
     """The slopes of the neuron's own equation, whichever PTC the network runs on."""
     if (equation := equation_of(neuron)).has_closed_form:
-        kernel = equation.timed_neurons(0)
+        kernel = equation.timed_neurons(0)._replace(flow=equation.slopes())
     else:
         tables, squared = (tables_for(neuron, Chebyshev(), squared) for squared in (False, True))
         slopes = TabulatedSlopes(tables.to_time, squared.to_time)
@@ -142,8 +142,9 @@ class Recorder:
         events, entries = page.fill.events, page.fill.entries
         if not events:
             return
-        used = page.times[:events], page.events[:events], page.targets[:entries]
-        self._pages.append(TapePage(*used, page.values[:entries], page.fill))
+        slopes = page.by_voltage[:entries], page.by_drive[:entries], page.by_time[:entries]
+        used = page.times[:events], page.events[:events], page.targets[:entries], *slopes
+        self._pages.append(TapePage(*used, page.fill))
         if sum(map(size_of, self._pages)) > self._max_bytes:
             self._pages.clear()
             raise TapeFull(
@@ -159,7 +160,7 @@ class Recorder:
         gradients.link_spikes(spikes.neurons, unsent, following)
         latest[:, gradients.TRIGGER] = len(spikes) + self._listed
         layout = Layout.create(delay=delay, synapses=self._weights.size, listed=self._listed)
-        paths = Paths(latest, spikes.times, unsent, following, self._weights.starts, layout)
+        starts, scratch = self._weights.starts, np.zeros(gradients.SCRATCH)
+        paths = Paths(latest, spikes.times, unsent, following, starts, layout, scratch)
         for page in pages:
-            with ctrl_c_held_back():
-                gradients.linearise(page, self._model, paths)
+            gradients.linearise(page, self._model, paths)

@@ -4,29 +4,47 @@ import math
 
 import numpy as np
 
+from ..kernels.neurons.diamond_qif import DiamondQIF
 from ..kernels.neurons.lif import LIFFlow
 from ..kernels.neurons.qif import QIFFlow
-from ..kernels.neurons.scaled_lif import ScaledLIF
+from ..kernels.neurons.scaled_lif import Alike, Differing
 from ..kernels.neurons.tabulated import TabulatedFlow
+from ..model.inputs.poisson import Poisson
 from ..model.neurons.lif import LIF
 from ..model.neurons.qif import QIF
 from ..model.spikes import Spikes
+from ..model.synapses.edges import Edges
 from ..model.synapses.groups import FixedInDegree
 from ..model.synapses.random import FixedOutDegree
+from .helpers import MOST_THREADS
 from .recipe import Kind, Recipe, voltages_at
 from .run import Run
 
 
 def example_of(kind: Kind) -> Recipe:
     neuron, ptc = {
-        ScaledLIF: (LIF(), "analytic"),
-        LIFFlow: (LIF(tau=[0.01, 0.02]), "analytic"),
-        QIFFlow: (QIF(), "analytic"),
+        Alike: (LIF(), "analytic"),
+        Differing: (LIF(tau=[0.01, 0.02]), "analytic"),
+        LIFFlow: (LIF(tau=[0.001, 1]), "analytic"),
+        DiamondQIF: (QIF(), "analytic"),
+        QIFFlow: (QIF(tau=[0.01, 0.02]), "analytic"),
         TabulatedFlow: (LIF(), "chebyshev"),
     }[kind.keyed_by]
-    reversed_graph = FixedInDegree(sizes=[2], k=[1], weights=[-1])
-    synapses = reversed_graph if kind.reverses_graph else FixedOutDegree(n=2, k=1)
-    return Recipe(neuron, synapses, (), None, kind.engine, ptc, 0)
+    synapses = {
+        "generated": FixedOutDegree(n=2, k=1),
+        "stored": Edges(n=2, pre=[0], post=[1], weight=-1),
+        "reversed": FixedInDegree(sizes=[2], k=[1], weights=[-1]),
+    }[kind.graph]
+    inputs = (Poisson(rate=1, weight=-1),) if kind.has_noise else ()
+    return Recipe(neuron, synapses, inputs, None, kind.engine, ptc, 0, MOST_THREADS)
+
+
+def every_part() -> list[Kind]:
+    """Kinds that between them need each kernel of a run, with the common ones first."""
+    kinds = [Kind(each, "horizon", "generated", False) for each in (Alike, DiamondQIF)]
+    kinds += [Kind(LIFFlow, engine, "generated", False) for engine in ("heap", "conventional")]
+    others = Alike, TabulatedFlow, QIFFlow, LIFFlow, Differing, DiamondQIF
+    return kinds + [Kind(each, "horizon", "reversed", True) for each in others]
 
 
 def rehearse(kind: Kind) -> Spikes:

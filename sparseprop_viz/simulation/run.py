@@ -48,7 +48,7 @@ class Run:
     def resume(self, recipe: Recipe, simulation: Simulation, start_range: tuple[Any, Any]) -> None:
         """Take over a simulation that has this recipe's values."""
         self._recipe, self.simulation, self.start_range = recipe, simulation, start_range
-        simulation.names = recipe.synapses.names
+        simulation.names, simulation.threads = recipe.synapses.names, recipe.threads
 
     def reset(self) -> None:
         self._recipe = self.simulation = None

@@ -11,7 +11,6 @@ from ..kernels.gradients import BY_DRIVE, BY_VOLTAGE, backward
 from ..kernels.jit import Floats
 from ..kernels.tape import ENTRY_BYTES, EVENT_BYTES, TapePage
 from ..model.synapses.base import WeightLayout
-from .interrupts import ctrl_c_held_back
 
 _LARGEST = float(np.finfo(float).max)
 
@@ -61,8 +60,7 @@ class Tape:
         d_causes = np.concatenate([d_times, np.zeros(self._listed + 1)])
         d_weights = np.zeros(count + self._listed + 1)
         for page in reversed(self._pages):
-            with ctrl_c_held_back():
-                backward(page, d_neurons, d_causes, d_weights)
+            backward(page, d_neurons, d_causes, d_weights)
         d_neurons[self._resting, BY_VOLTAGE] = 0
         places = self._weights.places
         return Gradients(

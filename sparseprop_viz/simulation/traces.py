@@ -26,11 +26,15 @@ def new_probe(neurons: Any, interval: float, keep: int, n: int, time: float) -> 
     sampling = Sampling.create(start=time, interval=number("interval", interval, 1e-12, 1e6, "s"))
     keep = whole_number("keep", keep, 1, 10**9)
     require_memory(16 * keep * len(chosen), f"Keeping {keep:,} samples of {len(chosen):,} neurons")
-    return Probe(chosen, np.empty((keep, len(chosen))), sampling) if len(chosen) else Probe.idle()
+    return (
+        Probe(chosen.astype(np.uint32), np.empty((keep, len(chosen))), sampling)
+        if len(chosen)
+        else Probe.idle()
+    )
 
 
 def read_probe(probe: Probe) -> Traces:
     taken, ring = int(probe.sampling.taken), len(probe.voltages)
     samples = np.arange(max(taken - ring, 0), taken)
     times = probe.sampling.start + samples * probe.sampling.interval
-    return Traces(times, probe.chosen.copy(), probe.voltages[samples % max(ring, 1)])
+    return Traces(times, probe.chosen.astype(np.int64), probe.voltages[samples % max(ring, 1)])

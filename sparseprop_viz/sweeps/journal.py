@@ -86,7 +86,8 @@ def _essence(value: Any) -> Any:
     """What stays the same from one process to the next."""
     if isinstance(value, Component):
         own = {"f": OwnEquation(value).samples()} if isinstance(value, IntegrateAndFire) else {}
-        return type(value).__name__, _essence(values_of(value) | own)
+        given = {name: item for name, item in values_of(value).items() if name != "threads"}
+        return type(value).__name__, _essence(given | own)
     if isinstance(value, np.ndarray):
         return value.shape, hashlib.sha256(np.ascontiguousarray(value).data).hexdigest()
     if isinstance(value, dict):

@@ -10,6 +10,7 @@ from ..checks.values import refusal
 from ..model.neurons.base import equation_of
 from ..model.spikes import Spikes, trusted_spikes
 from ..network import Network
+from ..simulation.helpers import granting_threads
 from .grid import Point
 
 Measure = Callable[[Spikes], float]
@@ -41,11 +42,13 @@ class Trial:
             raise TypeError(refusal("what the function returns", "a Network", net))
         return net
 
-    def run(self, point: Point) -> Outcome:
+    def run(self, point: Point, is_alone: bool) -> Outcome:
+        """Beside other points it gets one thread, since the workers already fill the cores."""
         try:
-            net = self.network(point)
-            self._advance(net, self.settle)
-            spikes = self._advance(net, self.seconds)
+            with granting_threads(None if is_alone else 1):
+                net = self.network(point)
+                self._advance(net, self.settle)
+                spikes = self._advance(net, self.seconds)
             own = {name: float(measure(spikes)) for name, measure in self.measures.items()}
             return _statistics(spikes, equation_of(net.neuron).time_scale() / 10) | own
         except Exception as error:

@@ -41,7 +41,7 @@ def in_threads(trial: Trial, points: Mapping[int, Point], workers: int) -> Outco
         while waiting or running:
             while waiting and len(running) < 2 * workers:
                 number = waiting.pop()
-                running[pool.submit(trial.run, points[number])] = number
+                running[pool.submit(trial.run, points[number], workers == 1)] = number
             # On Windows, Ctrl-C does not end a wait.
             for job in futures.wait(running, 0.2, futures.FIRST_COMPLETED).done:
                 yield running.pop(job), job.result()
@@ -150,4 +150,4 @@ def _run(point: Point, trial: Trial, mark: str) -> Outcome | None:
     if begun.is_set():
         return None
     begun.set()
-    return trial.run(point)
+    return trial.run(point, False)

@@ -5,6 +5,8 @@ import pytest
 from support import ENGINES, assert_identical, paper_like, random_network
 
 import sparseprop_viz as sp
+from sparseprop_viz.kernels.candidates import Candidates
+from sparseprop_viz.kernels.neurons import find_dues
 from sparseprop_viz.network import simulation_of
 
 
@@ -28,17 +30,47 @@ def test_the_heap_stays_a_heap_of_every_neurons_key(seed):
         np.testing.assert_array_equal(heap.slot_neurons[heap.neuron_slots], np.arange(len(keys)))
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_every_key_below_the_horizon_is_in_the_small_heap(seed):
+def dues_of(state):
+    n = len(state.neurons.keys)
+    found = Candidates.empty(n)
+    found.neurons[:], found.keys[:], found.watch.count = np.arange(n), state.neurons.keys, n
+    find_dues(state.neurons, found, state.clock.offset)
+    return np.where(found.keys < 1e299, np.maximum(found.dues, state.clock.offset), np.inf)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_neuron_that_is_due_before_the_horizon_has_an_entry(seed):
     for state in states_of(random_network(seed, "horizon", noise=seed % 2)):
-        heap, keys, count = state.engine, state.neurons.keys, state.engine.window.count
-        assert_is_heap(heap.slot_keys[:count])
-        entries = np.full(len(keys), np.inf)
-        np.minimum.at(entries, heap.slot_neurons[:count], heap.slot_keys[:count])
-        assert np.all((entries <= keys) | (keys >= heap.window.horizon))
+        listed, heap, window = state.engine.listed, state.engine.candidates, state.engine.window
+        waiting, heaped = slice(window.next, listed.watch.count), slice(window.heaped)
+        assert np.all(np.diff(listed.dues[waiting]) >= 0)
+        assert_is_heap(heap.dues[heaped])
+        entries = np.full(len(state.neurons.keys), np.inf)
+        np.minimum.at(entries, listed.neurons[waiting], listed.dues[waiting])
+        np.minimum.at(entries, heap.neurons[heaped], heap.dues[heaped])
+        assert np.all((entries <= dues_of(state)) | (dues_of(state) >= heap.watch.horizon))
 
 
-@pytest.mark.parametrize("neuron", [sp.LIF(), sp.QIF(), sp.LIF(drive=-0.05)])
+@pytest.mark.parametrize("spread", [0, 1e-13, 1e-6])
+@pytest.mark.parametrize("neuron", [sp.LIF(), sp.QIF(), sp.LIF(drive=np.full(6000, 0.1))])
+def test_crowds_that_are_due_together_fire_in_the_order_of_their_voltages(neuron, spread):
+    rng = np.random.default_rng(0)
+    crowd = -0.5 + spread * rng.integers(0, 3000, 6000)
+    v0 = np.where(np.arange(6000) % 50, crowd, -0.4 - 0.2 * rng.random(6000))
+    net = sp.Network(neuron=neuron, synapses=sp.FixedOutDegree(n=6000, k=0), v0=v0)
+    np.testing.assert_array_equal(net.advance(spikes=6000).neurons, np.argsort(-v0, kind="stable"))
+
+
+@pytest.mark.parametrize(
+    "neuron",
+    [
+        sp.LIF(),
+        sp.QIF(),
+        sp.LIF(drive=-0.05),
+        sp.QIF(drive=-0.01),
+        sp.LIF(drive=np.linspace(-0.1, 0.1, 2000), tau=[0.01, 0.02] * 1000),
+    ],
+)
 @pytest.mark.parametrize("wanted_size", [1, 10**6])
 def test_the_window_changes_no_bit(neuron, wanted_size):
     def network():
@@ -72,7 +104,7 @@ def test_diagnostics_count_what_each_engine_did(engine):
         assert (report["heap_size"], report["heap_depth"]) == (4000, 12)
         assert report["swaps_per_spike"] > 11
     else:
-        assert 0 < report["heap_size"] < 300
+        assert 0 < report["sorted_size"] <= report["heap_size"] < 300
         assert 0 < report["swaps_per_spike"] < 11
     upcoming = net.advance(spikes=1)
     assert report["heap_top"][0]["neuron"] == upcoming.neurons[0]

@@ -4,8 +4,14 @@ import sys
 from typing import NamedTuple
 
 import numba
+import numpy as np
+import pytest
 
+import sparseprop_viz as sp
 from sparseprop_viz.kernels import jit
+from sparseprop_viz.kernels.jit import pipeline
+from sparseprop_viz.kernels.wiring import measure_rows
+from sparseprop_viz.model.synapses.base import graph_of
 
 
 class Foreign(NamedTuple):
@@ -21,6 +27,19 @@ def test_a_kernel_runs_where_no_cache_can_be_written(monkeypatch):
     assert jit.kernel(lambda x: x + 1)(1) == 2
 
 
+def test_helpers_are_left_for_their_callers_to_optimise():
+    assert pipeline.CAN_DEFER, "numba has changed, and compiling now takes longer than it need"
+
+
+def test_a_kernel_refuses_an_array_that_it_would_misread():
+    wiring = graph_of(sp.FixedOutDegree(n=4, k=1)).wiring()
+    for lengths in (np.zeros(4), np.zeros(8, np.int64)[::2], np.zeros((2, 2), np.int64)):
+        with pytest.raises(TypeError, match="A kernel expects"):
+            measure_rows(wiring, lengths)
+    with pytest.raises(TypeError, match="A kernel expects"):
+        measure_rows(wiring._replace(targets=np.zeros(20)), np.zeros(4, np.int64))
+
+
 SCRIPT = """
 import numpy as np
 import sparseprop_viz as sp
@@ -29,14 +48,19 @@ from sparseprop_viz.kernels.loop import run
 from sparseprop_viz.kernels.wiring import measure_rows
 from sparseprop_viz.model.synapses.base import graph_of
 
-print(awaits_caching(measure_rows))
+print(awaits_caching(measure_rows.dispatcher))
 wiring = graph_of(sp.Edges(pre=[0], post=[1], weight=[1.0], n=2)).wiring()
-measure_rows(wiring, np.zeros(2, np.int64))
-print(awaits_caching(measure_rows), awaits_caching(run))
+measure_rows(wiring, lengths := np.zeros(2, np.int64))
+print(awaits_caching(measure_rows.dispatcher), awaits_caching(run.dispatcher), *lengths)
 """
 
 
-def test_a_kernel_awaits_caching_until_it_has_been_compiled(tmp_path):
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    output = subprocess.check_output([sys.executable, "-c", SCRIPT], env=environment, text=True)
-    assert output.split() == ["True", "False", "True"]
+def test_compiling_says_so_once_and_the_next_process_finds_the_code(tmp_path):
+    command, environment = [sys.executable, "-c", SCRIPT], {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (
+        subprocess.run(command, env=os.environ | environment, text=True, capture_output=True)
+        for _ in range(2)
+    )
+    assert first.stdout.split() == ["True", "False", "True", "1", "0"]
+    assert first.stderr.count("Compiling") == 1
+    assert (second.stdout.split(), second.stderr) == (["False", "False", "True", "1", "0"], "")

@@ -78,13 +78,10 @@ def test_an_equation_that_wiggles_for_ever_is_right_far_below_reset():
     assert first_spikes(neuron, [-90.0])[0] == pytest.approx(float(expected), rel=1e-12)
 
 
-def test_a_new_equation_needs_no_compiling():
-    from sparseprop_viz.kernels.loop import run
-
+def test_a_new_equation_needs_no_compiling(monkeypatch):
     paper_like(neuron=sp.EIF()).advance(spikes=1)
-    compiled = len(run.signatures)
-    paper_like(neuron=sp.IntegrateAndFire(f=lambda v: -(v**3))).advance(spikes=1)
-    assert len(run.signatures) == compiled
+    monkeypatch.setattr("sparseprop_viz.kernels.jit.linking.compiled", None)
+    assert len(paper_like(neuron=sp.IntegrateAndFire(f=lambda v: -(v**3))).advance(spikes=1)) == 1
 
 
 def test_a_function_that_reads_a_changed_variable_gets_a_new_table():

@@ -4,7 +4,6 @@ import math
 import pickle
 import sys
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -12,6 +11,8 @@ import pytest
 from support import ENGINES, assert_close, assert_identical, paper_like, random_network, unconnected
 
 import sparseprop_viz as sp
+from sparseprop_viz.kernels import loop
+from sparseprop_viz.network import simulation_of
 from sparseprop_viz.simulation import driver as simulation
 
 
@@ -169,20 +170,14 @@ def test_ctrl_c_loses_no_spike_and_leaves_the_network_usable(engine):
     assert_identical(joined, paper_like(engine=engine).advance(spikes=len(joined)))
 
 
-def test_ctrl_c_while_numba_unpacks_the_state_is_still_ctrl_c():
-    def interrupt_at_a_record(frame, event, _):
-        if frame.f_code.co_name == "__getattribute__" and frame.f_locals.get("attr") == "data":
-            sys.setprofile(None)
-            _thread.interrupt_main()
-            time.sleep(0)  # Python handles the signal here.
-            raised.append(False)
-
-    net, raised = paper_like(), []
-    net.advance(spikes=1)
-    sys.setprofile(interrupt_at_a_record)
-    with pytest.raises(KeyboardInterrupt):
-        net.advance(seconds=10)
-    assert raised == [False]
+def test_no_python_runs_within_a_kernels_call_where_numba_would_mistake_ctrl_c():
+    simulation, calls = simulation_of(paper_like()), []
+    call = loop.run.prepare(*simulation.compile().linked, 0.01, 10, 1000)
+    sys.setprofile(lambda frame, event, _: event == "call" and calls.append(frame.f_code.co_name))
+    call()
+    sys.setprofile(None)
+    assert calls == ["<lambda>"]
+    assert simulation.state.log.fill.count > 0
 
 
 def test_an_interruption_within_an_instant_finishes_it(monkeypatch):

@@ -59,7 +59,7 @@ def get_a_head_start() -> None:
                 partial(_run_briefly, Recipe.of(blueprint.build(blueprint.DEFAULTS)).kind)
             )
 
-    if awaits_caching(loop.run):
+    if awaits_caching(loop.run.dispatcher):
         threading.Thread(target=compile_default, daemon=True).start()
 
 

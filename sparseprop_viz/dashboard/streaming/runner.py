@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any, Protocol
 
+from ...simulation.helpers import MOST_THREADS, granting_threads
 from ..hosting.fair_share import Share
 from ..hosting.site import SITE
 from .channel import Action, Channel
@@ -85,7 +86,7 @@ class Runner:
                 if busy and (self.channel.has_room(changed) or not crowded):
                     if crowded and not changed and not share.wait_for_turn(self._woken):
                         continue
-                    with share.working():
+                    with share.working(), granting_threads(_threads()):
                         elapsed = min(began - worked_at, _LONGEST_STEP)
                         self._work(elapsed, until=began if changed else began + 0.8 * frame_seconds)
                 worked_at = began
@@ -133,6 +134,13 @@ class Runner:
             frame.query, frame.properties = self.query, frame.properties | self._kept
         if everything or frame.tables or frame.properties:
             self.channel.send(frame)
+
+
+def _threads() -> int | None:
+    """A lone viewer of our own server gets the spare cores. Elsewhere, the network's owner says."""
+    if _watching() > 1:
+        return 1
+    return MOST_THREADS if SITE.has_frame_socket else None
 
 
 def _watching() -> int:

@@ -1,17 +1,21 @@
-"""How the next spike is found: three ways to get at the smallest key."""
+"""How the next spike is found: three ways to get at the neuron that is due first."""
 
 from typing import Protocol
 
+from ..candidates import Candidates
 from ..clock import Counters
-from ..jit import Floats, Indices
+from ..jit import Floats, Indices, inline, interface
+from ..log import SpikeLog
 from ..neurons import Neurons
-
-NOBODY = -1
+from ..numerics.intrinsics import bits_to_float, float_to_bits
 
 OFFSET_LIMIT = 16
 """Membrane time constants between rebases. An offset this large costs a key four of its 53 bits."""
 
+_SMALLEST_NORMAL = 2.0**-1022
 
+
+@interface
 class Engine(Protocol):
     @property
     def max_offset(self) -> float:
@@ -20,16 +24,34 @@ class Engine(Protocol):
     @property
     def counters(self) -> Counters: ...
 
-    def next_neuron(self, neurons: Neurons, offset: float) -> int:
-        """The neuron with the smallest key, or NOBODY if none will fire without a further pulse."""
+    @property
+    def candidates(self) -> Candidates:
+        """Where neurons report when a pulse or a release may have made them due soon."""
 
-    def take_due(self, neurons: Neurons, threshold: float, offset: float) -> int:
-        """Set one key at or under the threshold to RESTING. Return its neuron, or NOBODY."""
+    @property
+    def follows_keys(self) -> bool:
+        """Whether it must also be told of every key that changes."""
 
-    def key_changed(self, keys: Floats, neuron: int, threshold: float) -> None: ...
+    def next_due(self, neurons: Neurons, offset: float) -> float:
+        """The offset of the next spike, or +∞ if none will come without a further pulse.
 
-    def keys_changed(self, keys: Floats, targets: Indices, threshold: float, fell: bool) -> None:
-        """Several keys have changed. Unless `fell`, none of them has become smaller."""
+        The horizon of `candidates` is then no sooner than that.
+        """
+
+    def take_due(self, neurons: Neurons, offset: float, log: SpikeLog) -> bool:
+        """Log the neurons that are due, and set their keys to RESTING. False if the log is full."""
+
+    def key_changed(self, keys: Floats, neuron: int) -> None: ...
+
+    def keys_changed(self, keys: Floats, targets: Indices) -> None: ...
 
     def keys_rebased(self, keys: Floats) -> None:
         """All keys have changed, and have kept their order."""
+
+
+@inline
+def just_over(value: float) -> float:
+    """The next float up, so that "at most this" can be asked as "below that"."""
+    if value == 0:
+        return _SMALLEST_NORMAL
+    return bits_to_float(float_to_bits(value) + (1 if value > 0 else -1))

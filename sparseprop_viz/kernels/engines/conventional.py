@@ -1,59 +1,77 @@
 """The conventional algorithm: look at every neuron, then advance every neuron. O(N + K) a spike.
 
 It keeps no offset, so the loop rebases at every event. That is the step that advances them all.
+Its keys are times.
 """
 
+import math
 from typing import NamedTuple
 
+from ..candidates import Candidates, block_below
 from ..clock import Counters
-from ..jit import Floats, Indices, Record, methods
-from ..neurons import RESTING, Neurons
-from . import NOBODY
-from .scan import first_below, just_over
+from ..jit import Floats, Indices, Record, methods, subroutine
+from ..log import SpikeLog
+from ..neurons import LARGEST_DUE_KEY, RESTING, Neurons
+from ..numerics.intrinsics import MASK_WIDTH, lowest_set_bit
+from . import just_over
 
 
 class Search(Record):
-    resume_at: int  # No neuron before this one is due.
+    resume_at: int  # No neuron before this one is due, unless one has reported since.
 
 
 @methods
 class ConventionalEngine(NamedTuple):
     max_offset: float
     counters: Counters
+    candidates: Candidates
     search: Search
+    follows_keys: bool = False
 
     @staticmethod
     def start(neurons: Neurons, counters: Counters) -> "ConventionalEngine":
-        return ConventionalEngine(0.0, counters, Search.create())
+        return ConventionalEngine(0.0, counters, Candidates.empty(1), Search.create())
 
-    def next_neuron(self, neurons: Neurons, offset: float) -> int:
-        keys = neurons.keys
+    def next_due(self, neurons: Neurons, offset: float) -> float:
+        keys, due = neurons.keys, math.inf
         self.search.resume_at = 0
         self.counters.scans += 1
         self.counters.keys_swept += len(keys)
-        best, neuron = NOBODY, first_below(keys, 0, just_over(neurons.ceiling_at(offset)))
+        neuron = _first_below(keys, 0, LARGEST_DUE_KEY)
         while neuron < len(keys):
-            best, neuron = neuron, first_below(keys, neuron + 1, keys[neuron])
-        return best
+            due, neuron = keys[neuron], _first_below(keys, neuron + 1, keys[neuron])
+        self.candidates.watch.horizon = due
+        return due
 
-    def take_due(self, neurons: Neurons, threshold: float, offset: float) -> int:
-        keys = neurons.keys
-        neuron = first_below(keys, self.search.resume_at, just_over(threshold))
-        self.counters.keys_swept += neuron - self.search.resume_at
-        self.search.resume_at = neuron
-        if neuron == len(keys):
-            return NOBODY
-        keys[neuron] = RESTING
-        return neuron
+    def take_due(self, neurons: Neurons, offset: float, log: SpikeLog) -> bool:
+        keys, search, watch = neurons.keys, self.search, self.candidates.watch
+        if watch.count:
+            search.resume_at = 0
+        watch.count, watch.horizon = 0, just_over(offset)
+        while True:
+            neuron = _first_below(keys, search.resume_at, watch.horizon)
+            self.counters.keys_swept += neuron - search.resume_at
+            search.resume_at = neuron
+            if neuron == len(keys) or log.is_full():
+                return neuron == len(keys)
+            keys[neuron] = RESTING
+            log.append(neuron)
 
-    def key_changed(self, keys: Floats, neuron: int, threshold: float) -> None:
-        if keys[neuron] <= threshold:
-            self.search.resume_at = min(self.search.resume_at, neuron)
+    def key_changed(self, keys: Floats, neuron: int) -> None:
+        pass
 
-    def keys_changed(self, keys: Floats, targets: Indices, threshold: float, fell: bool) -> None:
-        if fell:
-            for target in targets:
-                self.key_changed(keys, target, threshold)
+    def keys_changed(self, keys: Floats, targets: Indices) -> None:
+        pass
 
     def keys_rebased(self, keys: Floats) -> None:
         self.counters.key_updates += len(keys)
+
+
+@subroutine
+def _first_below(keys: Floats, start: int, bound: float) -> int:
+    """The first index from `start` on whose key is below the bound, or `len(keys)`."""
+    for block in range(start, len(keys), MASK_WIDTH):
+        mask = block_below(keys, block, bound)
+        if mask:
+            return block + lowest_set_bit(mask)
+    return len(keys)

@@ -4,65 +4,74 @@ With the loop that drives it, this is the paper's Algorithm 1:
 
     heapify the keys                                  heapify
     repeat:
-        neuron ← the top of the heap                  next_neuron
+        neuron ← the top of the heap                  next_due
         offset ← its key                              time passes, and no key is touched
         if the offset is large: rebase                keys_rebased
         for each of its K targets:
             key ← PTC(key − offset) + offset          the neuron model's `receive`
-            sift the key up or down                   key_changed
+            sift the key up or down                   keys_changed
         its own key ← offset + free period            take_due, then key_changed
 
 Slot s of the heap has its children in slots 2s + 1 and 2s + 2. No child's key is smaller than its
-parent's, so the next neuron to fire is always in slot 0.
+parent's, so the next neuron to fire is always in slot 0. Its keys are times.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ..candidates import Candidates
 from ..clock import Counters
-from ..jit import Floats, Indices, inline, kernel, methods, subroutine
-from ..neurons import RESTING, Neurons
-from . import NOBODY, OFFSET_LIMIT
+from ..jit import Floats, Indices, inline, kernel, methods, signed, subroutine
+from ..log import SpikeLog
+from ..neurons import LARGEST_DUE_KEY, RESTING, Neurons
+from . import OFFSET_LIMIT
 
 
 @methods
 class HeapEngine(NamedTuple):
     max_offset: float
     counters: Counters
+    candidates: Candidates
     slot_keys: Floats  # A copy of the keys in heap order, which spares each comparison a look-up.
     slot_neurons: Indices
     neuron_slots: Indices  # The inverse of slot_neurons.
+    follows_keys: bool = True
 
     @staticmethod
     def start(neurons: Neurons, counters: Counters) -> "HeapEngine":
         order = np.arange(len(neurons.keys), dtype=np.uint32)
-        max_offset = OFFSET_LIMIT * neurons.time_scale
-        heap = HeapEngine(max_offset, counters, neurons.keys.copy(), order, order.copy())
+        max_offset, keys = OFFSET_LIMIT * neurons.time_scale, neurons.keys.copy()
+        heap = HeapEngine(max_offset, counters, Candidates.empty(1), keys, order, order.copy())
         heapify(heap)
         return heap
 
-    def next_neuron(self, neurons: Neurons, offset: float) -> int:
-        return self.slot_neurons[0] if self.slot_keys[0] <= neurons.ceiling_at(offset) else NOBODY
+    def next_due(self, neurons: Neurons, offset: float) -> float:
+        due = self.slot_keys[0] if self.slot_keys[0] < LARGEST_DUE_KEY else math.inf
+        self.candidates.watch.horizon = due
+        return due
 
-    def take_due(self, neurons: Neurons, threshold: float, offset: float) -> int:
-        if self.slot_keys[0] > threshold:
-            return NOBODY
-        neuron = self.slot_neurons[0]
-        neurons.keys[neuron] = RESTING
-        self.key_changed(neurons.keys, neuron, threshold)
-        return neuron
+    def take_due(self, neurons: Neurons, offset: float, log: SpikeLog) -> bool:
+        while self.slot_keys[0] <= offset:
+            if log.is_full():
+                return False
+            neuron = signed(self.slot_neurons[0])
+            neurons.keys[neuron] = RESTING
+            self.key_changed(neurons.keys, neuron)
+            log.append(neuron)
+        return True
 
-    def key_changed(self, keys: Floats, neuron: int, threshold: float) -> None:
-        slot, key = int(self.neuron_slots[neuron]), keys[neuron]
+    def key_changed(self, keys: Floats, neuron: int) -> None:
+        slot, key = signed(self.neuron_slots[neuron]), keys[neuron]
         if key < self.slot_keys[slot]:
             self.counters.swaps += _sift_up(self, slot, key, neuron)
         else:
             self.counters.swaps += _sift_down(self, slot, key, neuron)
 
-    def keys_changed(self, keys: Floats, targets: Indices, threshold: float, fell: bool) -> None:
+    def keys_changed(self, keys: Floats, targets: Indices) -> None:
         for target in targets:
-            self.key_changed(keys, target, threshold)
+            self.key_changed(keys, signed(target))
 
     def keys_rebased(self, keys: Floats) -> None:
         for neuron in range(len(keys)):
@@ -72,7 +81,7 @@ class HeapEngine(NamedTuple):
 @kernel
 def heapify(heap: HeapEngine) -> None:
     for slot in range(len(heap.slot_keys) // 2 - 1, -1, -1):
-        _sift_down(heap, slot, heap.slot_keys[slot], heap.slot_neurons[slot])
+        _sift_down(heap, slot, heap.slot_keys[slot], signed(heap.slot_neurons[slot]))
 
 
 @subroutine

@@ -1,11 +1,13 @@
-"""A heap of only those neurons that are due soon. O(K) a spike, plus a share of a scan.
+"""A sorted list of only those neurons that are due soon. O(K) a spike, plus a share of a scan.
 
-Invariant: every neuron whose key is below the horizon has an entry in the heap, at that key or at a
-smaller one, and no other neuron has a key smaller than an entry below the horizon.
+A scan of all keys finds the neurons that are due before a horizon, and they are sorted once. The
+engine then walks down that list. A small heap takes those that report later.
 
-Inhibition only raises keys, so it keeps the invariant without touching the heap. An entry that has
-gone stale is put right when it reaches the top. Excitation adds an entry if it takes a key below
-the horizon. When the heap runs empty, a scan of all keys refills it up to a new horizon.
+Invariant: every neuron that is due before the horizon has an entry in the list or the heap, which
+is due no later than it is. No entry is due after the horizon.
+
+Inhibition only delays a spike, so it keeps the invariant at no cost. An entry whose key has changed
+is stale, and is put right when its turn comes. When both run empty, there is a new scan.
 
 Where the horizon lies decides the cost, and never the result.
 """
@@ -15,17 +17,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..candidates import Candidates
 from ..clock import Counters
-from ..jit import Floats, Indices, Record, inline, methods, subroutine
+from ..jit import Floats, Indices, Record, inline, methods, signed, subroutine, unsigned
+from ..log import SpikeLog
 from ..neurons import RESTING, Neurons
-from ..numerics.intrinsics import MASK_WIDTH, lowest_set_bit, prefetch
-from . import NOBODY, OFFSET_LIMIT
-from .scan import block_below, just_over
+from ..numerics.intrinsics import MASK_WIDTH, prefetch
+from . import OFFSET_LIMIT, just_over
+from .ordering import drop_top, move_entry, sift_up, sort_into
+
+_AHEAD = 3  # Entries of the list whose keys are fetched before their turn.
 
 
 class Window(Record):
-    count: int  # Entries in the heap.
-    horizon: float  # A key.
+    next: int  # In the list.
+    heaped: int  # So many candidates form the heap. Those behind them have only just reported.
     seconds: float  # How far ahead the next scan looks.
 
 
@@ -33,190 +39,168 @@ class Window(Record):
 class HorizonEngine(NamedTuple):
     max_offset: float
     counters: Counters
-    slot_keys: Floats
-    slot_neurons: Indices
-    wanted_size: int  # A larger heap is slower, and a smaller one needs more scans.
+    candidates: Candidates
+    listed: Candidates
+    buckets: Indices
+    wanted_size: int  # A longer list goes stale more often, and a shorter one needs more scans.
     window: Window
+    follows_keys: bool = False
 
     @staticmethod
     def start(neurons: Neurons, counters: Counters) -> "HorizonEngine":
         n = len(neurons.keys)
-        wanted_size, capacity = 16 + n // 256, 128 + n // 32
+        wanted_size = 24 + min(n // 128, 2**15 + n // 512)  # Large networks must spare memory.
+        capacity = 256 + 2 * wanted_size
         return HorizonEngine(
             OFFSET_LIMIT * neurons.time_scale,
             counters,
-            np.empty(capacity + 1),
-            np.zeros(capacity + 1, np.uint32),
+            Candidates.empty(capacity),
+            Candidates.empty(capacity + _AHEAD),
+            np.empty(capacity + 1, np.uint32),
             wanted_size,
-            Window.create(horizon=-math.inf, seconds=0.1 * neurons.time_scale),
+            Window.create(seconds=0.1 * neurons.time_scale),
         )
 
-    def next_neuron(self, neurons: Neurons, offset: float) -> int:
-        ceiling = neurons.ceiling_at(offset)
-        # A threshold that recedes takes the horizon with it, which keeps the heap small.
-        self.window.horizon = min(self.window.horizon, just_over(ceiling))
-        return _smallest(self, neurons, ceiling, offset)
+    def next_due(self, neurons: Neurons, offset: float) -> float:
+        return _first_due(self, neurons, offset, math.inf)
 
-    def take_due(self, neurons: Neurons, threshold: float, offset: float) -> int:
-        neuron = _smallest(self, neurons, threshold, offset)
-        if neuron != NOBODY:
+    def take_due(self, neurons: Neurons, offset: float, log: SpikeLog) -> bool:
+        while _first_due(self, neurons, offset, offset) <= offset:
+            if log.is_full():
+                return False
+            neuron = _take_first(self, neurons.keys)
             neurons.keys[neuron] = RESTING
-            _drop_top(self)
-            for slot in range(3):  # These keys are checked next, and are seldom in the cache.
-                prefetch(neurons.keys, self.slot_neurons[slot])
-        return neuron
+            log.append(neuron)
+        return True
 
-    def key_changed(self, keys: Floats, neuron: int, threshold: float) -> None:
-        if keys[neuron] < self.window.horizon:
-            _add(self, keys[neuron], neuron)
+    def key_changed(self, keys: Floats, neuron: int) -> None:
+        pass
 
-    def keys_changed(self, keys: Floats, targets: Indices, threshold: float, fell: bool) -> None:
-        if fell:
-            for target in targets:
-                self.key_changed(keys, target, threshold)
+    def keys_changed(self, keys: Floats, targets: Indices) -> None:
+        pass
 
     def keys_rebased(self, keys: Floats) -> None:
         _forget(self)
 
 
 @inline
-def _smallest(engine: HorizonEngine, neurons: Neurons, bound: float, offset: float) -> int:
-    """The neuron with the smallest key if that is at most `bound`. It is left on top."""
-    window = engine.window
+def _first_entry(engine: HorizonEngine) -> tuple[bool, float]:
+    """Whether it is in the heap, and when it is due."""
+    window, listed, heap = engine.window, engine.listed, engine.candidates
+    due = listed.dues[unsigned(window.next)] if window.next < listed.watch.count else math.inf
+    return (True, heap.dues[0]) if window.heaped and heap.dues[0] < due else (False, due)
+
+
+@inline
+def _take_first(engine: HorizonEngine, keys: Floats) -> int:
+    window, heap = engine.window, engine.candidates
+    if _first_entry(engine)[0]:
+        neuron = heap.neurons[0]
+        window.heaped = heap.watch.count = window.heaped - 1
+        engine.counters.swaps += drop_top(heap, window.heaped)
+    else:
+        neuron = engine.listed.neurons[unsigned(window.next)]
+        prefetch(keys, engine.listed.neurons[unsigned(window.next + _AHEAD)])
+        window.next += 1
+    return signed(neuron)
+
+
+@inline
+def _first_due(engine: HorizonEngine, neurons: Neurons, offset: float, until: float) -> float:
+    """When the first neuron is due, if that is by `until`. Its entry then comes first."""
+    watch = engine.candidates.watch
     while True:
-        if window.count == 0:
-            if bound < window.horizon:
-                return NOBODY
+        if watch.count > engine.window.heaped:
+            _admit(engine, neurons, offset)
+        in_heap, due = _first_entry(engine)
+        entries = engine.candidates if in_heap else engine.listed
+        slot = unsigned(0 if in_heap else engine.window.next)
+        if due == math.inf:
+            if until < watch.horizon or watch.horizon == math.inf:
+                return math.inf
             _refill(engine, neurons, offset)
-            continue
-        entry, neuron = engine.slot_keys[0], engine.slot_neurons[0]
-        if bound < min(entry, window.horizon):
-            return NOBODY
-        key = neurons.keys[neuron]
-        if key > window.horizon:
-            _drop_top(engine)
-        elif key != entry:
-            engine.counters.swaps += _sift_down(engine, 0, key, neuron)
+        elif due > until or neurons.keys[entries.neurons[slot]] == entries.keys[slot]:
+            return due
         else:
-            return neuron if key <= bound else NOBODY
+            neurons.report_if_due(_take_first(engine, neurons.keys), offset, engine.candidates)
+
+
+@subroutine
+def _admit(engine: HorizonEngine, neurons: Neurons, offset: float) -> None:
+    """Take those that have reported into the heap."""
+    heap, window = engine.candidates, engine.window
+    if heap.watch.count >= len(heap.keys):
+        _forget(engine)
+        return
+    _keep_due(heap, neurons, window.heaped, offset)
+    while window.heaped < heap.watch.count:
+        engine.counters.swaps += sift_up(heap, window.heaped)
+        window.heaped += 1
+
+
+@subroutine
+def _keep_due(found: Candidates, neurons: Neurons, first: int, offset: float) -> None:
+    """Of the reports from `first` on, keep those that really are due before the horizon."""
+    neurons.find_dues(found, first, offset)
+    kept = slot = first
+    while slot < found.watch.count:
+        due = found.dues[unsigned(slot)] = max(found.dues[unsigned(slot)], offset)
+        move_entry(found, slot, found, kept)
+        kept += due < found.watch.horizon
+        slot += 1
+    found.watch.count = kept
 
 
 @subroutine
 def _refill(engine: HorizonEngine, neurons: Neurons, offset: float) -> None:
-    window, everyone = engine.window, just_over(neurons.ceiling_at(offset))
-    soon = max(neurons.threshold_at(offset), neurons.threshold_at(offset + window.seconds))
-    _scan(engine, neurons.keys, min(just_over(soon), everyone))
-    change = min(max(engine.wanted_size / (window.count + 1), 0.25), 2.0)
+    window, found = engine.window, engine.candidates
+    _scan(engine, neurons, offset, just_over(offset + window.seconds))
+    change = min(max(engine.wanted_size / (found.watch.count + 1), 0.25), 2.0)
+    if found.watch.horizon < offset + window.seconds:
+        change = 0.5
     window.seconds = min(max(window.seconds * change, 1e-9 * engine.max_offset), engine.max_offset)
-    if window.count == 0 and window.horizon < everyone:
-        _scan(engine, neurons.keys, everyone)
-    for slot in range(window.count // 2 - 1, -1, -1):
-        engine.counters.swaps += _sift_down(
-            engine, slot, engine.slot_keys[slot], engine.slot_neurons[slot]
-        )
+    if found.watch.count == 0:
+        _scan(engine, neurons, offset, math.inf)
+    engine.counters.swaps += sort_into(engine.listed, found, engine.buckets)
+    window.next, window.heaped = 0, found.watch.count
 
 
 @subroutine
-def _scan(engine: HorizonEngine, keys: Floats, horizon: float) -> None:
-    """Collect the keys below the horizon, drawing it in if they are too many."""
+def _scan(engine: HorizonEngine, neurons: Neurons, offset: float, horizon: float) -> None:
+    """Collect those that are due before the horizon, drawing it in if they are too many."""
+    found, first, n = engine.candidates, 0, len(neurons.keys)
+    found.watch.count, found.watch.horizon = 0, horizon
+    while first < n and found.watch.horizon > offset:
+        known = found.watch.count
+        first = neurons.scan(first, offset, found)
+        _keep_due(found, neurons, known, offset)
+        if first < n and found.watch.count + 2 * MASK_WIDTH > len(found.keys):
+            _thin_out(found)
     engine.counters.scans += 1
-    engine.counters.keys_swept += len(keys)
-    size = 0
-    for block in range(0, len(keys), MASK_WIDTH):
-        while size + MASK_WIDTH >= len(engine.slot_keys):
-            size, horizon = _thin_out(engine, size)
-        mask = block_below(keys, block, horizon)
-        while mask:
-            neuron = block + lowest_set_bit(mask)
-            mask &= mask - 1
-            engine.slot_keys[size], engine.slot_neurons[size] = keys[neuron], neuron
-            size += 1
-    engine.window.count, engine.window.horizon = size, horizon
+    engine.counters.keys_swept += min(first, n)
 
 
-@subroutine
-def _thin_out(engine: HorizonEngine, size: int) -> tuple[int, float]:
-    """Drop the later entries. Return how many are left (at least one), and their horizon."""
-    keys, neurons = engine.slot_keys, engine.slot_neurons
-    horizon = keys[size // 2]
-    below = 0
-    for slot in range(size):
-        below += keys[slot] < horizon
-    # In a synchronous network all keys may equal the horizon, so some of those have to stay.
+@inline
+def _thin_out(found: Candidates) -> None:
+    """Drop the later entries, and leave at least one."""
+    size, dues = found.watch.count, found.dues
+    horizon, below, slot = dues[size // 2], 0, 0
+    while slot < size:
+        below += dues[slot] < horizon
+        slot += 1
+    # In a synchronous network all may be due at the horizon, so some of those have to stay.
     kept, ties_to_keep = 0, size // 2 - below
     for slot in range(size):
-        tied = keys[slot] == horizon
-        if keys[slot] < horizon or (tied and ties_to_keep > 0):
-            keys[kept], neurons[kept] = keys[slot], neurons[slot]
+        tied = dues[slot] == horizon
+        if dues[slot] < horizon or (tied and ties_to_keep > 0):
+            move_entry(found, slot, found, kept)
             kept += 1
             ties_to_keep -= tied
-    return kept, horizon
+    found.watch.count, found.watch.horizon = kept, horizon
 
 
 @inline
 def _forget(engine: HorizonEngine) -> None:
-    engine.window.count, engine.window.horizon = 0, -math.inf
-
-
-@subroutine
-def _add(engine: HorizonEngine, key: float, neuron: int) -> None:
-    slot = engine.window.count
-    if slot + 1 == len(engine.slot_keys):
-        _forget(engine)
-        return
-    engine.window.count += 1
-    engine.counters.swaps += _sift_up(engine, slot, key, neuron)
-
-
-@inline
-def _sift_up(engine: HorizonEngine, slot: int, key: float, neuron: int) -> int:
-    swaps = 0
-    while slot > 0 and key < engine.slot_keys[np.uint64((slot - 1) >> 1)]:
-        parent = (slot - 1) >> 1
-        _move(engine, parent, slot)
-        slot = parent
-        swaps += 1
-    engine.slot_keys[np.uint64(slot)], engine.slot_neurons[np.uint64(slot)] = key, neuron
-    return swaps
-
-
-@inline
-def _drop_top(engine: HorizonEngine) -> None:
-    """Let the gap sink to the bottom, and fill it with the last entry, which seldom rises far.
-
-    Unlike sifting that entry down, this ends at a depth that the processor can predict.
-    """
-    keys, size = engine.slot_keys, engine.window.count - 1
-    key, neuron = keys[size], engine.slot_neurons[size]
-    engine.window.count, keys[size] = size, math.inf
-    slot, slots_above, swaps = 0, 1, 0
-    while slots_above < size:
-        has_child = 2 * slot + 1 < size
-        child = min(2 * slot + 1, size - 1)
-        child += keys[np.uint64(child + 1)] < keys[np.uint64(child)]
-        child = child if has_child else slot
-        _move(engine, child, slot)
-        slot, slots_above, swaps = child, 2 * slots_above + 1, swaps + has_child
-    engine.counters.swaps += swaps + _sift_up(engine, slot, key, neuron)
-
-
-@subroutine
-def _sift_down(engine: HorizonEngine, slot: int, key: float, neuron: int) -> int:
-    keys, size, swaps = engine.slot_keys, engine.window.count, 0
-    keys[size] = math.inf  # Stands in for a missing right child.
-    while 2 * slot + 1 < size:
-        child = 2 * slot + 1
-        child += keys[np.uint64(child + 1)] < keys[np.uint64(child)]
-        if key <= keys[np.uint64(child)]:
-            break
-        _move(engine, child, slot)
-        slot = child
-        swaps += 1
-    keys[slot], engine.slot_neurons[slot] = key, neuron
-    return swaps
-
-
-@inline
-def _move(engine: HorizonEngine, source: int, slot: int) -> None:
-    engine.slot_keys[np.uint64(slot)] = engine.slot_keys[np.uint64(source)]
-    engine.slot_neurons[np.uint64(slot)] = engine.slot_neurons[np.uint64(source)]
+    watch = engine.candidates.watch
+    watch.count = engine.listed.watch.count = engine.window.next = engine.window.heaped = 0
+    watch.horizon = -math.inf

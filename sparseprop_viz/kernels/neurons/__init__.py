@@ -1,8 +1,9 @@
 """How a pulse moves a neuron's next spike.
 
-Each neuron has one float, its *key*, that stands still between pulses. The smaller the key, the
-sooner the spike. What moves with time is the *threshold*: a neuron fires when the threshold reaches
-its key. Time is counted as an *offset* in seconds from the last rebase.
+Each neuron has one float, its *key*, that stands still between pulses and tells when the neuron is
+*due* to fire. Time is counted as an *offset* in seconds from the last rebase. What a key means is
+up to the class, which picks it so that a pulse is cheap. When a key is due must not depend on when
+that is asked, or an engine's way of searching would show in the spikes.
 
 A key of +∞ marks a neuron that has fired and not yet been released. It ignores pulses.
 """
@@ -10,13 +11,19 @@ A key of +∞ marks a neuron that has fired and not yet been released. It ignore
 import math
 from typing import Protocol
 
-from ..jit import Floats, Indices, Integers, inline, kernel
+from ..candidates import Candidates
+from ..jit import Floats, Indices, inline, interface, kernel
 
 RESTING = math.inf
 LARGEST_DUE_KEY = 1e299
+CHUNK = 256  # Pulses that pass through a vector loop together.
+LANES = 8  # To pad such a loop to a multiple of this is faster than a scalar end.
 
 
+@interface
 class Neurons(Protocol):
+    """To *report* is to tell `found` of each neuron that may be due before its horizon."""
+
     @property
     def keys(self) -> Floats: ...
 
@@ -24,33 +31,46 @@ class Neurons(Protocol):
     def time_scale(self) -> float:
         """A typical membrane time constant, in seconds."""
 
+    @property
     def is_linear(self) -> bool:
         """Whether pulses add to the keys, so that those of one instant need no summing first."""
 
-    def threshold_at(self, offset: float) -> float:
-        """The key of a neuron that is just at threshold."""
+    def scan(self, first: int, offset: float, found: Candidates) -> int:
+        """Report from neuron `first` on, until `found` is nearly full. Return where to go on."""
 
-    def ceiling_at(self, offset: float) -> float:
-        """The largest key that the threshold reaches from this offset on."""
+    def report_if_due(self, neuron: int, offset: float, found: Candidates) -> None: ...
 
-    def spike_offset(self, key: float) -> float:
-        """When a key at or under the ceiling fires if left alone. It may lie in the past."""
+    def find_dues(self, found: Candidates, first: int, offset: float) -> None:
+        """Say when the reports from `first` on are due. That may be in the past, or never."""
 
-    def receive_one(self, target: int, weight: float, offset: float) -> None:
-        """Apply a pulse. Inhibition never lowers a key, and excitation never raises one."""
+    def receive(
+        self, targets: Indices, weights: Floats, offset: float, excites: bool, found: Candidates
+    ) -> None:
+        """Apply one pulse to each target, and report. Unless `is_linear`, they must be distinct.
 
-    def receive(self, targets: Indices, weights: Floats, offset: float) -> None:
-        """Apply one pulse to each of some distinct neurons."""
+        Inhibition never makes a neuron due sooner, so only pulses that `excite` need report.
+        """
 
-    def release(self, neuron: int, offset: float) -> None:
-        """Let a neuron go on from its reset voltage."""
+    def release(self, neuron: int, offset: float, found: Candidates) -> None:
+        """Let a neuron go on from its reset voltage, and report."""
 
     def rebase(self, offset: float) -> float:
-        """Fold about this much offset into the keys, keeping their order. Return how much."""
+        """Fold about this much offset into the keys. Return how much."""
 
-    def get_voltage(self, neuron: int, offset: float) -> float: ...
+    def get_voltages(self, chosen: Indices, offset: float, voltages: Floats) -> None: ...
 
-    def set_voltage(self, neuron: int, voltage: float, offset: float) -> None: ...
+    def set_voltages(self, first: int, voltages: Floats) -> None:
+        """Of a run of neurons, at offset zero."""
+
+
+@interface
+class Receivers(Protocol):
+    """What Poisson input needs of neurons. It is apart, so that others need not compile it."""
+
+    def receive_train(
+        self, targets: Indices, weights: Floats, offsets: Floats, found: Candidates
+    ) -> int:
+        """Apply pulses one after another, up to the first that reports. Return how many."""
 
 
 @inline
@@ -59,20 +79,34 @@ def value_for(values: Floats, neuron: int) -> float:
     return values[neuron if len(values) > 1 else 0]
 
 
-@kernel
-def get_voltages(neurons: Neurons, chosen: Integers, offset: float, voltages: Floats) -> None:
-    for j in range(len(chosen)):
-        voltages[j] = neurons.get_voltage(chosen[j], offset)
+@inline
+def moved_key(key: float, moved: float, weight: float) -> float:
+    """Keep a resting neuron at rest, and rounding from moving a key against its pulse."""
+    moved = max(key, moved) if weight <= 0 else moved
+    moved = min(key, moved) if weight >= 0 else moved
+    return key if key == RESTING else moved
 
 
 @kernel
-def send_pulses(neurons: Neurons, targets: Indices, weights: Floats) -> None:
-    """Apply pulses at offset zero, outside any network."""
-    neurons.receive(targets, weights, 0.0)
+def get_voltages(neurons: Neurons, chosen: Indices, offset: float, voltages: Floats) -> None:
+    neurons.get_voltages(chosen, offset, voltages)
 
 
 @kernel
 def set_voltages(neurons: Neurons, first: int, voltages: Floats) -> None:
-    """Set a run of neurons at offset zero."""
-    for j in range(len(voltages)):
-        neurons.set_voltage(first + j, voltages[j], 0.0)
+    neurons.set_voltages(first, voltages)
+
+
+@kernel
+def find_dues(neurons: Neurons, found: Candidates, offset: float) -> None:
+    neurons.find_dues(found, 0, offset)
+
+
+def send_pulses(neurons: Neurons, targets: Indices, weights: Floats) -> None:
+    """Apply pulses at offset zero, outside any network."""
+    _receive(neurons, targets, weights.astype(float), Candidates.empty(1))
+
+
+@kernel
+def _receive(neurons: Neurons, targets: Indices, weights: Floats, found: Candidates) -> None:
+    neurons.receive(targets, weights, 0.0, False, found)

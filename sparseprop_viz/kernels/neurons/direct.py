@@ -8,10 +8,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..jit import Floats, inline
-from ..numerics.intrinsics import float_to_bits, multiply_add
+from ..jit import Floats, ShortTable, Table, inline
+from ..numerics.intrinsics import float_to_bits, polynomial
 
 DEGREE = 7
 CELL_BITS = 9  # An octave of time has 2⁹ cells.
@@ -22,8 +21,8 @@ _FIRST_CELL = (1023 + FIRST_OCTAVE) << CELL_BITS
 
 class DirectCurves(NamedTuple):
     weights: Floats
-    cell_pieces: NDArray[np.uint16]  # [weight, cell]
-    pieces: Floats  # Rows of the centre, and the coefficients of powers of the distance from it.
+    cell_pieces: ShortTable  # [weight, cell]
+    pieces: Table  # Rows of the centre, and the coefficients of powers of the distance from it.
 
 
 @inline
@@ -32,9 +31,7 @@ def look_up(curves: DirectCurves, remaining: float, weight: float) -> float:
     cell = np.uint64((float_to_bits(remaining) >> (52 - CELL_BITS)) - _FIRST_CELL)
     for curve in range(len(curves.weights)):
         if curves.weights[curve] == weight and cell < np.uint64(CELLS):
-            piece = curves.cell_pieces[curve, cell]
-            distance, total = remaining - curves.pieces[piece, 0], curves.pieces[piece, DEGREE + 1]
-            for power in range(DEGREE - 1, -1, -1):
-                total = multiply_add(total, distance, curves.pieces[piece, power + 1])
-            return total
+            row = curves.pieces[curves.cell_pieces[curve, cell]]
+            terms = row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[DEGREE + 1]
+            return polynomial(terms, remaining - row[0])
     return math.nan

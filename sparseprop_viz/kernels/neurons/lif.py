@@ -12,8 +12,6 @@ from ..numerics import elementary
 
 @methods
 class LIFFlow(NamedTuple):
-    name_tag: int = 0  # numba cannot tell empty tuples apart.
-
     def time_to_spike(self, shape: float, voltage: float) -> float:
         if voltage >= 0:
             return 0.0

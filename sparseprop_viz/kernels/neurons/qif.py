@@ -10,14 +10,12 @@ Its shape s is √|drive| with the sign of the drive. With r the time to the spi
 import math
 from typing import NamedTuple
 
-from ..jit import methods
+from ..jit import inline, methods
 from ..numerics import elementary
 
 
 @methods
 class QIFFlow(NamedTuple):
-    name_tag: int = 0  # numba cannot tell empty tuples apart.
-
     def time_to_spike(self, shape: float, voltage: float) -> float:
         if shape > 0:
             return math.atan2(shape, voltage) / shape
@@ -61,13 +59,32 @@ class QIFFlow(NamedTuple):
             by_start = decay / max(((-shape - start) * gained + decay) ** 2, 1e-300)
         else:
             by_start = speeds[1] / speeds[0]
-        x = drive * elapsed * elapsed
-        if abs(x) > 1e-4:
-            return by_start, (end - by_start * start + speeds[1] * elapsed) / (2 * drive)
-        u = start * elapsed  # That difference would cancel, so take the series in x.
-        mean_square = (
-            (1 - x / 3 + x * x / 15)
-            - u * (1 - x / 3 + 2 * x * x / 45)
-            + u * u * (1 / 3 - x / 15 + 2 * x * x / 315)
-        )
-        return by_start, by_start * elapsed * mean_square
+        return by_start, _by_drive(drive, start, end, speeds[1], elapsed, by_start)
+
+
+@methods
+class FiringQIFSlopes(NamedTuple):
+    """For gradients, where all drives are positive. Without a point of rest they vectorise."""
+
+    def speed(self, shape: float, voltage: float) -> float:
+        return voltage * voltage + shape * shape
+
+    def sensitivities(
+        self, shape: float, start: float, end: float, speeds: tuple[float, float], elapsed: float
+    ) -> tuple[float, float]:
+        by_start = speeds[1] / speeds[0]
+        return by_start, _by_drive(shape * shape, start, end, speeds[1], elapsed, by_start)
+
+
+@inline
+def _by_drive(
+    drive: float, start: float, end: float, end_speed: float, elapsed: float, by_start: float
+) -> float:
+    x, u = drive * elapsed * elapsed, start * elapsed
+    closed = (end - by_start * start + end_speed * elapsed) / (2 * drive)
+    mean_square = (  # For small x that difference would cancel, so take the series.
+        (1 - x * (1 / 3 - x * (1 / 15)))
+        - u * (1 - x * (1 / 3 - x * (2 / 45)))
+        + u * u * (1 / 3 - x * (1 / 15 - x * (2 / 315)))
+    )
+    return closed if abs(x) > 1e-4 else by_start * elapsed * mean_square

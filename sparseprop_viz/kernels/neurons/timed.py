@@ -1,8 +1,8 @@
 """Neurons of any model, keyed by the time of their next spike.
 
 This is the phase of the paper in other units: a neuron with free period T has the phase
-1 − (key − offset)/T. All keys stand still, and the threshold is the offset itself. Since keys are
-times, each neuron may have its own τ and drive (the paper's Algorithm 2).
+1 − (key − offset)/T. A key is the offset at which it is due. Since keys are times,
+each neuron may have its own τ and drive (the paper's Algorithm 2).
 
 A model supplies a `Flow`: the path of one neuron between pulses.
 """
@@ -12,15 +12,13 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..jit import Floats, Indices, inline, methods, subroutine
+from ..candidates import Candidates
+from ..jit import Floats, Indices, Table, inline, methods, pasted, signed, subroutine
 from ..numerics.intrinsics import prefetch
-from . import LARGEST_DUE_KEY, RESTING, value_for
+from . import CHUNK, LANES, LARGEST_DUE_KEY, RESTING, moved_key, value_for
 
 IDLE = 1e300
 """The key of a neuron that will not fire unless a pulse helps. Its voltage is stored instead."""
-
-CHUNK = 256
-_LANES = 8
 
 
 class Flow(Protocol):
@@ -47,44 +45,57 @@ class TimedNeurons(NamedTuple):
     keys: Floats
     time_scale: float
     flow: Flow
-    traits: Floats  # Rows of (τ, shape): one for all neurons, or one for each.
+    traits: Table  # Rows of (τ, shape): one for all neurons, or one for each.
     level: Floats  # The voltage that the flow calls zero.
     reset: Floats
-    idle: Floats  # Rows of (voltage, offset at which it held). Empty if all fire on their own.
+    idle: Table  # Rows of (voltage, offset at which it held). Empty if all fire on their own.
     scratch: Floats  # 5 × CHUNK, from `new_scratch`.
+    is_linear: bool = False
 
-    def is_linear(self) -> bool:
-        return False
+    def scan(self, first: int, offset: float, found: Candidates) -> int:
+        return found.report_below(self.keys, first, _bound(found))
 
-    def threshold_at(self, offset: float) -> float:
-        return offset
+    def report_if_due(self, neuron: int, offset: float, found: Candidates) -> None:
+        if self.keys[neuron] < _bound(found):
+            found.report(neuron, self.keys[neuron])
 
-    def ceiling_at(self, offset: float) -> float:
-        return LARGEST_DUE_KEY
+    def find_dues(self, found: Candidates, first: int, offset: float) -> None:
+        while first < found.watch.count:
+            found.dues[first] = found.keys[first]
+            first += 1
 
-    def spike_offset(self, key: float) -> float:
-        return key
-
-    def receive_one(self, target: int, weight: float, offset: float) -> None:
-        key = self.keys[target]
-        if len(self.idle):
-            _receive_by_voltage(self, target, weight, offset)
-        else:
-            tau, shape = _traits(self, target)
-            after = self.flow.transition(shape, _remaining(key, tau, offset), weight)
-            self.keys[target] = _moved(key, offset + tau * after, weight)
-
-    def receive(self, targets: Indices, weights: Floats, offset: float) -> None:
+    def receive(
+        self, targets: Indices, weights: Floats, offset: float, excites: bool, found: Candidates
+    ) -> None:
         if len(self.idle):
             for j in range(len(targets)):
-                _receive_by_voltage(self, targets[j], weights[j], offset)
+                _receive_by_voltage(self, signed(targets[j]), weights[j], offset)
         else:
             for first in range(0, len(targets), CHUNK):
                 last = first + CHUNK
                 _receive_chunk(self, targets[first:last], weights[first:last], offset)
+        if excites:
+            found.report_among(self.keys, targets, _bound(found))
 
-    def release(self, neuron: int, offset: float) -> None:
-        self.set_voltage(neuron, value_for(self.reset, neuron), offset)
+    def receive_train(
+        self, targets: Indices, weights: Floats, offsets: Floats, found: Candidates
+    ) -> int:
+        for j in range(len(targets)):
+            target, weight, offset = signed(targets[j]), weights[j], offsets[j]
+            if len(self.idle):
+                _receive_by_voltage(self, target, weight, offset)
+            else:
+                key, (tau, shape) = self.keys[target], _traits(self, target)
+                after = self.flow.transition(shape, _remaining(key, tau, offset), weight)
+                self.keys[target] = moved_key(key, offset + tau * after, weight)
+            if self.keys[target] < _bound(found):
+                found.report(target, self.keys[target])
+                return j + 1
+        return len(targets)
+
+    def release(self, neuron: int, offset: float, found: Candidates) -> None:
+        _place(self, neuron, value_for(self.reset, neuron) - value_for(self.level, neuron), offset)
+        self.report_if_due(neuron, offset, found)
 
     def rebase(self, offset: float) -> float:
         keys = self.keys
@@ -94,16 +105,20 @@ class TimedNeurons(NamedTuple):
             self.idle[neuron, 1] -= offset
         return offset
 
-    def get_voltage(self, neuron: int, offset: float) -> float:
-        if self.keys[neuron] == RESTING:
-            return value_for(self.reset, neuron)
-        return _flow_voltage(self, neuron, offset) + value_for(self.level, neuron)
+    def get_voltages(self, chosen: Indices, offset: float, voltages: Floats) -> None:
+        for j in range(len(chosen)):
+            neuron = signed(chosen[j])
+            if self.keys[neuron] == RESTING:
+                voltages[j] = value_for(self.reset, neuron)
+            else:
+                voltages[j] = _flow_voltage(self, neuron, offset) + value_for(self.level, neuron)
 
-    def set_voltage(self, neuron: int, voltage: float, offset: float) -> None:
-        _place(self, neuron, voltage - value_for(self.level, neuron), offset)
+    def set_voltages(self, first: int, voltages: Floats) -> None:
+        for j in range(len(voltages)):
+            _place(self, first + j, voltages[j] - value_for(self.level, first + j), 0.0)
 
 
-def new_scratch(traits: Floats) -> Floats:
+def new_scratch(traits: Table) -> Floats:
     """It starts with rows of τ and of the shape, which stay if all neurons share them."""
     return np.repeat([*traits[0], 0.0, 0.0, 0.0], CHUNK)
 
@@ -115,10 +130,9 @@ def _traits(neurons: TimedNeurons, neuron: int) -> tuple[float, float]:
 
 
 @inline
-def _in_order(key: float, moved: float, weight: float) -> float:
-    """Keep rounding from moving a key against its pulse. The horizon engine relies on that."""
-    moved = max(moved, key) if weight <= 0 else moved
-    return min(moved, key) if weight >= 0 else moved
+def _bound(found: Candidates) -> float:
+    """The key below which a neuron reports."""
+    return min(found.watch.horizon, LARGEST_DUE_KEY)
 
 
 @inline
@@ -126,12 +140,7 @@ def _remaining(key: float, tau: float, offset: float) -> float:
     return 0.0 if key == RESTING else max(key - offset, 0.0) / tau
 
 
-@inline
-def _moved(key: float, new_key: float, weight: float) -> float:
-    return key if key == RESTING else _in_order(key, new_key, weight)
-
-
-@subroutine
+@pasted
 def _receive_chunk(neurons: TimedNeurons, targets: Indices, weights: Floats, offset: float) -> None:
     """Gather, map and scatter, in separate loops so that those in the middle vectorise."""
     scratch, count = neurons.scratch, len(targets)
@@ -148,7 +157,7 @@ def _receive_chunk(neurons: TimedNeurons, targets: Indices, weights: Floats, off
             keys[j] = neurons.keys[targets[j]]
     for j in range(count):
         pulses[j] = weights[j]
-    padded = (count + _LANES - 1) & -_LANES  # Repeating a target is faster than a scalar end.
+    padded = (count + LANES - 1) & -LANES  # Repeating a target is faster than a scalar end.
     for j in range(count, padded):
         taus[j], shapes[j], keys[j], pulses[j] = taus[0], shapes[0], keys[0], pulses[0]
 
@@ -157,7 +166,7 @@ def _receive_chunk(neurons: TimedNeurons, targets: Indices, weights: Floats, off
     for j in range(padded):
         times[j] = neurons.flow.transition(shapes[j], times[j], pulses[j])
     for j in range(padded):
-        keys[j] = _moved(keys[j], offset + taus[j] * times[j], pulses[j])
+        keys[j] = moved_key(keys[j], offset + taus[j] * times[j], pulses[j])
     for j in range(len(targets)):
         neurons.keys[targets[j]] = keys[j]
 
@@ -169,7 +178,7 @@ def _receive_by_voltage(neurons: TimedNeurons, target: int, weight: float, offse
         _place(neurons, target, _flow_voltage(neurons, target, offset) + weight, offset)
         moved = neurons.keys[target]
         if key != IDLE and moved != IDLE:
-            neurons.keys[target] = _in_order(key, moved, weight)
+            neurons.keys[target] = moved_key(key, moved, weight)
 
 
 @subroutine

@@ -15,6 +15,10 @@ _SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(11))
 _ARTANH = tuple(1 / (2 * n + 1) for n in range(10))
 _ARCTAN = tuple((-1) ** n / (2 * n + 1) for n in range(20))
 
+SMALL, _STEPS = 17, 128
+_SMALL_EXPS = np.array([math.exp(step / _STEPS) for step in range(SMALL * _STEPS + 1)])
+_EXPM1 = _EXP[1:6]
+
 LN2 = math.log(2)
 _LN2_HIGH = math.floor(LN2 * 2**32) / 2**32  # Short, so that its multiples are exact.
 _LN2_LOW = 1.9082149292705877e-10  # ln 2 − _LN2_HIGH
@@ -30,6 +34,15 @@ def exp(x: float) -> float:
     exponent = shifted - _ROUNDER
     rest = multiply_add(exponent, -_LN2_LOW, multiply_add(exponent, -_LN2_HIGH, x))
     return polynomial(_EXP, rest) * bits_to_float((float_to_bits(shifted) + 1023) << 52)
+
+
+@inline
+def small_exp(x: float) -> float:
+    """exp(x) for 0 ≤ x ≤ SMALL, at a third of the cost, from the nearest entry of a table."""
+    shifted = multiply_add(x, _STEPS, _ROUNDER)
+    rest = multiply_add(shifted - _ROUNDER, -1 / _STEPS, x)
+    nearest = _SMALL_EXPS[np.uint32(float_to_bits(shifted))]
+    return multiply_add(nearest * rest, polynomial(_EXPM1, rest), nearest)
 
 
 @inline

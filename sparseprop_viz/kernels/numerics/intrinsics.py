@@ -1,13 +1,18 @@
 """Machine operations that numba has no name for. LLVM provides each on every processor."""
 
+import platform
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
 MASK_WIDTH = 64
+HAS_FAST_VECTORS = platform.machine().lower() in ("x86_64", "amd64") and (
+    binding.get_host_cpu_name() != "znver1"
+)
+"""Whether vectors multiply words faster than scalars do. Arm's and Zen 1's are too narrow."""
 
 
 def _multiply_add(builder: Any, *args: Any) -> Any:
@@ -103,3 +108,34 @@ def lowest_set_bit(typing: Any, word: Any) -> Any:
         return builder.cttz(args[0], cgutils.true_bit)
 
     return types.int64(types.int64), generate
+
+
+@intrinsic
+def high_product(typing: Any, first: Any, second: Any) -> Any:
+    """⌊first · second / 2⁶⁴⌋ for two words."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(builder.zext(args[0], wide), builder.zext(args[1], wide))
+        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
+
+    return types.uint64(types.uint64, types.uint64), generate
+
+
+@intrinsic
+def publish(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    """Store an integer, so that a thread that sees it by `observe` sees all earlier stores too."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.store_atomic(args[2], _address(context, builder, signature, args), "release", 8)
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64, types.int64), generate
+
+
+@intrinsic
+def observe(typing: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load_atomic(_address(context, builder, signature, args), "acquire", 8)
+
+    return types.int64(array, types.int64), generate

@@ -5,10 +5,11 @@ Nothing is carried from one draw to the next, so any draw can be repeated and lo
 
 import numpy as np
 
-from ..jit import inline
+from ..jit import Word, inline
+from .intrinsics import bits_to_float
 
-Word = np.uint64
 _GOLDEN = Word(0x9E3779B97F4A7C15)
+_ONE_BITS = 1023 << 52
 _FIRST, _SECOND = Word(0xBF58476D1CE4E5B9), Word(0x94D049BB133111EB)
 
 
@@ -22,6 +23,12 @@ def random_word(stream: Word, counter: int) -> Word:
 
 
 @inline
+def skip(stream: Word, count: int) -> Word:
+    """The stream without its first words."""
+    return stream + Word(count) * _GOLDEN
+
+
+@inline
 def integer_below(word: Word, bound: int) -> int:
     """⌊word · bound / 2⁶⁴⌋: uniform on 0 … bound − 1, for a bound below 2³²."""
     factor = Word(np.uint32(bound))
@@ -32,4 +39,5 @@ def integer_below(word: Word, bound: int) -> int:
 @inline
 def unit_interval(word: Word) -> float:
     """Uniform on the open interval (0, 1)."""
-    return (float(np.int64(word >> Word(12))) + 0.5) * 2.0**-52
+    # (k + ½)/2⁵² for its leading bits k, by way of a float from 1 to 2, as that vectorises.
+    return bits_to_float(np.int64(word >> Word(12)) | _ONE_BITS) - (1 - 2.0**-53)

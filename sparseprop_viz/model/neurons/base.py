@@ -162,7 +162,7 @@ class Equation:
         raise NotImplementedError
 
     def keyed_by(self, fastest: bool) -> type:
-        """The class of `kernel`, or of its flow if it has one."""
+        """The class of `kernel`, or of that part of it which varies."""
         raise NotImplementedError
 
     def bytes_per_neuron(self, fastest: bool) -> int:
@@ -175,6 +175,10 @@ class Equation:
 
     def timed_neurons(self, n: int) -> TimedNeurons:
         raise NotImplementedError
+
+    def slopes(self) -> Any:
+        """For gradients, from the closed form."""
+        return self.timed_neurons(0).flow
 
     def timed_kernel(self, n: int, flow: Any, shape: Any, level: Any = 0.0) -> TimedNeurons:
         may_idle = np.any(self.neuron.drive <= self.rheobase())

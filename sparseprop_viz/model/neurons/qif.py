@@ -5,8 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ...checks.memory import aligned_floats
 from ...checks.signatures import OneOrEach, documented
-from ...kernels.neurons.qif import QIFFlow
+from ...kernels.neurons import Neurons
+from ...kernels.neurons.diamond_qif import LEAST_DRIVE, DiamondQIF
+from ...kernels.neurons.qif import FiringQIFSlopes, QIFFlow
 from ...kernels.neurons.timed import TimedNeurons
 from ..ptc.passage import Dynamics
 from .base import Equation, Neuron, equation_of
@@ -42,7 +45,17 @@ class _QIFEquation(Equation):
         return Dynamics(lambda x: x * x + traits[0], 0.0, -math.inf, math.inf)
 
     def keyed_by(self, fastest: bool) -> type:
-        return QIFFlow
+        neuron = self.neuron
+        are_alike = not self.per_neuron().keys() & {"tau", "drive"}
+        return DiamondQIF if fastest and are_alike and neuron.drive >= LEAST_DRIVE else QIFFlow
+
+    def kernel(self, n: int, fastest: bool) -> Neurons:
+        if self.keyed_by(fastest) is QIFFlow:
+            return self.timed_neurons(n)
+        return DiamondQIF.of(aligned_floats(n), self.neuron.tau, self.neuron.drive)
+
+    def slopes(self) -> Any:
+        return FiringQIFSlopes() if np.all(self.neuron.drive > 0) else QIFFlow()
 
     def timed_neurons(self, n: int) -> TimedNeurons:
         return self.timed_kernel(

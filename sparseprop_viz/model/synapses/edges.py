@@ -204,6 +204,8 @@ def _options(arguments: dict[str, Any], *others: str) -> Options:
 
 @graph_of.register(Edges)
 class _ListedGraph(Graph):
+    kind = "stored"
+
     def identity(self) -> tuple[Any, ...]:
         return Edges, self.synapses.n, self.synapses.pre, self.synapses.post
 

@@ -120,7 +120,7 @@ class _TargetsGraph(_GroupsGraph):
 
 @graph_of.register(FixedInDegree)
 class _SourcesGraph(_GroupsGraph):
-    is_reversed = True
+    kind = "reversed"
 
     def size_in_bytes(self) -> float:
         return 4 * self.count() + 48 * self.synapses.n

@@ -65,6 +65,7 @@ class EngineLog:
             frame.range(f"{plot}.y", 0, self._ceilings[plot].over(top))
         report = self.latest
         frame.set("offset.title", text=f"Offset (rebases: {report['rebases']:,})")
-        depth = f"{report['heap_depth']} levels" if report["engine"] != "conventional" else "none"
-        frame.set("heap.title", text=f"Heap: {depth}")
+        heaps = {"conventional": "Heap: none", "horizon": "Due soon: a sorted list"}
+        title = heaps.get(report["engine"], f"Heap: {report['heap_depth']} levels")
+        frame.set("heap.title", text=title)
         frame.set("work.title", text=f"Work: {report['engine']} engine")

@@ -1,0 +1,65 @@
+"""The neurons that may fire before a horizon. Neurons report them, and an engine orders them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .jit import Floats, Indices, Record, inline, methods, signed, unsigned
+from .numerics.intrinsics import MASK_WIDTH, lowest_set_bit, mask_below
+
+
+class Watch(Record):
+    count: int  # Past the capacity, reports are counted and lost.
+    horizon: float  # An offset.
+
+
+@methods
+class Candidates(NamedTuple):
+    """It does no harm to report a neuron too many, or one twice."""
+
+    neurons: Indices
+    keys: Floats  # As they were when reported.
+    dues: Floats  # The offsets at which those keys fire.
+    watch: Watch
+
+    @staticmethod
+    def empty(capacity: int) -> "Candidates":
+        neurons, (keys, dues) = np.zeros(capacity, np.uint32), np.empty((2, capacity))
+        return Candidates(neurons, keys, dues, Watch.create(horizon=-math.inf))
+
+    def report(self, neuron: int, key: float) -> None:
+        slot = unsigned(min(self.watch.count, len(self.keys) - 1))
+        self.neurons[slot], self.keys[slot] = neuron, key
+        self.watch.count += 1
+
+    def report_among(self, keys: Floats, targets: Indices, bound: float) -> None:
+        for target in targets:
+            if keys[target] < bound:
+                self.report(signed(target), keys[target])
+
+    def report_below(self, keys: Floats, first: int, bound: float) -> int:
+        """Scan from `first` on, while a block's reports are sure to fit. Return where to go on."""
+        count, room = self.watch.count, len(self.keys) - MASK_WIDTH
+        while first < len(keys) and count < room:
+            mask = block_below(keys, first, bound)
+            while mask:
+                neuron = unsigned(first + lowest_set_bit(mask))
+                self.neurons[unsigned(count)], self.keys[unsigned(count)] = neuron, keys[neuron]
+                mask &= mask - 1
+                count += 1
+            first += MASK_WIDTH
+        self.watch.count = count
+        return first
+
+
+@inline
+def block_below(keys: Floats, start: int, bound: float) -> int:
+    """A word whose bit j says whether `keys[start + j]` exists and is below the bound."""
+    if start + MASK_WIDTH <= len(keys):
+        return mask_below(keys, start, bound)
+    mask, neuron = 0, len(keys)
+    while neuron > start:
+        neuron -= 1
+        mask = 2 * mask + (keys[neuron] < bound)
+    return mask

@@ -1,0 +1,49 @@
+"""How kernels are compiled and joined, and the types that they share.
+
+Kernels allocate nothing. That lets them release the GIL, run in several threads at once, and do
+without numba's reference counting, which would cost more than a spike does.
+
+A kernel sees a NamedTuple as a pointer to its fields. Where an annotation names an `interface`,
+it calls the methods through their addresses. So the loop, each kind of neurons, each wiring and
+each engine are compiled once, and not once for every combination.
+"""
+
+from .compiler import NOTICES, awaits_caching, inline, methods, pasted, subroutine
+from .linking import kernel, link
+from .plain import (
+    Bytes,
+    Floats,
+    Indices,
+    Integers,
+    IntegerTable,
+    Record,
+    ShortTable,
+    Table,
+    Word,
+    signed,
+    unsigned,
+)
+from .structs import interface
+
+__all__ = [
+    "NOTICES",
+    "Bytes",
+    "Floats",
+    "Indices",
+    "IntegerTable",
+    "Integers",
+    "Record",
+    "ShortTable",
+    "Table",
+    "Word",
+    "awaits_caching",
+    "inline",
+    "interface",
+    "kernel",
+    "link",
+    "methods",
+    "pasted",
+    "signed",
+    "subroutine",
+    "unsigned",
+]

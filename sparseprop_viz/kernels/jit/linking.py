@@ -1,0 +1,168 @@
+"""Lay Python's objects out as the blocks of `structs.py`, and call kernels with them."""
+
+import inspect
+import struct
+from collections.abc import Callable
+from functools import cache, wraps
+from typing import Any, Generic, ParamSpec, TypeVar, cast
+
+import numba
+import numpy as np
+from numba import types
+from numba.core import cgutils
+from numba.extending import NativeValue, unbox
+
+from .compiler import compiled, dispatcher_for
+from .structs import Block, Interface, Struct, declared_fields, declared_type, layout_of
+
+Words = list[Any]
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+Part = TypeVar("Part")
+
+
+class Linked:
+    """A NamedTuple as kernels see it. To make one compiles the methods behind its interfaces."""
+
+    def __init__(self, value: Any, block: Block | None = None) -> None:
+        self._numba_type_ = block = block or _type_of(value)
+        self._kept: list[Any] = [value]  # What the addresses point into.
+        words: Words = []
+        blocks = [block]
+        self._write(value, block, words)
+        if isinstance(block, Interface):
+            blocks.append(provider := _type_of(value))
+            words += _addresses(block, provider)
+            self._write(value, provider, words)
+        self._block = np.frombuffer(struct.pack("".join(map(_format, blocks)), *words), np.uint64)
+        self.address = self._block.ctypes.data
+
+    def _write(self, value: Any, block: Block, words: Words) -> None:
+        for name, write in _writers(block):
+            write(self, field := getattr(value, name), words)
+            self._kept.append(field)
+
+    def __reduce__(self) -> Any:
+        raise TypeError("Addresses cannot be copied. Link the copy of the NamedTuple instead.")
+
+
+@cache
+def _writers(block: Block) -> list[tuple[str, Callable[[Linked, Any, Words], None]]]:
+    return [(name, _writer(kind)) for name, (kind, _) in layout_of(block).fields.items()]
+
+
+def _writer(kind: Any) -> Callable[[Any, Any, Words], None]:
+    dtype = np.dtype(str(kind.dtype)) if isinstance(kind, types.Array) else None
+
+    def array(linked: Any, value: Any, words: Words) -> None:
+        if value.dtype != dtype or value.ndim != kind.ndim or not value.flags.c_contiguous:
+            raise TypeError(f"A kernel expects {kind}, and not {numba.typeof(value)}")
+        words += value.ctypes.data, *value.shape
+
+    def provider(linked: Any, value: Any, words: Words) -> None:
+        linked._kept.append(part := Linked(value, kind))  # noqa: SLF001
+        words.append(part.address)
+
+    if isinstance(kind, Struct):
+        return lambda linked, value, words: linked._write(value, kind, words)  # noqa: SLF001
+    if isinstance(kind, types.Record):
+        return lambda _, value, words: words.append(np.frombuffer(value, np.uint8).ctypes.data)
+    if isinstance(kind, types.Boolean):
+        return lambda _, value, words: words.append(bool(value))
+    if isinstance(kind, types.Number):
+        return lambda _, value, words: words.append(value)
+    return provider if isinstance(kind, Interface) else array
+
+
+@cache
+def _format(kind: Any) -> str:
+    """For `struct.pack`."""
+    layout = layout_of(kind)
+    codes = {types.float64: "d", types.int64: "q"}
+    fields = (
+        _format(each) if isinstance(each, Struct) else codes.get(each, "Q" * (1 + _axes(each)))
+        for each, _ in layout.fields.values()
+    )
+    return "".join(fields) + "Q" * len(layout.calls)
+
+
+def _axes(kind: Any) -> int:
+    return kind.ndim if isinstance(kind, types.Array) else 0
+
+
+def _type_of(value: Any) -> Any:
+    if not hasattr(value, "_fields"):
+        kind = numba.typeof(value)
+        return kind.copy(readonly=False) if isinstance(kind, types.Array) else kind
+    fields = declared_fields(cls := cast(type, type(value))).items()
+    return _struct(cls, tuple(_type_of(getattr(value, k)) for k, kind in fields if kind is None))
+
+
+_struct = cache(Struct)
+
+
+@cache
+def _addresses(protocol: Interface, provider: Struct) -> list[int]:
+    addresses = []
+    for name, (signature, _) in layout_of(protocol).calls.items():
+        arguments = (provider, *signature.args)
+        dispatcher = dispatcher_for(getattr(provider.cls, name), arguments, False)
+        result = compiled(dispatcher, signature.return_type(*arguments))
+        addresses.append(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
+    return addresses
+
+
+@unbox(Block)
+def _unbox(block: Block, linked: Any, c: Any) -> Any:
+    number = c.pyapi.object_getattr_string(linked, "address")
+    address = c.builder.bitcast(c.pyapi.long_as_voidptr(number), cgutils.voidptr_t)
+    c.pyapi.decref(number)
+    return NativeValue(address)
+
+
+def link(value: Part, protocol: type | None = None) -> Part:
+    """A stand-in to give to kernels, which spares each call the laying out."""
+    return cast(Part, Linked(value, declared_type(protocol) if protocol else None))
+
+
+class Kernel(Generic[Arguments, Result]):
+    """A function that Python calls."""
+
+    def __init__(self, function: Callable[Arguments, Result]) -> None:
+        self._function = function
+        parameters = inspect.signature(function).parameters.values()
+        self._declared = tuple(declared_type(each.annotation) for each in parameters)
+        self._entries: dict[tuple[Any, ...], Any] = {}
+        wraps(function)(self)
+
+    def __call__(self, *arguments: Arguments.args, **none: Arguments.kwargs) -> Result:
+        return self.prepare(*arguments, **none)()
+
+    def prepare(self, *arguments: Arguments.args, **none: Arguments.kwargs) -> Callable[[], Result]:
+        """Compile or load all that this call needs, and return the call."""
+        values, variants = list(arguments), []
+        for place, (value, declared) in enumerate(zip(arguments, self._declared, strict=True)):
+            if isinstance(value, tuple):
+                value = values[place] = Linked(value, declared)
+            elif isinstance(value, np.ndarray) and declared is not None:
+                _writer(declared)(None, value, [])
+            if declared is None:
+                variants.append(numba.typeof(value))
+        entry = self._entries.get(key := tuple(variants)) or self._compile(key)
+        return lambda: entry(*values)
+
+    @property
+    def dispatcher(self) -> Any:
+        """Of a kernel whose annotations leave no choice."""
+        return dispatcher_for(self._function, self._declared)
+
+    def _compile(self, variants: tuple[Any, ...]) -> Any:
+        chosen = iter(variants)
+        kinds = tuple(next(chosen) if kind is None else kind for kind in self._declared)
+        entry = compiled(dispatcher_for(self._function, kinds), kinds).entry_point
+        return self._entries.setdefault(variants, entry)
+
+
+def kernel(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:
+    """Compile a function that Python calls, and keep the machine code on disk."""
+    return Kernel(function)

@@ -1,0 +1,58 @@
+"""The numbers, arrays and records that a kernel can be given. Arrays must be contiguous."""
+
+import inspect
+from collections.abc import Callable
+from functools import cache
+from typing import Annotated, Any, Self, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Word = np.uint64
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Indices = NDArray[np.uint32]  # Unsigned, so that indexing with them needs no check for wrap-around.
+Bytes = NDArray[np.uint8]
+Table = Annotated[Floats, "two axes"]
+IntegerTable = Annotated[Integers, "two axes"]
+ShortTable = Annotated[NDArray[np.uint16], "two axes"]
+
+# A function is compiled for each type of integer that it is given, so indices are passed `signed`.
+signed = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint64)  # Spares an index the check for wrap-around.
+
+PLAIN_TYPES: dict[Any, Any] = {
+    None: numba.none,
+    bool: numba.boolean,
+    int: numba.int64,
+    float: numba.float64,
+    Word: numba.uint64,
+    Floats: numba.float64[::1],
+    Integers: numba.int64[::1],
+    Indices: numba.uint32[::1],
+    Bytes: numba.uint8[::1],
+    Table: numba.float64[:, ::1],
+    IntegerTable: numba.int64[:, ::1],
+    ShortTable: numba.uint16[:, ::1],
+}
+
+
+class Record:
+    """Named numbers that a kernel can change. A subclass only lists their names and types."""
+
+    @classmethod
+    def create(cls, **values: float) -> Self:
+        """A numpy record with the fields of this class, zero unless given."""
+        record = np.zeros(1, record_type(cast(type, cls)))[0]
+        for name, value in values.items():
+            record[name] = value
+        return cast(Self, record)
+
+
+@cache
+def record_type(cls: type) -> Any:
+    fields = list(inspect.get_annotations(cls).items())
+    for name, _ in fields:
+        assert not hasattr(np.record, name), f"numpy would hide the field {name}"
+    return np.dtype((np.record, np.dtype(fields, align=True)))

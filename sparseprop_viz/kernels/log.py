@@ -1,0 +1,30 @@
+"""The spikes of a batch."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .jit import Floats, Integers, Record, methods, unsigned
+
+
+class LogFill(Record):
+    count: int
+    sent: int  # Spikes before this one have a time, and have been sent on their way.
+
+
+@methods
+class SpikeLog(NamedTuple):
+    times: Floats
+    neurons: Integers
+    fill: LogFill
+
+    @staticmethod
+    def empty(capacity: int = 4096) -> "SpikeLog":
+        return SpikeLog(np.empty(capacity), np.empty(capacity, np.int64), LogFill.create())
+
+    def is_full(self) -> bool:
+        return self.fill.count == len(self.neurons)
+
+    def append(self, neuron: int) -> None:
+        self.neurons[unsigned(self.fill.count)] = neuron
+        self.fill.count += 1

@@ -1,0 +1,178 @@
+"""QIF neurons that share τ and a positive drive, for which a pulse needs no trigonometry.
+
+With s = √drive, let α be s/τ times the offset of a neuron's next spike, and β the same for now.
+Then V = s·cot(α − β). For a vector (p, q) at the angle α, a pulse of weight w is the shear
+
+    (p, q) += (w/s)·(q·cos β − p·sin β)·(cos β, sin β).
+
+The key is α in quarter turns, measured along the diamond |p| + |q| = 1 and not along the circle.
+It grows with α, is the same at whole quarters, and costs one division.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..candidates import Candidates
+from ..jit import Floats, Indices, Record, inline, methods, signed, subroutine, unsigned
+from ..numerics import elementary
+from . import CHUNK, LANES, LARGEST_DUE_KEY, moved_key
+
+LEAST_DRIVE = 1e-4  # A key is good to 10⁻¹⁶ τ/s in time, so a weaker drive would cost precision.
+_QUARTER = math.pi / 2
+_SLACK = 1e-12  # Reports are generous by this share, so that rounding loses none.
+_FAR = 1e150  # Stands in for an infinite voltage.
+
+
+class Hand(Record):
+    """The clock's angle β for the latest offset, and the key for the latest horizon."""
+
+    offset: float
+    quarters: float  # Whole ones. The other fields count from there.
+    cosine: float
+    sine: float
+    key: float
+    horizon: float
+    bound: float
+
+
+@methods
+class DiamondQIF(NamedTuple):
+    keys: Floats
+    time_scale: float
+    root: float  # s
+    quarter: float  # The seconds of a quarter turn, which is half the free period.
+    hand: Hand
+    scratch: Floats
+    is_linear: bool = False
+
+    @staticmethod
+    def of(keys: Floats, tau: float, drive: float) -> "DiamondQIF":
+        quarter, hand = _QUARTER * tau / math.sqrt(drive), Hand.create(cosine=1, horizon=math.nan)
+        time_scale = max(tau, quarter / 8)  # A rebase folds whole quarters, so it must find some.
+        return DiamondQIF(keys, time_scale, math.sqrt(drive), quarter, hand, np.zeros(2 * CHUNK))
+
+    def scan(self, first: int, offset: float, found: Candidates) -> int:
+        return found.report_below(self.keys, first, _bound(self, found))
+
+    def report_if_due(self, neuron: int, offset: float, found: Candidates) -> None:
+        if self.keys[unsigned(neuron)] < _bound(self, found):
+            found.report(neuron, self.keys[unsigned(neuron)])
+
+    def find_dues(self, found: Candidates, first: int, offset: float) -> None:
+        keys, dues = found.keys[first : found.watch.count], found.dues[first:]
+        for j in range(len(keys)):
+            quarters = np.floor(keys[j])
+            q = keys[j] - quarters
+            dues[j] = (quarters + elementary.angle_of(1 - q, q) * (1 / _QUARTER)) * self.quarter
+
+    def receive(
+        self, targets: Indices, weights: Floats, offset: float, excites: bool, found: Candidates
+    ) -> None:
+        keys, moved, pulses = self.keys, self.scratch, self.scratch[CHUNK:]
+        turn, per_root = _turn(self, offset), 1 / self.root
+        for first in range(0, len(targets), CHUNK):
+            chosen, given = targets[first : first + CHUNK], weights[first:]
+            for j in range(len(chosen)):
+                moved[j], pulses[j] = keys[chosen[j]], given[j]
+            for j in range((len(chosen) + LANES - 1) & -LANES):
+                moved[j] = _sheared(moved[j], pulses[j] * per_root, turn)
+            for j in range(len(chosen)):
+                keys[chosen[j]] = moved[j]
+        if excites:
+            found.report_among(keys, targets, _bound(self, found))
+
+    def receive_train(
+        self, targets: Indices, weights: Floats, offsets: Floats, found: Candidates
+    ) -> int:
+        keys, bound, per_root = self.keys, _bound(self, found), 1 / self.root
+        for j in range(len(targets)):
+            target = signed(targets[j])
+            turn = _turn_at(offsets[j] / self.quarter)
+            key = keys[target] = _sheared(keys[target], weights[j] * per_root, turn)
+            if key < bound:
+                found.report(target, key)
+                return j + 1
+        return len(targets)
+
+    def release(self, neuron: int, offset: float, found: Candidates) -> None:
+        quarters, _, _, now = _turn(self, offset)
+        self.keys[unsigned(neuron)] = quarters + (now + 2)
+        self.report_if_due(neuron, offset, found)
+
+    def rebase(self, offset: float) -> float:
+        keys, quarters = self.keys, np.floor(offset / self.quarter)
+        for neuron in range(len(keys)):
+            keys[neuron] -= quarters
+        return quarters * self.quarter
+
+    def get_voltages(self, chosen: Indices, offset: float, voltages: Floats) -> None:
+        quarters, cosine, sine, now = _turn(self, offset)
+        for j in range(len(chosen)):
+            voltages[j] = self.keys[chosen[j]]
+        for j in range(len(chosen)):
+            p, q = _vector(max(voltages[j] - quarters, now))
+            voltage = self.root * (p * cosine + q * sine) / max(0.0, q * cosine - p * sine)
+            voltages[j] = voltage if voltages[j] < quarters + (now + 2) else -math.inf
+
+    def set_voltages(self, first: int, voltages: Floats) -> None:
+        for j in range(len(voltages)):
+            self.keys[first + j] = _key(min(max(voltages[j], -_FAR), _FAR), self.root)
+
+
+Turn = tuple[float, float, float, float]  # The fields of a `Hand` from `quarters` to `key`.
+
+
+@inline
+def _turn_at(angle: float) -> Turn:
+    """For an angle in quarter turns."""
+    quarters = np.floor(angle)
+    sine, cosine = elementary.sin_cos((angle - quarters) * _QUARTER)
+    return quarters, cosine, sine, sine / (sine + cosine)
+
+
+@inline
+def _turn(neurons: DiamondQIF, offset: float) -> Turn:
+    hand = neurons.hand
+    if hand.offset != offset:
+        hand.offset = offset
+        hand.quarters, hand.cosine, hand.sine, hand.key = _turn_at(offset / neurons.quarter)
+    return hand.quarters, hand.cosine, hand.sine, hand.key
+
+
+@inline
+def _bound(neurons: DiamondQIF, found: Candidates) -> float:
+    """The key below which a neuron reports."""
+    if neurons.hand.horizon != found.watch.horizon:
+        _reach_to(neurons, found.watch.horizon)
+    return neurons.hand.bound
+
+
+@subroutine
+def _reach_to(neurons: DiamondQIF, horizon: float) -> None:
+    quarters, _, _, key = _turn_at(min(max(horizon / neurons.quarter, -1.0), LARGEST_DUE_KEY))
+    neurons.hand.horizon, neurons.hand.bound = horizon, quarters + key + _SLACK * (quarters + 1)
+
+
+@inline
+def _vector(key: float) -> tuple[float, float]:
+    """For a key from 0 to 4."""
+    p = abs(key - 2) - 1
+    return p, math.copysign(1 - abs(p), 2 - key)
+
+
+@inline
+def _key(p: float, q: float) -> float:
+    ratio = p / (abs(p) + abs(q))
+    return 1 - ratio if q >= 0 else 3 + ratio
+
+
+@inline
+def _sheared(key: float, weight: float, turn: Turn) -> float:
+    """The key after a pulse, whose weight is in units of s."""
+    quarters, cosine, sine, now = turn
+    p, q = _vector(min(max(key - quarters, now), now + 2))
+    shift = weight * max(0.0, q * cosine - p * sine)
+    moved = quarters + min(now + 2, _key(p + shift * cosine, q + shift * sine))
+    return moved_key(key, moved, weight)

@@ -1,0 +1,61 @@
+"""Threads that draw a network's Poisson input ahead of its event loop."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from ..checks.cores import usable_cores
+from ..kernels.inputs import NOISE_BLOCK, Noise
+from ..kernels.noise import Ring, draw_ahead
+
+MOST_THREADS = 4  # More would only wait for the loop, which has to take every pulse in order.
+_SLOTS = 384  # Enough to last while a helper sleeps.
+_NAP_SECONDS = 1e-4
+_LEAST_PULSES = 256 * NOISE_BLOCK  # A shorter stretch is over before helpers could help.
+
+_granted: ContextVar[int | None] = ContextVar("granted", default=None)
+
+
+@contextmanager
+def granting_threads(count: int | None) -> Iterator[None]:
+    """For whoever shares the cores out. Networks that this thread runs get so many, if not None."""
+    token = _granted.set(count)
+    try:
+        yield
+    finally:
+        _granted.reset(token)
+
+
+def threads_for(asked: int) -> int:
+    wanted = _granted.get() or asked
+    return wanted if wanted == 1 else min(wanted, MOST_THREADS, usable_cores())
+
+
+class Helpers:
+    def __init__(self, noise: Noise, threads: int) -> None:
+        count = threads - 1 if noise.total_rate > 0 else 0
+        self.ring = Ring.empty(_SLOTS if count else 0, int(noise.block.number))
+        self._rate = noise.total_rate
+        self._draws = [draw_ahead.prepare(noise, self.ring, each, count) for each in range(count)]
+
+    @contextmanager
+    def working(self, seconds: float) -> Iterator[None]:
+        """For a stretch of at most so many simulated seconds."""
+        draws = self._draws if self._draws and seconds * self._rate >= _LEAST_PULSES else []
+        threads = [threading.Thread(target=self._help, args=[draw], daemon=True) for draw in draws]
+        try:
+            self.ring.is_open[0] = True
+            for thread in threads:
+                thread.start()
+            yield
+        finally:
+            self.ring.is_open[0] = False
+            for thread in filter(threading.Thread.is_alive, threads):
+                thread.join()
+
+    def _help(self, draw: Callable[[], None]) -> None:
+        while self.ring.is_open[0]:
+            draw()
+            time.sleep(_NAP_SECONDS)
