@@ -138,6 +138,8 @@ def _range(low: float, high: float) -> str:
 def few_distinct(values: Any, most: int) -> Any:
     """The distinct values in order, or none if there are too many. It sorts no long array."""
     values = np.ravel(values)
+    if len(values) <= 1:
+        return values.astype(float)
     found = np.unique(values[: 4 * most])
     while len(found) <= most and len(rest := values[~np.isin(values, found)]):
         found = np.union1d(found, rest[: 4 * most])

@@ -26,13 +26,16 @@ from .tape import CAUSE, KIND, SOURCE, STOP, Kind, TapePage
 
 FAR = 1e50  # Stands in for an infinite voltage. Its speed cancels between neighbouring slopes.
 BY_VOLTAGE, BY_DRIVE = range(2)  # Columns of the derivatives by neurons.
-SINCE, FROM, SPEED, TRIGGER = range(4)  # Columns of `Paths.latest`.
-_SINCE, _FROM, _SPEED, _RATE, _SHAPE, _LEVEL, SCRATCH = range(0, 7 * CHUNK, CHUNK)
+SINCE, TRIGGER, FROM, SPEED = range(4)  # Columns of `Paths.latest`. If affine, only the first two.
+_SINCE, _FROM, _SPEED, _RATE, _SHAPE, _LEVEL, _WEIGHT, SCRATCH = range(0, 8 * CHUNK, CHUNK)
 _AHEAD = 16  # Entries to prefetch.
 
 
 class Slopes(Protocol):
     """What gradients need of a neuron model. Units and `shape` are those of a `Flow`."""
+
+    def is_affine(self) -> bool:
+        """Whether F is a constant minus V, so that no slope depends on the voltage."""
 
     def speed(self, shape: float, voltage: float) -> float:
         """F(V)."""
@@ -62,7 +65,7 @@ class Layout(Record):
 class Paths(NamedTuple):
     """What `linearise` carries from one event to the next."""
 
-    latest: Table  # Each neuron's last event: time, voltage and speed after it, last excitation.
+    latest: Table  # Each neuron's last event: time, last excitation, voltage and speed after it.
     spike_times: Floats
     unsent: Integers  # Each neuron's first spike whose pulses have not arrived, or −1.
     following: Integers  # Each spike's successor in the same neuron, or −1.
@@ -119,50 +122,51 @@ def _linearise_pulses(
     """To distinct neurons. Gather, map and scatter, so that the loop in the middle vectorises."""
     targets, latest, room = page.targets[part], paths.latest, paths.scratch
     by_voltage, by_drive, by_time = page.by_voltage[part], page.by_drive[part], page.by_time[part]
-    are_alike = len(model.traits) == 1 and len(model.level) == 1
+    slopes, are_alike = model.slopes, len(model.traits) == 1 and len(model.level) == 1
     for j in range(len(targets)):
-        neuron = targets[j]
-        room[_SINCE + j], room[_FROM + j] = latest[neuron, SINCE], latest[neuron, FROM]
-        room[_SPEED + j] = latest[neuron, SPEED]
+        room[_SINCE + j] = latest[targets[j], SINCE]
+        if not slopes.is_affine():
+            room[_FROM + j], room[_SPEED + j] = latest[targets[j], FROM], latest[targets[j], SPEED]
     # Neurons that are alike leave their traits there from one call to the next.
     for j in range(0 if are_alike and room[_RATE + len(targets) - 1] else len(targets)):
         row = targets[j] if len(model.traits) > 1 else np.uint32(0)
         room[_RATE + j], room[_SHAPE + j] = 1 / model.traits[row, 0], model.traits[row, 1]
         room[_LEVEL + j] = value_for(model.level, signed(targets[j]))
 
-    for j in range(len(targets)):
-        voltage, weight, shape, start = (
-            by_voltage[j],
-            by_drive[j],
-            room[_SHAPE + j],
-            room[_FROM + j],
-        )
-        elapsed, start_speed = (time - room[_SINCE + j]) * room[_RATE + j], room[_SPEED + j]
-        if math.isnan(start_speed):
-            start_speed = model.slopes.speed(shape, start)
-        # The pulses of one instant count as following one another.
-        before = min(max(voltage - room[_LEVEL + j], -FAR), FAR) if elapsed > 0 else start
-        speed, after = model.slopes.speed(shape, before), model.slopes.speed(shape, before + weight)
-        kept, gained = model.slopes.sensitivities(
-            shape, start, before, (start_speed, speed), elapsed
-        )
-        by_voltage[j], by_drive[j] = (kept, gained) if elapsed > 0 else (1.0, 0.0)
-        by_time[j] = (speed - after) * room[_RATE + j]
-        room[_FROM + j], room[_SPEED + j] = before + weight, after
-        room[_SINCE + j] = math.nan if math.isnan(voltage) else weight
+    ahead = page.targets[part.stop : part.stop + len(targets)]
+    for neuron in ahead:
+        prefetch(latest, latest.shape[1] * signed(neuron))
 
-    ahead = page.targets[part.stop :]
+    ignored = excited = False
     for j in range(len(targets)):
-        neuron, weight = targets[j], room[_SINCE + j]
-        if j < len(ahead):
-            prefetch(latest, 4 * ahead[j])
-        if math.isnan(weight):
+        voltage, weight, shape, rate = by_voltage[j], by_drive[j], room[_SHAPE + j], room[_RATE + j]
+        ignored, excited = ignored | math.isnan(voltage), excited | (weight > 0)
+        elapsed = (time - room[_SINCE + j]) * rate
+        room[_WEIGHT + j] = math.nan if math.isnan(voltage) else weight
+        start = start_speed = before = speed = 0.0
+        fall = weight  # F(V) − F(V + weight)
+        if not slopes.is_affine():
+            start, start_speed = room[_FROM + j], room[_SPEED + j]
+            start_speed = slopes.speed(shape, start) if math.isnan(start_speed) else start_speed
+            # The pulses of one instant count as following one another.
+            before = min(max(voltage - room[_LEVEL + j], -FAR), FAR)
+            before = before if elapsed > 0 else start
+            speed, after = slopes.speed(shape, before), slopes.speed(shape, before + weight)
+            room[_FROM + j], room[_SPEED + j], fall = before + weight, after, speed - after
+        kept, gained = slopes.sensitivities(shape, start, before, (start_speed, speed), elapsed)
+        by_voltage[j], by_drive[j] = (kept, gained) if elapsed > 0 else (1.0, 0.0)
+        by_time[j] = fall * rate
+
+    for j in range(len(targets)):
+        neuron = targets[j]
+        if ignored and math.isnan(room[_WEIGHT + j]):
             targets[j] = len(latest)  # A spare neuron, on which nothing depends.
             by_voltage[j] = by_drive[j] = by_time[j] = 0.0
             continue
-        latest[neuron, SINCE], latest[neuron, FROM] = time, room[_FROM + j]
-        latest[neuron, SPEED] = room[_SPEED + j]
-        if weight > 0:
+        latest[neuron, SINCE] = time
+        if not slopes.is_affine():
+            latest[neuron, FROM], latest[neuron, SPEED] = room[_FROM + j], room[_SPEED + j]
+        if excited and room[_WEIGHT + j] > 0:
             latest[neuron, TRIGGER] = cause
 
 
@@ -189,14 +193,17 @@ def _linearise_spike(
     reset_speed = model.slopes.speed(shape, reset)
     page.by_time[entry] = -reset_speed / tau
     latest[neuron, SINCE] = time + value_for(model.refractory, neuron)
-    latest[neuron, FROM], latest[neuron, SPEED] = reset, reset_speed
+    if not model.slopes.is_affine():
+        latest[neuron, FROM], latest[neuron, SPEED] = reset, reset_speed
 
 
 @inline
 def _last_event(model: Model, latest: Table, neuron: int) -> tuple[float, float, float, float]:
     """τ, shape, voltage and speed. The speed is NaN until the neuron's first event."""
     row = neuron if len(model.traits) > 1 else 0
-    shape, voltage, speed = model.traits[row, 1], latest[neuron, FROM], latest[neuron, SPEED]
+    shape, voltage, speed = model.traits[row, 1], 0.0, math.nan
+    if not model.slopes.is_affine():
+        voltage, speed = latest[neuron, FROM], latest[neuron, SPEED]
     if math.isnan(speed):
         speed = model.slopes.speed(shape, voltage)
     return model.traits[row, 0], shape, voltage, speed

@@ -11,7 +11,18 @@ import numpy as np
 
 from .clock import Instant, between, later, plus
 from .inputs import NOISE_BLOCK, Noise
-from .jit import Floats, Indices, Integers, Word, interface, kernel, methods, subroutine, unsigned
+from .jit import (
+    Floats,
+    Indices,
+    Integers,
+    Word,
+    inline,
+    interface,
+    kernel,
+    methods,
+    subroutine,
+    unsigned,
+)
 from .neurons import Receivers
 from .numerics import elementary
 from .numerics.intrinsics import high_product, observe, publish
@@ -100,7 +111,7 @@ class PoissonStage(NamedTuple):
         noise.block.next = first + count
 
 
-@subroutine
+@inline
 def _count_before(delays: Floats, last_delay: float, lead: float, max_offset: float) -> int:
     """How many come before the last delay and need no rebase, by bisection. At least one."""
     last, span = 0, len(delays)

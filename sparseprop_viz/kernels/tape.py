@@ -26,6 +26,7 @@ class Kind(IntEnum):
 
 class PageFill(Record):
     is_on: bool
+    skips_voltages: bool  # They are noted as zero, since the slopes do not depend on them.
     events: int
     entries: int
     wanted_events: int  # Room for the next step, once this page has turned out too small.
@@ -96,11 +97,13 @@ def note_pulses(
     """Before they are applied. A neuron that will ignore its pulse gets a voltage of NaN."""
     first = page.fill.entries
     noted, voltages, pulses = page.targets[first:], page.by_voltage[first:], page.by_drive[first:]
-    neurons.get_voltages(targets, offset, voltages)
+    keys = neurons.keys
+    skips = page.fill.skips_voltages
+    if not skips:
+        neurons.get_voltages(targets, offset, voltages)
     for j in range(len(targets)):
         noted[j], pulses[j] = targets[j], weights[j]
-        if neurons.keys[targets[j]] == RESTING:
-            voltages[j] = math.nan
+        voltages[j] = math.nan if keys[targets[j]] == RESTING else 0.0 if skips else voltages[j]
     _end_event(page, time, kind, source, len(targets))
 
 

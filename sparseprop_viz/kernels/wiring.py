@@ -88,12 +88,13 @@ class GeneratedWiring(NamedTuple):
     def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
         group, stream = _group_of(self, sender), random_word(self.stream, sender)
         extra = _count_below(self.extra_degree_cdf, unit_interval(stream))
-        filled, replaced, is_known = 0, False, _has_bit(self.no_repeats, sender)
+        prefetch(self.no_repeats, min(sender >> 3, len(self.no_repeats)))
+        filled, replaced = 0, False
         for other in range(len(self.group_starts) - 1):
             degree = self.degrees[group, other] + extra
-            replaced |= _draw_targets(self, stream, sender, other, filled, degree, keys, is_known)
+            replaced |= _draw_targets(self, stream, sender, other, filled, degree, keys)
             filled += degree
-        if not (is_known or replaced):
+        if not replaced:
             _set_bit(self.no_repeats, sender)
         if group != self.last.group:
             _fill_weights(self, group)
@@ -141,6 +142,29 @@ def _fill_weights(wiring: GeneratedWiring, group: int) -> None:
 
 
 @inline
+def draw_by_vectors(
+    stream: Word, first: int, spare: int, skipped: int, degree: int, row: Indices, keys: Floats
+) -> None:
+    for j in range((degree + DRAW_WIDTH - 1) & -DRAW_WIDTH):
+        target = first + integer_below(random_word(stream, j), spare + j + 1)
+        row[j] = target + (target >= skipped)
+
+
+@inline
+def draw_by_scalars(
+    stream: Word, first: int, spare: int, skipped: int, degree: int, row: Indices, keys: Floats
+) -> None:
+    """The same targets. Each one's key is on its way while the next is drawn."""
+    for j in range(degree):
+        target = first + signed(high_product(random_word(stream, j), Word(spare + j + 1)))
+        row[j] = target = target + (target >= skipped)
+        prefetch(keys, target)
+
+
+_draw = draw_by_vectors if HAS_FAST_VECTORS else draw_by_scalars
+
+
+@inline
 def _draw_targets(
     wiring: GeneratedWiring,
     stream: Word,
@@ -149,7 +173,6 @@ def _draw_targets(
     filled: int,
     degree: int,
     keys: Floats,
-    has_no_repeats: bool,
 ) -> bool:
     """Append a uniform subset of a group, without the sender, by Floyd's algorithm.
 
@@ -160,17 +183,9 @@ def _draw_targets(
     first, end = wiring.group_starts[group], wiring.group_starts[group + 1]
     skipped = sender if first <= sender < end else end
     spare = end - first - (skipped < end) - degree
-    row, stream = wiring.targets[filled:], skip(stream, filled)
-    if HAS_FAST_VECTORS:
-        for j in range((degree + DRAW_WIDTH - 1) & -DRAW_WIDTH):
-            target = first + integer_below(random_word(stream, j), spare + j + 1)
-            row[j] = target + (target >= skipped)
-    else:
-        for j in range(degree):
-            target = first + signed(high_product(random_word(stream, j), Word(spare + j + 1)))
-            row[j] = target = target + (target >= skipped)
-            prefetch(keys, target)
-    if has_no_repeats:
+    row = wiring.targets[filled:]
+    _draw(skip(stream, filled), first, spare, skipped, degree, row, keys)
+    if _has_bit(wiring.no_repeats, sender):
         return False
     return _replace_repeats(wiring, row[:degree], first + spare, skipped, end - first)
 

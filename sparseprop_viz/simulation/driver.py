@@ -13,7 +13,6 @@ from ..checks.memory import available_bytes
 from ..checks.names import Names
 from ..kernels.clock import TIE
 from ..kernels.inputs import NOISE_BLOCK
-from ..kernels.jit import link
 from ..kernels.log import SpikeLog
 from ..kernels.loop import Status, run
 from ..kernels.noise import NoiseStage, NoNoise, PoissonStage
@@ -49,8 +48,7 @@ class _Loop:
         stage: NoiseStage = NoNoise()
         if state.noise.total_rate > 0:
             stage = PoissonStage(state.neurons, self.helpers.ring, np.empty(NOISE_BLOCK))  # type: ignore[arg-type]
-        self.linked = link(state), link(stage, NoiseStage)
-        run.prepare(*self.linked, 0.0, 0, 0)
+        self.run = run.bind(state, stage)
 
 
 class Simulation:
@@ -143,7 +141,7 @@ class Simulation:
                     return status
 
     def _call(self, stop: float, wanted: int) -> int:
-        return run(*self._linked().linked, stop, min(wanted, 2**62), self._budget)
+        return self._linked().run(stop, min(wanted, 2**62), self._budget)
 
     def _check_memory(self) -> None:
         """Stop while there is room for the log to double once more, and to end the instant."""

@@ -38,7 +38,7 @@ class Helpers:
         count = threads - 1 if noise.total_rate > 0 else 0
         self.ring = Ring.empty(_SLOTS if count else 0, int(noise.block.number))
         self._rate = noise.total_rate
-        self._draws = [draw_ahead.prepare(noise, self.ring, each, count) for each in range(count)]
+        self._draws = [draw_ahead.bind(noise, self.ring, each, count) for each in range(count)]
 
     @contextmanager
     def working(self, seconds: float) -> Iterator[None]:

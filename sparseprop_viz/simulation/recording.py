@@ -109,24 +109,31 @@ class Recorder:
         return result, Tape(pages, result.n, len(result), self._listed, self._weights, resting)
 
     def _start_of_paths(self, state: State, time: float) -> Floats:
-        n = len(state.neurons.keys)
-        voltages = voltages_at(state, time, np.arange(n)) - self._model.level
-        latest = aligned_floats(4 * n).reshape(n, 4)
-        latest[:, gradients.SINCE], latest[:, gradients.SPEED] = time, math.nan
-        latest[:, gradients.FROM] = np.clip(voltages, -FAR, FAR)
+        n, columns = len(state.neurons.keys), 2 if self._model.slopes.is_affine() else 4
+        latest = aligned_floats(columns * n).reshape(n, columns)
+        latest[:, gradients.SINCE] = time
+        if columns > gradients.FROM:
+            voltages = voltages_at(state, time, np.arange(n)) - self._model.level
+            latest[:, gradients.FROM] = np.clip(voltages, -FAR, FAR)
+            latest[:, gradients.SPEED] = math.nan
         return latest
 
     def _blank(self, events: int, entries: int) -> TapePage:
         weights = self._weights
         return TapePage.blank(
-            events, entries, is_on=True, longest_row=weights.longest_row, synapses=weights.synapses
+            events,
+            entries,
+            is_on=True,
+            skips_voltages=self._model.slopes.is_affine(),
+            longest_row=weights.longest_row,
+            synapses=weights.synapses,
         )
 
     def _turn_page(self, full: TapePage) -> TapePage:
         self._keep(full)
         fill, most = full.fill, min(_LARGEST_PAGE, self._max_bytes / ENTRY_BYTES)
         events, entries = (
-            int(max(min(2 * used, most), 2 * wanted, _SMALLEST_PAGE))
+            int(max(min(8 * used, most), 2 * wanted, _SMALLEST_PAGE))
             for used, wanted in (
                 (fill.events, fill.wanted_events),
                 (fill.entries, fill.wanted_entries),

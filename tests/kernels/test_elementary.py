@@ -13,6 +13,7 @@ ANGLES = np.append(np.pi * DRAWS, [0, np.pi / 2, np.pi])
     ("function", "exact", "inputs", "rtol", "atol"),
     [
         (lambda x: elementary.exp(x), mp.exp, 1400 * DRAWS - 700, 4e-16, 0),
+        (lambda x: elementary.small_exp(x), mp.exp, elementary.SMALL * DRAWS, 4e-16, 0),
         (lambda x: elementary.log(x), mp.log, np.exp(1400 * DRAWS - 700), 4e-16, 0),
         (lambda x: elementary.log(x), mp.log, 0.5 + DRAWS, 6e-16, 0),
         (lambda x: elementary.sin_cos(x)[0], mp.sin, ANGLES, 0, 4e-16),

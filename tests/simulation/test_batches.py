@@ -11,7 +11,6 @@ import pytest
 from support import ENGINES, assert_close, assert_identical, paper_like, random_network, unconnected
 
 import sparseprop_viz as sp
-from sparseprop_viz.kernels import loop
 from sparseprop_viz.network import simulation_of
 from sparseprop_viz.simulation import driver as simulation
 
@@ -172,11 +171,11 @@ def test_ctrl_c_loses_no_spike_and_leaves_the_network_usable(engine):
 
 def test_no_python_runs_within_a_kernels_call_where_numba_would_mistake_ctrl_c():
     simulation, calls = simulation_of(paper_like()), []
-    call = loop.run.prepare(*simulation.compile().linked, 0.01, 10, 1000)
+    call = simulation.compile().run
     sys.setprofile(lambda frame, event, _: event == "call" and calls.append(frame.f_code.co_name))
-    call()
+    call(0.01, 10, 1000)
     sys.setprofile(None)
-    assert calls == ["<lambda>"]
+    assert calls == []
     assert simulation.state.log.fill.count > 0
 
 

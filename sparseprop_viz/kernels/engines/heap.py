@@ -23,7 +23,7 @@ import numpy as np
 
 from ..candidates import Candidates
 from ..clock import Counters
-from ..jit import Floats, Indices, inline, kernel, methods, signed, subroutine
+from ..jit import Floats, Indices, inline, kernel, methods, signed
 from ..log import SpikeLog
 from ..neurons import LARGEST_DUE_KEY, RESTING, Neurons
 from . import OFFSET_LIMIT
@@ -84,7 +84,7 @@ def heapify(heap: HeapEngine) -> None:
         _sift_down(heap, slot, heap.slot_keys[slot], signed(heap.slot_neurons[slot]))
 
 
-@subroutine
+@inline
 def _sift_up(heap: HeapEngine, slot: int, key: float, neuron: int) -> int:
     """Swap a neuron with its parent for as long as it fires sooner. Return the number of swaps."""
     swaps = 0
@@ -99,7 +99,7 @@ def _sift_up(heap: HeapEngine, slot: int, key: float, neuron: int) -> int:
     return swaps
 
 
-@subroutine
+@inline
 def _sift_down(heap: HeapEngine, slot: int, key: float, neuron: int) -> int:
     """Swap a neuron with its sooner child for as long as it fires later. Return the swaps."""
     keys, swaps = heap.slot_keys, 0

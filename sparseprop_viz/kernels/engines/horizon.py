@@ -65,13 +65,13 @@ class HorizonEngine(NamedTuple):
         return _first_due(self, neurons, offset, math.inf)
 
     def take_due(self, neurons: Neurons, offset: float, log: SpikeLog) -> bool:
-        while _first_due(self, neurons, offset, offset) <= offset:
-            if log.is_full():
-                return False
+        while True:
+            are_done = _first_due(self, neurons, offset, offset) > offset
+            if are_done or log.is_full():
+                return are_done
             neuron = _take_first(self, neurons.keys)
             neurons.keys[neuron] = RESTING
             log.append(neuron)
-        return True
 
     def key_changed(self, keys: Floats, neuron: int) -> None:
         pass

@@ -9,7 +9,7 @@ each engine are compiled once, and not once for every combination.
 """
 
 from .compiler import NOTICES, awaits_caching, inline, methods, pasted, subroutine
-from .linking import kernel, link
+from .linking import kernel
 from .plain import (
     Bytes,
     Floats,
@@ -40,7 +40,6 @@ __all__ = [
     "inline",
     "interface",
     "kernel",
-    "link",
     "methods",
     "pasted",
     "signed",

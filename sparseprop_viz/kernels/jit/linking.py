@@ -3,7 +3,7 @@
 import inspect
 import struct
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import cache, partial, wraps
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 import numba
@@ -18,10 +18,9 @@ from .structs import Block, Interface, Struct, declared_fields, declared_type, l
 Words = list[Any]
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
-Part = TypeVar("Part")
 
 
-class Linked:
+class _Linked:
     """A NamedTuple as kernels see it. To make one compiles the methods behind its interfaces."""
 
     def __init__(self, value: Any, block: Block | None = None) -> None:
@@ -43,14 +42,15 @@ class Linked:
             self._kept.append(field)
 
     def __reduce__(self) -> Any:
-        raise TypeError("Addresses cannot be copied. Link the copy of the NamedTuple instead.")
+        raise TypeError("Addresses cannot be copied. Bind the kernel again instead.")
 
 
 @cache
-def _writers(block: Block) -> list[tuple[str, Callable[[Linked, Any, Words], None]]]:
+def _writers(block: Block) -> list[tuple[str, Callable[[_Linked, Any, Words], None]]]:
     return [(name, _writer(kind)) for name, (kind, _) in layout_of(block).fields.items()]
 
 
+@cache
 def _writer(kind: Any) -> Callable[[Any, Any, Words], None]:
     dtype = np.dtype(str(kind.dtype)) if isinstance(kind, types.Array) else None
 
@@ -60,7 +60,7 @@ def _writer(kind: Any) -> Callable[[Any, Any, Words], None]:
         words += value.ctypes.data, *value.shape
 
     def provider(linked: Any, value: Any, words: Words) -> None:
-        linked._kept.append(part := Linked(value, kind))  # noqa: SLF001
+        linked._kept.append(part := _Linked(value, kind))  # noqa: SLF001
         words.append(part.address)
 
     if isinstance(kind, Struct):
@@ -120,11 +120,6 @@ def _unbox(block: Block, linked: Any, c: Any) -> Any:
     return NativeValue(address)
 
 
-def link(value: Part, protocol: type | None = None) -> Part:
-    """A stand-in to give to kernels, which spares each call the laying out."""
-    return cast(Part, Linked(value, declared_type(protocol) if protocol else None))
-
-
 class Kernel(Generic[Arguments, Result]):
     """A function that Python calls."""
 
@@ -136,20 +131,20 @@ class Kernel(Generic[Arguments, Result]):
         wraps(function)(self)
 
     def __call__(self, *arguments: Arguments.args, **none: Arguments.kwargs) -> Result:
-        return self.prepare(*arguments, **none)()
+        return self.bind(*arguments)()
 
-    def prepare(self, *arguments: Arguments.args, **none: Arguments.kwargs) -> Callable[[], Result]:
-        """Compile or load all that this call needs, and return the call."""
+    def bind(self, *arguments: Any) -> Callable[..., Result]:
+        """Lay these out once, and compile or load all that they need. Numbers may follow later."""
         values, variants = list(arguments), []
-        for place, (value, declared) in enumerate(zip(arguments, self._declared, strict=True)):
+        for place, (value, declared) in enumerate(zip(arguments, self._declared, strict=False)):
             if isinstance(value, tuple):
-                value = values[place] = Linked(value, declared)
+                value = values[place] = _Linked(value, declared)
             elif isinstance(value, np.ndarray) and declared is not None:
                 _writer(declared)(None, value, [])
             if declared is None:
                 variants.append(numba.typeof(value))
         entry = self._entries.get(key := tuple(variants)) or self._compile(key)
-        return lambda: entry(*values)
+        return partial(entry, *values)
 
     @property
     def dispatcher(self) -> Any:

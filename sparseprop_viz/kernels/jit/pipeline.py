@@ -28,10 +28,15 @@ class Lean(Compiler):
 
 
 class _ForLinking(JITCodeLibrary):
-    """Hands its code to callers as it is, and keeps none to run."""
+    """Hands its code to callers as it is, and keeps none to run. They copy only what is forced."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = str(self.codegen.target_data)
+        for function in module.functions:
+            if not function.is_declaration and b"alwaysinline" not in b" ".join(
+                function.attributes
+            ):
+                function.add_function_attribute("noinline")
 
     def _optimize_final_module(self) -> None:
         self._linkable = self._final_module.clone()

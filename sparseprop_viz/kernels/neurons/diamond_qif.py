@@ -17,11 +17,13 @@ import numpy as np
 from ..candidates import Candidates
 from ..jit import Floats, Indices, Record, inline, methods, signed, subroutine, unsigned
 from ..numerics import elementary
+from ..numerics.intrinsics import multiply_add
 from . import CHUNK, LANES, LARGEST_DUE_KEY, moved_key
 
 LEAST_DRIVE = 1e-4  # A key is good to 10⁻¹⁶ τ/s in time, so a weaker drive would cost precision.
 _QUARTER = math.pi / 2
 _SLACK = 1e-12  # Reports are generous by this share, so that rounding loses none.
+_OLD, _WEIGHT, _P, _Q, _ROOM = range(0, 5 * CHUNK, CHUNK)  # Stretches of the scratch.
 _FAR = 1e150  # Stands in for an infinite voltage.
 
 
@@ -51,7 +53,7 @@ class DiamondQIF(NamedTuple):
     def of(keys: Floats, tau: float, drive: float) -> "DiamondQIF":
         quarter, hand = _QUARTER * tau / math.sqrt(drive), Hand.create(cosine=1, horizon=math.nan)
         time_scale = max(tau, quarter / 8)  # A rebase folds whole quarters, so it must find some.
-        return DiamondQIF(keys, time_scale, math.sqrt(drive), quarter, hand, np.zeros(2 * CHUNK))
+        return DiamondQIF(keys, time_scale, math.sqrt(drive), quarter, hand, np.zeros(_ROOM))
 
     def scan(self, first: int, offset: float, found: Candidates) -> int:
         return found.report_below(self.keys, first, _bound(self, found))
@@ -70,16 +72,24 @@ class DiamondQIF(NamedTuple):
     def receive(
         self, targets: Indices, weights: Floats, offset: float, excites: bool, found: Candidates
     ) -> None:
-        keys, moved, pulses = self.keys, self.scratch, self.scratch[CHUNK:]
-        turn, per_root = _turn(self, offset), 1 / self.root
+        keys, room, turn, per_root = self.keys, self.scratch, _turn(self, offset), 1 / self.root
         for first in range(0, len(targets), CHUNK):
             chosen, given = targets[first : first + CHUNK], weights[first:]
+            padded = (len(chosen) + LANES - 1) & -LANES
             for j in range(len(chosen)):
-                moved[j], pulses[j] = keys[chosen[j]], given[j]
-            for j in range((len(chosen) + LANES - 1) & -LANES):
-                moved[j] = _sheared(moved[j], pulses[j] * per_root, turn)
+                room[_OLD + j], room[_WEIGHT + j] = keys[chosen[j]], given[j]
+            # In short loops, since the processor overlaps few turns of a long chain of steps.
+            for j in range(padded):
+                room[_P + j], room[_Q + j] = _vector_of(room[_OLD + j], turn)
+            for j in range(padded):
+                weight = room[_WEIGHT + j] * per_root
+                room[_P + j], room[_Q + j] = _sheared(room[_P + j], room[_Q + j], weight, turn)
+            for j in range(padded):
+                room[_P + j] = _key(room[_P + j], room[_Q + j])
+            for j in range(padded):
+                room[_OLD + j] = _moved(room[_OLD + j], room[_P + j], room[_WEIGHT + j], turn)
             for j in range(len(chosen)):
-                keys[chosen[j]] = moved[j]
+                keys[chosen[j]] = room[_OLD + j]
         if excites:
             found.report_among(keys, targets, _bound(self, found))
 
@@ -90,7 +100,9 @@ class DiamondQIF(NamedTuple):
         for j in range(len(targets)):
             target = signed(targets[j])
             turn = _turn_at(offsets[j] / self.quarter)
-            key = keys[target] = _sheared(keys[target], weights[j] * per_root, turn)
+            p, q = _vector_of(keys[target], turn)
+            p, q = _sheared(p, q, weights[j] * per_root, turn)
+            key = keys[target] = _moved(keys[target], _key(p, q), weights[j], turn)
             if key < bound:
                 found.report(target, key)
                 return j + 1
@@ -108,11 +120,11 @@ class DiamondQIF(NamedTuple):
         return quarters * self.quarter
 
     def get_voltages(self, chosen: Indices, offset: float, voltages: Floats) -> None:
-        quarters, cosine, sine, now = _turn(self, offset)
+        quarters, cosine, sine, now = turn = _turn(self, offset)
         for j in range(len(chosen)):
             voltages[j] = self.keys[chosen[j]]
         for j in range(len(chosen)):
-            p, q = _vector(max(voltages[j] - quarters, now))
+            p, q = _vector_of(voltages[j], turn)
             voltage = self.root * (p * cosine + q * sine) / max(0.0, q * cosine - p * sine)
             voltages[j] = voltage if voltages[j] < quarters + (now + 2) else -math.inf
 
@@ -156,23 +168,30 @@ def _reach_to(neurons: DiamondQIF, horizon: float) -> None:
 
 
 @inline
-def _vector(key: float) -> tuple[float, float]:
-    """For a key from 0 to 4."""
-    p = abs(key - 2) - 1
-    return p, math.copysign(1 - abs(p), 2 - key)
+def _vector_of(key: float, turn: Turn) -> tuple[float, float]:
+    quarters, _, _, now = turn
+    from_half = 2 - min(max(key - quarters, now), now + 2)
+    p = abs(from_half) - 1
+    return p, math.copysign(1 - abs(p), from_half)
+
+
+@inline
+def _sheared(p: float, q: float, weight: float, turn: Turn) -> tuple[float, float]:
+    """For a weight in units of s."""
+    _, cosine, sine, _ = turn
+    shift = weight * max(0.0, multiply_add(q, cosine, -p * sine))
+    return multiply_add(shift, cosine, p), multiply_add(shift, sine, q)
 
 
 @inline
 def _key(p: float, q: float) -> float:
+    """From 0 to 4."""
     ratio = p / (abs(p) + abs(q))
     return 1 - ratio if q >= 0 else 3 + ratio
 
 
 @inline
-def _sheared(key: float, weight: float, turn: Turn) -> float:
-    """The key after a pulse, whose weight is in units of s."""
-    quarters, cosine, sine, now = turn
-    p, q = _vector(min(max(key - quarters, now), now + 2))
-    shift = weight * max(0.0, q * cosine - p * sine)
-    moved = quarters + min(now + 2, _key(p + shift * cosine, q + shift * sine))
-    return moved_key(key, moved, weight)
+def _moved(key: float, part: float, weight: float, turn: Turn) -> float:
+    """The new key, of which `part` lies past the clock's whole quarters."""
+    quarters, _, _, now = turn
+    return moved_key(key, quarters + min(now + 2, part), weight)

@@ -29,6 +29,9 @@ class LIFFlow(NamedTuple):
     def transition(self, shape: float, remaining: float, weight: float) -> float:
         return elementary.log(max(elementary.exp(remaining) - weight / shape, 1.0))
 
+    def is_affine(self) -> bool:
+        return True
+
     def speed(self, shape: float, voltage: float) -> float:
         return shape - voltage
 

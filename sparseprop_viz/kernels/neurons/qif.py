@@ -44,6 +44,9 @@ class QIFFlow(NamedTuple):
         sine, cosine = elementary.sin_cos(min(shape * remaining, math.pi))
         return elementary.angle_of(shape * cosine + weight * sine, shape * sine) / shape
 
+    def is_affine(self) -> bool:
+        return False
+
     def speed(self, shape: float, voltage: float) -> float:
         return voltage * voltage + shape * abs(shape)
 
@@ -65,6 +68,9 @@ class QIFFlow(NamedTuple):
 @methods
 class FiringQIFSlopes(NamedTuple):
     """For gradients, where all drives are positive. Without a point of rest they vectorise."""
+
+    def is_affine(self) -> bool:
+        return False
 
     def speed(self, shape: float, voltage: float) -> float:
         return voltage * voltage + shape * shape

@@ -65,6 +65,9 @@ class TabulatedSlopes(NamedTuple):
     to_time: Curves
     to_squared: Curves  # V → ∫ dV/F² up to the threshold.
 
+    def is_affine(self) -> bool:
+        return False
+
     def speed(self, shape: float, voltage: float) -> float:
         return -1 / min(_derivative(self.to_time, int(shape), voltage), -1e-100)
 

@@ -181,7 +181,7 @@ def _receive_by_voltage(neurons: TimedNeurons, target: int, weight: float, offse
             neurons.keys[target] = moved_key(key, moved, weight)
 
 
-@subroutine
+@inline
 def _flow_voltage(neurons: TimedNeurons, neuron: int, offset: float) -> float:
     tau, shape = _traits(neurons, neuron)
     key = neurons.keys[neuron]

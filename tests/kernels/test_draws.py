@@ -1,0 +1,29 @@
+import numpy as np
+import pytest
+
+from sparseprop_viz.kernels.jit import Floats, Indices, Word, kernel
+from sparseprop_viz.kernels.wiring import DRAW_WIDTH, draw_by_scalars, draw_by_vectors
+
+
+@kernel
+def draw_both(stream: Word, spare: int, skipped: int, wide: Indices, narrow: Indices, keys: Floats):
+    draw_by_vectors(stream, 5, spare, skipped, len(narrow), wide, keys)
+    draw_by_scalars(stream, 5, spare, skipped, len(narrow), narrow, keys)
+
+
+def split_mix(stream, counter):
+    word = (stream + (counter + 1) * 0x9E3779B97F4A7C15) % 2**64
+    word = (word ^ word >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+    word = (word ^ word >> 27) * 0x94D049BB133111EB % 2**64
+    return word ^ word >> 31
+
+
+@pytest.mark.parametrize("spare", [0, 1000, 2**31, 2**32 - 200])
+def test_every_processor_draws_the_same_targets(spare):
+    rng = np.random.default_rng(spare)
+    for degree in (0, 1, 8, 101):
+        stream, skipped = rng.integers(2**64, dtype=np.uint64), spare // 2
+        wide, narrow = np.zeros(degree + DRAW_WIDTH, np.uint32), np.zeros(degree, np.uint32)
+        draw_both(stream, spare, skipped, wide, narrow, np.zeros(1))
+        drawn = [5 + (split_mix(int(stream), j) * (spare + j + 1) >> 64) for j in range(degree)]
+        assert wide[:degree].tolist() == narrow.tolist() == [t + (t >= skipped) for t in drawn]
