@@ -2,14 +2,13 @@
 
 import sys
 
-from sparseprop_viz.simulation.recipe import Recipe
-from sparseprop_viz.simulation.rehearsal import every_part, example_of, rehearse
+from sparseprop_viz.dashboard.hosting.compiling import prepare_everything
+from sparseprop_viz.simulation.rehearsal import every_part, example_of
 
 if __name__ == "__main__":
     share, shares = map(int, sys.argv[1:])
-    kinds = every_part()
-    # Each share begins with neurons of its own, and finds most of the rest done by the first.
-    for kind in kinds[share::shares] if share else []:
-        Recipe.first_state(example_of(kind), (-1.0, 0.0))
-    for kind in kinds[share::shares]:
-        rehearse(kind)
+    # The first share begins with the loop. The others take the neurons, from the other end.
+    for kind in every_part()[-share :: 1 - shares] if share else []:
+        example_of(kind).first_state((-1.0, 0.0))
+    if not share:
+        prepare_everything()

@@ -7,13 +7,13 @@
 """
 
 from .clock import end_of_instant, plus
-from .jit import Floats, Indices, Integers, inline, pasted, subroutine, unsigned
+from .jit import Floats, Indices, Integers, inline, subroutine, unsigned
 from .neurons import value_for
 from .state import State
 from .tape import Kind, note_pulses, note_spikes, reserve
 
 
-@pasted
+@inline
 def settle(state: State) -> bool:
     """Work through the current instant. False means: enlarge the buffers and call again."""
     while True:
@@ -35,7 +35,7 @@ def settle(state: State) -> bool:
     return True
 
 
-@pasted
+@inline
 def _tape_has_room(state: State) -> bool:
     wave, first = state.log.fill.count - state.log.fill.sent, state.schedule.cursor.next
     listed = 0
@@ -44,7 +44,7 @@ def _tape_has_room(state: State) -> bool:
     return reserve(state.tape, wave, wave + state.in_flight.fill.count, listed)
 
 
-@pasted
+@inline
 def _is_lone_spike(state: State) -> bool:
     """Whether this instant is one inhibitory spike, with nothing to wait for."""
     fill = state.log.fill
@@ -58,7 +58,7 @@ def _is_lone_spike(state: State) -> bool:
     )
 
 
-@pasted
+@inline
 def _settle_lone_spike(state: State) -> None:
     """The same steps without the waiting lists. In the paper's networks, all instants are such."""
     neuron = state.log.neurons[unsigned(state.log.fill.sent)]
@@ -82,7 +82,7 @@ def _stamp_wave(state: State) -> None:
     state.engine.counters.spikes += len(wave)
 
 
-@pasted
+@inline
 def _send(state: State) -> bool:
     fill, now = state.log.fill, (state.clock.now, state.clock.now_rest)
     wave = state.log.neurons[fill.sent : fill.count]
@@ -97,7 +97,7 @@ def _send(state: State) -> bool:
     return True
 
 
-@pasted
+@inline
 def _deliver(state: State) -> bool:
     """Apply the pulses that arrive now, and say whether there were any."""
     wiring, schedule, inbox = state.wiring, state.schedule, state.inbox

@@ -8,7 +8,7 @@ from enum import IntEnum
 
 from .clock import NEVER, TIE, Counters, Instant, before, between, earlier, later, plus
 from .instant import settle
-from .jit import inline, kernel, pasted, subroutine
+from .jit import inline, kernel, subroutine
 from .noise import NoiseStage
 from .state import State, move_clock
 from .tape import reserve
@@ -70,12 +70,17 @@ def run(state: State, stage: NoiseStage, stop: float, wanted_spikes: int, budget
             clock.settling = True
 
 
+@kernel
+def mark_prepared() -> None:
+    """Compiled after all other kernels, so that its cache says that they are there."""
+
+
 @inline
 def _work_done(counters: Counters) -> int:
     return counters.instants + counters.key_updates + (counters.keys_swept >> 4)
 
 
-@pasted
+@inline
 def _first_event(state: State, spike: Instant) -> Instant:
     event = earlier(spike, earlier(state.in_flight.first_instant(), state.resting.first_instant()))
     listed = state.schedule.next_time()

@@ -1,11 +1,14 @@
 import itertools
+import subprocess
+import sys
 
 import numpy as np
 from support import ENGINES
 
 import sparseprop_viz as sp
+from sparseprop_viz.dashboard.hosting.compiling import prepare_everything
 from sparseprop_viz.simulation.recipe import Recipe
-from sparseprop_viz.simulation.rehearsal import every_part, example_of, rehearse
+from sparseprop_viz.simulation.rehearsal import example_of
 
 NEURONS = [
     sp.LIF(),
@@ -24,9 +27,8 @@ SYNAPSES = [
 ]
 
 
-def test_once_every_part_is_rehearsed_no_network_meets_the_compiler(monkeypatch):
-    for kind in every_part():
-        rehearse(kind)
+def test_once_everything_is_prepared_no_network_meets_the_compiler(monkeypatch):
+    prepare_everything()
     monkeypatch.setattr("sparseprop_viz.kernels.jit.linking.compiled", None)
     inputs = [(), sp.Poisson(rate=100, weight=0.1)]
     for neuron, synapses, engine, noise in itertools.product(NEURONS, SYNAPSES, ENGINES, inputs):
@@ -37,3 +39,23 @@ def test_once_every_part_is_rehearsed_no_network_meets_the_compiler(monkeypatch)
             assert len(net.voltages) == 3
             kind = Recipe.of(net).kind
             assert example_of(kind).kind == kind
+
+
+PAGES_AFTER_PREPARING = """
+import sparseprop_viz as sp
+from sparseprop_viz.analysis.walkthrough import Walkthrough
+from sparseprop_viz.dashboard.hosting.compiling import prepare_everything
+from sparseprop_viz.dashboard.pages.learning import tasks
+from sparseprop_viz.kernels.jit import linking
+
+prepare_everything()
+linking.compiled = None
+tasks.rehearse()
+next(Walkthrough(net := sp.presets.paper(n=200), 1.0).steps())
+net.advance(spikes=1), net.diagnostics()
+sp.phase_transition(neuron=sp.EIF(), weight=-0.1, phases=[0.5])
+"""
+
+
+def test_nor_does_any_page():
+    subprocess.run([sys.executable, "-c", PAGES_AFTER_PREPARING], check=True)

@@ -10,14 +10,15 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import psutil
+
 from ...analysis.running import Histograms
 from ...checks.component import values_of
-from ...experiments import blueprint
 from ...kernels import loop
-from ...kernels.jit import awaits_caching
+from ...kernels.jit import NotCached, awaits_caching, only_loading
 from ...network import Network
 from ...simulation.recipe import Kind, Recipe
-from ...simulation.rehearsal import rehearse
+from ...simulation.rehearsal import every_part, rehearse, rehearse_the_rest
 from .fair_share import hand_on_turn
 from .site import SITE
 
@@ -40,6 +41,7 @@ threading.Thread(target=end_with, args=[psutil.Process(int(parent))], daemon=Tru
 pickle.loads(bytes.fromhex(rehearsal))()
 os._exit(0)
 """
+_LOW_PRIORITY = 10
 _ready: set[Any] = set()
 _compiler = threading.Lock()
 
@@ -51,16 +53,29 @@ def ensure_compiled(net: Network, report: Callable[[str], None], **changes: Any)
 
 
 def get_a_head_start() -> None:
-    """At the very first start, let another core compile while this one imports and builds."""
+    """Until all kernels are on disk, let another core compile while this one imports and serves.
 
-    def compile_default() -> None:
-        with _compiler:
-            _fill_cache_apart(
-                partial(_run_briefly, Recipe.of(blueprint.build(blueprint.DEFAULTS)).kind)
-            )
+    Those of the first page come first. The others follow at low priority.
+    """
 
-    if awaits_caching(loop.run.dispatcher):
-        threading.Thread(target=compile_default, daemon=True).start()
+    def compile_all() -> None:
+        if awaits_caching(loop.run.dispatcher):
+            with _compiler:
+                _fill_cache_apart(partial(_run_briefly, every_part()[0]))
+        _fill_cache_apart(partial(prepare_everything, politely=True), timeout=None)
+
+    if awaits_caching(loop.mark_prepared.dispatcher):
+        threading.Thread(target=compile_all, daemon=True).start()
+
+
+def prepare_everything(politely: bool = False) -> None:
+    if politely:
+        with suppress(psutil.Error):
+            psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", _LOW_PRIORITY))
+    for kind in every_part():
+        _run_briefly(kind)
+    rehearse_the_rest()
+    loop.mark_prepared()
 
 
 def _run_briefly(kind: Kind) -> None:
@@ -72,21 +87,24 @@ def run_once(kind: Any, rehearsal: Callable[[], None], report: Callable[[str], N
     """`rehearsal` calls the kernels of this kind, and can be pickled."""
     if kind in _ready:
         return
-    report("Compiling the engine. That takes 10 to 30 s, and only the first time.")
     hand_on_turn()
-    with _compiler:
-        if kind in _ready:
-            return
-        if any(viewer.has_run for viewer in SITE.viewers()):
-            # numba's compiler and a running page would slow each other several times over, by
-            # their fight for the GIL.
-            _fill_cache_apart(rehearsal)
-        rehearsal()
-        _ready.add(kind)
+    try:
+        with only_loading():
+            rehearsal()
+    except NotCached:
+        report("Compiling the engine. That takes up to 20 s, and only the first time.")
+        hand_on_turn()
+        with _compiler:
+            if kind not in _ready and any(viewer.has_run for viewer in SITE.viewers()):
+                # numba's compiler and a running page would slow each other several times over, by
+                # their fight for the GIL.
+                _fill_cache_apart(rehearsal)
+            rehearsal()
+    _ready.add(kind)
 
 
-def _fill_cache_apart(rehearsal: Callable[[], None]) -> None:
+def _fill_cache_apart(rehearsal: Callable[[], None], timeout: float | None = 300) -> None:
     arguments = [str(os.getpid()), pickle.dumps(rehearsal).hex(), *map(str, sys.path)]
     command, nowhere = [sys.executable, "-c", _IN_ANOTHER_PROCESS, *arguments], subprocess.DEVNULL
     with suppress(OSError, subprocess.TimeoutExpired):
-        subprocess.run(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, timeout=300)
+        subprocess.run(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, timeout=timeout)

@@ -8,7 +8,7 @@ it calls the methods through their addresses. So the loop, each kind of neurons,
 each engine are compiled once, and not once for every combination.
 """
 
-from .compiler import NOTICES, awaits_caching, inline, methods, pasted, subroutine
+from .compiler import NOTICES, NotCached, awaits_caching, inline, methods, only_loading, subroutine
 from .linking import kernel
 from .plain import (
     Bytes,
@@ -32,6 +32,7 @@ __all__ = [
     "Indices",
     "IntegerTable",
     "Integers",
+    "NotCached",
     "Record",
     "ShortTable",
     "Table",
@@ -41,7 +42,7 @@ __all__ = [
     "interface",
     "kernel",
     "methods",
-    "pasted",
+    "only_loading",
     "signed",
     "subroutine",
     "unsigned",

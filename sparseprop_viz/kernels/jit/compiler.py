@@ -6,14 +6,17 @@ import inspect
 import logging
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import overload_method, register_jitable
 
@@ -27,17 +30,13 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _CALLED = {**_OPTIONS, "pipeline_class": Deferring}
 _INLINED = {**_CALLED, "forceinline": True}
 _method_names: set[str] = set()
-_QUIET_SECONDS, _announced_at = 20, -math.inf  # One notice serves the kernels of one network.
+_PAUSE_SECONDS, _compiling_at = 5, -math.inf
+_may_compile = ContextVar("may_compile", default=True)
 
 
 def inline(function: Function) -> Function:
     """Let kernels call a function, which is compiled into each of them."""
     return cast(Function, register_jitable(**_INLINED)(function))
-
-
-def pasted(function: Function) -> Function:
-    """Like `inline`, for a large function with one caller. LLVM then works on it only once."""
-    return cast(Function, numba.njit(inline="always")(function))
 
 
 def subroutine(function: Function) -> Function:
@@ -68,7 +67,8 @@ def _declare_method(name: str, example: Callable[..., Any]) -> None:
 @cache
 def _source_digest() -> str:
     sources = sorted(Path(__file__).parents[1].rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+    parts = [numba.__version__.encode(), *(path.read_bytes() for path in sources)]
+    return hashlib.sha256(b"".join(parts)).hexdigest()[:12]
 
 
 @cache
@@ -97,24 +97,49 @@ def awaits_caching(dispatcher: Any) -> bool:
     return folder is not None and not any(Path(folder).glob(f"*.{dispatcher.__qualname__}-*"))
 
 
+class NotCached(Exception):
+    """Within `only_loading`, a kernel would have had to be compiled."""
+
+
+@contextmanager
+def only_loading() -> Iterator[None]:
+    token = _may_compile.set(False)
+    try:
+        yield
+    finally:
+        _may_compile.reset(token)
+
+
 def compiled(dispatcher: Any, signature: Any) -> Any:
     """numba's result of compiling, or of loading from disk.
 
     Another thread does it, because Ctrl-C would have to wait for the compiler in this one.
     """
-    if dispatcher.stats.cache_path is None or awaits_caching(dispatcher):
-        _announce()
-    worker = ThreadPoolExecutor(max_workers=1)
-    job = worker.submit(_compile, dispatcher, signature)
+    worker, miss = ThreadPoolExecutor(max_workers=1), _CacheMiss(_may_compile.get())
+    job = worker.submit(_compile, dispatcher, signature, miss)
     worker.shutdown(wait=False)
     while not wait([job], timeout=0.1).done:
-        pass
+        if miss.has_happened:
+            _announce()  # From this thread, since a notebook shows it under this thread's cell.
     job.result()
     return next(iter(dispatcher.overloads.values()))
 
 
-def _compile(dispatcher: Any, signature: Any) -> None:
-    with global_compiler_lock:
+class _CacheMiss(event.Listener):
+    def __init__(self, may_compile: bool) -> None:
+        self.may_compile, self.has_happened = may_compile, False
+
+    def on_start(self, _: Any) -> None:
+        if not self.may_compile:
+            raise NotCached
+        self.has_happened = True
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+def _compile(dispatcher: Any, signature: Any, miss: _CacheMiss) -> None:
+    with global_compiler_lock, event.install_listener("numba:compile", miss):
         was_collecting = gc.isenabled()
         gc.disable()  # It would walk all of the compiler's objects, again and again.
         try:
@@ -125,7 +150,8 @@ def _compile(dispatcher: Any, signature: Any) -> None:
 
 
 def _announce() -> None:
-    global _announced_at
-    if time.monotonic() > _announced_at + _QUIET_SECONDS:
-        _announced_at = time.monotonic()
+    """One notice serves a run of kernels that follow each other closely."""
+    global _compiling_at
+    if time.monotonic() > _compiling_at + _PAUSE_SECONDS:
         NOTICES.warning("Compiling the engine. That takes some seconds, and only the first time.")
+    _compiling_at = time.monotonic()

@@ -7,35 +7,40 @@ all the way up. Here that happens once, in the function that is called from outs
 from typing import Any
 
 from numba.core import typed_passes, untyped_passes
-from numba.core.codegen import JITCodeLibrary
+from numba.core.codegen import JITCodeLibrary, JITCPUCodegen
 from numba.core.compiler import Compiler
 
-# For closures, array expressions and overloads that are pasted in.
+# For closures, array expressions, and functions that numba itself pastes into others.
 _NEEDLESS = (
     untyped_passes.InlineClosureLikes,
     untyped_passes.MakeFunctionToJitFunction,
+    untyped_passes.InlineInlinables,
+    untyped_passes.LiteralUnroll,
+    untyped_passes.FindLiterallyCalls,
     typed_passes.InlineOverloads,
     typed_passes.NopythonRewrites,
 )
 
 
-class Lean(Compiler):
-    def define_pipelines(self) -> Any:
-        (pipeline,) = super().define_pipelines()
-        pipeline.passes = [step for step in pipeline.passes if step[0] not in _NEEDLESS]
-        pipeline.finalize()
-        return [pipeline]
-
-
-class _ForLinking(JITCodeLibrary):
-    """Hands its code to callers as it is, and keeps none to run. They copy only what is forced."""
+class _Runnable(JITCodeLibrary):
+    """Optimised in one round. numba's earlier rounds prepare reference counting for pruning."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = str(self.codegen.target_data)
+
+    def _optimize_final_module(self) -> None:
+        passes, builder = self.codegen._module_pass_manager()  # noqa: SLF001
+        passes.run(self._final_module, builder)
+
+
+class _ForLinking(_Runnable):
+    """Hands its code to callers as it is, and keeps none to run. They copy only what is forced."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        super()._optimize_functions(module)
         for function in module.functions:
-            if not function.is_declaration and b"alwaysinline" not in b" ".join(
-                function.attributes
-            ):
+            is_forced = b"alwaysinline" in b" ".join(function.attributes)
+            if not (function.is_declaration or is_forced):
                 function.add_function_attribute("noinline")
 
     def _optimize_final_module(self) -> None:
@@ -54,13 +59,30 @@ class _ForLinking(JITCodeLibrary):
 
 
 # Those methods are numba's own affair. Should they go, compiling only takes longer.
-CAN_DEFER = all(hasattr(JITCodeLibrary, name) for name in vars(_ForLinking) if name[1] != "_")
+CAN_DEFER = hasattr(JITCPUCodegen, "_module_pass_manager") and all(
+    hasattr(JITCodeLibrary, name) for name in vars(_ForLinking) if name[1] != "_"
+)
 
 
-class Deferring(Lean):
-    """For functions that only compiled code calls."""
+class Lean(Compiler):
+    """For functions that are called from Python, or through their address."""
+
+    library: type = _Runnable
+
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [step for step in pipeline.passes if step[0] not in _NEEDLESS]
+        pipeline.finalize()
+        return [pipeline]
 
     def compile_extra(self, function: Any) -> Any:
         if CAN_DEFER:
-            self.state.library = _ForLinking(self.state.targetctx.codegen(), function.__qualname__)
+            self.state.library = self.library(self.state.targetctx.codegen(), function.__qualname__)
+            self.state.library.enable_object_caching()
         return super().compile_extra(function)
+
+
+class Deferring(Lean):
+    """For functions that are compiled into their callers."""
+
+    library = _ForLinking

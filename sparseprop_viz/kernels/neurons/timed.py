@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..candidates import Candidates
-from ..jit import Floats, Indices, Table, inline, methods, pasted, signed, subroutine
+from ..jit import Floats, Indices, Table, inline, methods, signed, subroutine
 from ..numerics.intrinsics import prefetch
 from . import CHUNK, LANES, LARGEST_DUE_KEY, RESTING, moved_key, value_for
 
@@ -140,7 +140,7 @@ def _remaining(key: float, tau: float, offset: float) -> float:
     return 0.0 if key == RESTING else max(key - offset, 0.0) / tau
 
 
-@pasted
+@inline
 def _receive_chunk(neurons: TimedNeurons, targets: Indices, weights: Floats, offset: float) -> None:
     """Gather, map and scatter, in separate loops so that those in the middle vectorise."""
     scratch, count = neurons.scratch, len(targets)

@@ -1,4 +1,5 @@
 import threading
+from functools import partial
 
 from serving import wait_until
 from support import paper_like
@@ -6,6 +7,7 @@ from support import paper_like
 from sparseprop_viz.dashboard.changes import Changes
 from sparseprop_viz.dashboard.hosting.compiling import run_once
 from sparseprop_viz.dashboard.hosting.fair_share import Share, Turnstile
+from sparseprop_viz.kernels.jit import NotCached
 
 
 def test_heavy_work_waits_for_its_turn_and_light_work_does_not():
@@ -89,7 +91,13 @@ def test_routine_work_hands_on_its_turn_once_it_proves_heavy():
 def test_a_viewer_who_waits_for_the_compiler_lets_the_one_who_has_it_simulate():
     turnstile, net, is_compiling = Turnstile(1), paper_like(), threading.Event()
 
-    def rehearse():
+    def miss_once(missed):
+        if not missed:
+            missed.append(True)
+            raise NotCached
+
+    def rehearse(missed):
+        miss_once(missed)
         is_compiling.set()
         wait_until(lambda: has_had_turn)
         paper_like().advance(spikes=1)
@@ -98,14 +106,14 @@ def test_a_viewer_who_waits_for_the_compiler_lets_the_one_who_has_it_simulate():
         share = Share(turnstile)
         share._was_heavy = True
         with share.working():
-            run_once(object(), rehearse, print)
+            run_once(object(), partial(rehearse, []), print)
 
     def simulate_then_compile():
         with Share(turnstile).working():
             while turnstile._free:
                 net.advance(spikes=1000)
             has_had_turn.append(True)
-            run_once(object(), lambda: None, print)
+            run_once(object(), partial(miss_once, []), print)
 
     has_had_turn = []
     threads = [
