@@ -1,6 +1,7 @@
 """Open the dashboard in a browser."""
 
 import argparse
+import gc
 
 from ..checks.values import whole_number
 from ..dashboard.hosting.compiling import get_a_head_start
@@ -32,7 +33,12 @@ def execute(options: argparse.Namespace) -> int:
     limits = (CLASSROOM_LIMITS if options.classroom else {}) | given(options, LIMIT_SETTINGS)
 
     get_a_head_start()
-    from ..dashboard.server import serve
+    gc.disable()  # Importing makes objects that live on.
+    try:
+        from ..dashboard.server import serve
+    finally:
+        gc.freeze()  # Bokeh collects garbage whenever a viewer leaves. It can skip the libraries.
+        gc.enable()
 
     serve(
         port=port,

@@ -146,7 +146,6 @@ def _run_until_signal(server: Any) -> None:
 
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, stop)
-    gc.freeze()  # Bokeh collects garbage whenever a viewer leaves. It can skip the libraries.
     gc.set_threshold(20_000)  # Building a page and compiling both make objects that live on.
     share_one_pool()
     server.start()

@@ -20,7 +20,7 @@ from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import overload_method, register_jitable
 
-from .pipeline import Deferring, Lean
+from .pipeline import Deferring, Lean, load_directly
 from .structs import Block, Class, Struct
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -121,8 +121,7 @@ def compiled(dispatcher: Any, signature: Any) -> Any:
     while not wait([job], timeout=0.1).done:
         if miss.has_happened:
             _announce()  # From this thread, since a notebook shows it under this thread's cell.
-    job.result()
-    return next(iter(dispatcher.overloads.values()))
+    return job.result()
 
 
 class _CacheMiss(event.Listener):
@@ -138,12 +137,14 @@ class _CacheMiss(event.Listener):
         pass
 
 
-def _compile(dispatcher: Any, signature: Any, miss: _CacheMiss) -> None:
+def _compile(dispatcher: Any, signature: Any, miss: _CacheMiss) -> Any:
     with global_compiler_lock, event.install_listener("numba:compile", miss):
         was_collecting = gc.isenabled()
         gc.disable()  # It would walk all of the compiler's objects, again and again.
         try:
-            dispatcher.compile(signature)
+            if not (dispatcher.overloads or load_directly(dispatcher, signature)):
+                dispatcher.compile(signature)
+            return next(iter(dispatcher.overloads.values()))
         finally:
             if was_collecting:
                 gc.enable()

@@ -4,8 +4,10 @@ numba optimises each function and turns it into machine code, and does both agai
 all the way up. Here that happens once, in the function that is called from outside.
 """
 
+from contextlib import suppress
 from typing import Any
 
+import numba
 from numba.core import typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary, JITCPUCodegen
 from numba.core.compiler import Compiler
@@ -62,6 +64,8 @@ class _ForLinking(_Runnable):
 CAN_DEFER = hasattr(JITCPUCodegen, "_module_pass_manager") and all(
     hasattr(JITCodeLibrary, name) for name in vars(_ForLinking) if name[1] != "_"
 )
+# Later versions might load code that needs more than it does now.
+CAN_LOAD_DIRECTLY = numba.version_info.short <= (0, 68)
 
 
 class Lean(Compiler):
@@ -86,3 +90,12 @@ class Deferring(Lean):
     """For functions that are compiled into their callers."""
 
     library = _ForLinking
+
+
+def load_directly(dispatcher: Any, signature: Any) -> bool:
+    """From the cache, without first loading SciPy and all that only compiling needs."""
+    load = getattr(dispatcher._cache, "_load_overload", None) if CAN_LOAD_DIRECTLY else None  # noqa: SLF001
+    with suppress(OSError):
+        if load and (result := load(signature, dispatcher.targetctx)):
+            dispatcher.add_overload(result)
+    return bool(dispatcher.overloads)
