@@ -4,10 +4,12 @@ import math
 from typing import NamedTuple
 
 from .jit import Floats, Indices, Integers, kernel
+from .numerics.intrinsics import prefetch
 
 BINS_PER_DECADE = 10
 SHORTEST_INTERVAL = 1e-4
 ON_THE_EDGE = 1e-9  # Of a bin's width. What misses its left edge by less lies on it.
+_AHEAD = 16
 
 
 class Tally(NamedTuple):
@@ -20,7 +22,9 @@ class Tally(NamedTuple):
 @kernel
 def add_spikes(tally: Tally, times: Floats, neurons: Integers) -> None:
     for j in range(len(times)):
-        neuron = neurons[j]
+        neuron, later = neurons[j], neurons[min(j + _AHEAD, len(times) - 1)]
+        prefetch(tally.counts, later)
+        prefetch(tally.last_spikes, later)
         count = tally.counts[neuron]
         if count:
             interval = max(times[j] - tally.last_spikes[neuron], SHORTEST_INTERVAL)
