@@ -39,6 +39,26 @@ def mixed_drives(n: int) -> Turn:
     return running(net, 0.05)
 
 
+def own_taus(n: int) -> Turn:
+    net = sp.presets.paper(n=n)
+    net.neuron.tau *= np.random.default_rng(0).uniform(0.8, 1.2, n)
+    return running(net, 0.1)
+
+
+def on_engine(engine: str, n: int, seconds: float) -> Turn:
+    running(net := sp.presets.paper(n=n), 0)
+    net.engine = engine
+    return running(net, seconds, settle=0)
+
+
+def small(model: str, k: int, rate: float, noise: float = 0) -> Turn:
+    net = sp.presets.paper(n=1000, model=model)
+    net.synapses.k = k
+    net.calibrate(rate=rate)
+    net.inputs = [sp.Poisson(rate=noise, weight=0.001)] if noise else []
+    return running(net, 1e4 / rate / max(k + noise / rate, 100))
+
+
 def recording(model: str, n: int) -> Turn:
     running(net := sp.presets.paper(n=n, model=model), 0)
     return lambda: len(net.record(seconds=0.3)[0])
@@ -67,6 +87,15 @@ WORKS: dict[str, Callable[[], Turn]] = {
     "brunel-two-threads": lambda: brunel(None, threads=2),
     "brunel-two-taus": lambda: brunel(0.01),
     "mixed-drives": lambda: mixed_drives(10**5),
+    "own-taus": lambda: own_taus(10**6),
+    "large-lif": lambda: running(sp.presets.paper(n=10**7), 0.02, settle=0.1),
+    "sparse-qif": lambda: small("qif", 10, 50),
+    "dense-lif": lambda: small("lif", 900, 20),
+    "noisy-qif": lambda: small("qif", 100, 10, noise=5000),
+    "noisy-eif": lambda: small("eif", 100, 10, noise=5000),
+    "heap": lambda: on_engine("heap", 10**5, 0.2),
+    "conventional": lambda: on_engine("conventional", 10**4, 2),
+    "record-eif": lambda: recording("eif", 10**4),
     "record-lif": lambda: recording("lif", 10**5),
     "record-qif": lambda: recording("qif", 10**5),
     "single-spikes": lambda: changing(1000),

@@ -21,6 +21,7 @@ import sparseprop_viz as sp
 from .speed import ROOT, figure, heading, peers_python, row, use_one_core
 
 SEEDS = range(5)
+FRESH = 7000  # Draws of Yin-Yang from this seed on are for reporting. Choose no default on them.
 
 
 def timed(call: Callable[[], Any]) -> tuple[Any, float]:
@@ -51,7 +52,8 @@ def accuracy() -> None:
         scores, seconds = [], []
         for seed in SEEDS:
             if name == "Yin-Yang":
-                train, test = sp.datasets.yin_yang("train"), sp.datasets.yin_yang("test")
+                draw = partial(sp.datasets.yin_yang, seed=FRESH + seed)
+                train, test = draw("train"), draw("test", size=10_000)
             else:
                 features, labels = getattr(datasets, f"load_{name}")(return_X_y=True)
                 split = train_test_split(features, labels, random_state=seed, stratify=labels)

@@ -25,6 +25,7 @@ from .numerics.random import integer_below, random_word, skip, unit_interval
 
 DRAW_WIDTH = 8  # Drawing a few targets too many is faster than a scalar end to a vector loop.
 _LINE, _FETCHED = 16, 1024  # Targets on a cache line, and those of a stored row to ask for at once.
+_DENSE = 8  # A row that takes more than one in so many of a group often draws a repeat.
 _NO_KEYS = np.zeros(1)
 
 
@@ -197,6 +198,13 @@ def _replace_repeats(
     """`last` is the last candidate of the first draw, and `size` that of the group."""
     marks, stamp, replaced = wiring.marks, _next_stamp(wiring), False
     mask = Word(len(marks) - 1)
+    if size <= min(len(marks), _DENSE * len(row)):  # A branch would often be guessed wrongly.
+        for j in range(len(row)):
+            repeats, spare = marks[row[j] & mask] == stamp, last + j + (last + j >= skipped)
+            row[j] = target = row[j] + repeats * (spare - row[j])
+            marks[Word(target) & mask] = stamp
+            replaced |= repeats
+        return replaced
     for j in range(len(row)):
         mark = row[j] & mask
         if marks[mark] == stamp and (size <= len(marks) or _repeats(row, j)):

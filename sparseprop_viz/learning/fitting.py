@@ -13,7 +13,7 @@ from .adam import Adam
 from .encoding import Encoding
 from .layers import Layers
 
-_EPOCHS, _LEAST_STEPS = 28, 600
+_EPOCHS, _LEAST_STEPS = 40, 600
 _BYTES_PER_WEIGHT = 150  # For Adam, the wiring and the tape.
 
 
