@@ -5,7 +5,7 @@ import time as wall
 from collections.abc import Callable
 from contextvars import ContextVar
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ..kernels.clock import TIE
 from ..kernels.inputs import NOISE_BLOCK
 from ..kernels.log import SpikeLog
 from ..kernels.loop import Status, run
+from ..kernels.neurons import Receivers
 from ..kernels.noise import NoiseStage, NoNoise, PoissonStage
 from ..kernels.state import State
 from ..kernels.tape import TapePage, has_wanted_room
@@ -26,7 +27,7 @@ from .recipe import Kind
 
 _CALL_SECONDS = 0.01  # A kernel sees neither Ctrl-C nor a time limit, so it returns this often.
 _LEAST_BUDGET, _MOST_BUDGET = 2**10, 2**21
-_FEW_SPIKES = 100
+_FEW_SPIKES = 100  # A batch of no more is over before a further thread has started.
 _KEPT_LOG = 2**18  # A larger log is handed over instead of copied.
 
 Buffer = TypeVar("Buffer", SpikeLog, WaitingList)
@@ -47,7 +48,8 @@ class _Loop:
             self.helpers = Helpers(state.noise, threads)
         stage: NoiseStage = NoNoise()
         if state.noise.total_rate > 0:
-            stage = PoissonStage(state.neurons, self.helpers.ring, np.empty(NOISE_BLOCK))  # type: ignore[arg-type]
+            receivers = cast(Receivers, state.neurons)
+            stage = PoissonStage(receivers, self.helpers.ring, np.empty(NOISE_BLOCK))
         self.run = run.bind(state, stage)
 
 
@@ -168,7 +170,9 @@ class Simulation:
             times, neurons = times.copy(), neurons.copy()
             log.fill.count = log.fill.sent = 0
         else:
-            self.state = self.state._replace(log=SpikeLog.empty(_KEPT_LOG))
+            self.go_on_with(
+                self.state._replace(log=SpikeLog.empty(_KEPT_LOG)), self.kind, self._budget
+            )
         return trusted_spikes(times, neurons, n, start, self.time, self.names)
 
 

@@ -99,7 +99,7 @@ class Recorder:
             result = simulation.advance(seconds, spikes, math.inf, self._turn_page)
             self._keep(simulation.state.tape)
         finally:
-            simulation.state = simulation.state._replace(tape=state.tape)
+            simulation.go_on_with(simulation.state._replace(tape=state.tape), simulation.kind)
         pages, self._pages = self._pages, []
         try:
             self._linearise(pages, result, latest, state.delay)

@@ -43,7 +43,8 @@ def in_threads(trial: Trial, points: Mapping[int, Point], workers: int) -> Outco
                 number = waiting.pop()
                 running[pool.submit(trial.run, points[number], workers == 1)] = number
             # On Windows, Ctrl-C does not end a wait.
-            for job in futures.wait(running, 0.2, futures.FIRST_COMPLETED).done:
+            futures.wait(running, 0.2, futures.FIRST_COMPLETED)
+            for job in [job for job in running if job.done()]:  # In order, as a later may raise.
                 yield running.pop(job), job.result()
     finally:
         cancelled.set()

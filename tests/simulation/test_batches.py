@@ -4,6 +4,7 @@ import math
 import pickle
 import sys
 import threading
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -197,3 +198,11 @@ def test_a_batch_that_outgrows_memory_stops_and_keeps_its_spikes(monkeypatch):
     with pytest.raises(MemoryError, match="shorter batches"):
         net.advance(seconds=1e9)
     assert len(net.interrupted_spikes) == net.diagnostics()["spikes"] > 0
+
+
+def test_a_network_keeps_neither_a_long_batch_nor_a_tape_alive():
+    net = paper_like(k=1)
+    times = weakref.ref(net.advance(spikes=300_000).times.base)
+    assert times() is None
+    page = weakref.ref(net.record(spikes=10)[1]._pages[0].targets.base)
+    assert page() is None

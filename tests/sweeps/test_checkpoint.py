@@ -4,7 +4,7 @@ import functools
 import operator
 import subprocess
 import sys
-import time
+import threading
 import types
 from dataclasses import dataclass
 
@@ -28,12 +28,11 @@ def runs(monkeypatch):
     """The points that have been computed. The one that `fatal` counts to presses Ctrl-C."""
     noted, run = types.SimpleNamespace(count=0, fatal=None), Trial.run
 
-    def counting(trial, point):
+    def counting(trial, *arguments):
         noted.count += 1
         if noted.count == noted.fatal:
-            time.sleep(0.2)
             raise KeyboardInterrupt
-        return run(trial, point)
+        return run(trial, *arguments)
 
     monkeypatch.setattr(Trial, "run", counting)
     return noted
@@ -45,7 +44,9 @@ def test_an_interrupted_sweep_resumes_and_another_network_gets_none_of_its_numbe
         sweep(**options)
     with open(tmp_path / "progress", "a") as file:
         file.write('{"key": "cut sho')
-    time.sleep(0.2)
+    for thread in threading.enumerate():
+        if thread.name.startswith("sweep"):
+            thread.join()
     runs.count, runs.fatal = 0, None
     resumed = sweep(**options)
     assert runs.count == 6 - 3
