@@ -38,12 +38,11 @@ class _Runnable(JITCodeLibrary):
 class _ForLinking(_Runnable):
     """Hands its code to callers as it is, and keeps none to run. They copy only what is forced."""
 
-    def _optimize_functions(self, module: Any) -> None:
-        super()._optimize_functions(module)
+    def add_ir_module(self, module: Any) -> None:
         for function in module.functions:
-            is_forced = b"alwaysinline" in b" ".join(function.attributes)
-            if not (function.is_declaration or is_forced):
-                function.add_function_attribute("noinline")
+            if not (function.is_declaration or "alwaysinline" in function.attributes):
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
 
     def _optimize_final_module(self) -> None:
         self._linkable = self._final_module.clone()
