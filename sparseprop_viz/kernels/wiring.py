@@ -20,10 +20,9 @@ from .jit import (
     signed,
     subroutine,
 )
-from .numerics.intrinsics import HAS_FAST_VECTORS, high_product, prefetch
-from .numerics.random import integer_below, random_word, skip, unit_interval
+from .numerics.intrinsics import high_product, prefetch
+from .numerics.random import random_word, skip, unit_interval
 
-DRAW_WIDTH = 8  # Drawing a few targets too many is faster than a scalar end to a vector loop.
 _LINE, _FETCHED = 16, 1024  # Targets on a cache line, and those of a stored row to ask for at once.
 _DENSE = 8  # A row that takes more than one in so many of a group often draws a repeat.
 _NO_KEYS = np.zeros(1)
@@ -80,7 +79,7 @@ class GeneratedWiring(NamedTuple):
     extra_degree_cdf: Floats  # A random number of further targets. Only for one group.
     group_weights: Table  # [from group, to group]
     excites: bool
-    targets: Indices  # With DRAW_WIDTH to spare.
+    targets: Indices
     weights: Floats
     marks: Bytes  # Stamped at (target mod length) for each target of the current draw.
     no_repeats: Bytes  # A sender's bit is set once its draws have proved distinct.
@@ -143,26 +142,14 @@ def _fill_weights(wiring: GeneratedWiring, group: int) -> None:
 
 
 @inline
-def draw_by_vectors(
+def draw_candidates(
     stream: Word, first: int, spare: int, skipped: int, degree: int, row: Indices, keys: Floats
 ) -> None:
-    for j in range((degree + DRAW_WIDTH - 1) & -DRAW_WIDTH):
-        target = first + integer_below(random_word(stream, j), spare + j + 1)
-        row[j] = target + (target >= skipped)
-
-
-@inline
-def draw_by_scalars(
-    stream: Word, first: int, spare: int, skipped: int, degree: int, row: Indices, keys: Floats
-) -> None:
-    """The same targets. Each one's key is on its way while the next is drawn."""
+    """Each one's key is on its way while the next is drawn. That beats drawing them as vectors."""
     for j in range(degree):
         target = first + signed(high_product(random_word(stream, j), Word(spare + j + 1)))
         row[j] = target = target + (target >= skipped)
         prefetch(keys, target)
-
-
-_draw = draw_by_vectors if HAS_FAST_VECTORS else draw_by_scalars
 
 
 @inline
@@ -185,7 +172,7 @@ def _draw_targets(
     skipped = sender if first <= sender < end else end
     spare = end - first - (skipped < end) - degree
     row = wiring.targets[filled:]
-    _draw(skip(stream, filled), first, spare, skipped, degree, row, keys)
+    draw_candidates(skip(stream, filled), first, spare, skipped, degree, row, keys)
     if _has_bit(wiring.no_repeats, sender):
         return False
     return _replace_repeats(wiring, row[:degree], first + spare, skipped, end - first)

@@ -2,13 +2,12 @@ import numpy as np
 import pytest
 
 from sparseprop_viz.kernels.jit import Floats, Indices, Word, kernel
-from sparseprop_viz.kernels.wiring import DRAW_WIDTH, draw_by_scalars, draw_by_vectors
+from sparseprop_viz.kernels.wiring import draw_candidates
 
 
 @kernel
-def draw_both(stream: Word, spare: int, skipped: int, wide: Indices, narrow: Indices, keys: Floats):
-    draw_by_vectors(stream, 5, spare, skipped, len(narrow), wide, keys)
-    draw_by_scalars(stream, 5, spare, skipped, len(narrow), narrow, keys)
+def draw(stream: Word, spare: int, skipped: int, row: Indices, keys: Floats):
+    draw_candidates(stream, 5, spare, skipped, len(row), row, keys)
 
 
 def split_mix(stream, counter):
@@ -19,11 +18,11 @@ def split_mix(stream, counter):
 
 
 @pytest.mark.parametrize("spare", [0, 1000, 2**31, 2**32 - 200])
-def test_every_processor_draws_the_same_targets(spare):
+def test_targets_follow_from_split_mix_in_exact_integers(spare):
     rng = np.random.default_rng(spare)
     for degree in (0, 1, 8, 101):
         stream, skipped = rng.integers(2**64, dtype=np.uint64), spare // 2
-        wide, narrow = np.zeros(degree + DRAW_WIDTH, np.uint32), np.zeros(degree, np.uint32)
-        draw_both(stream, spare, skipped, wide, narrow, np.zeros(1))
+        row = np.zeros(degree, np.uint32)
+        draw(stream, spare, skipped, row, np.zeros(1))
         drawn = [5 + (split_mix(int(stream), j) * (spare + j + 1) >> 64) for j in range(degree)]
-        assert wide[:degree].tolist() == narrow.tolist() == [t + (t >= skipped) for t in drawn]
+        assert row.tolist() == [t + (t >= skipped) for t in drawn]

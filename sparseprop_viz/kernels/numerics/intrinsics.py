@@ -1,18 +1,13 @@
 """Machine operations that numba has no name for. LLVM provides each on every processor."""
 
-import platform
 from typing import Any
 
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
 MASK_WIDTH = 64
-HAS_FAST_VECTORS = platform.machine().lower() in ("x86_64", "amd64") and (
-    binding.get_host_cpu_name() != "znver1"
-)
-"""Whether vectors multiply words faster than scalars do. Arm's and Zen 1's are too narrow."""
 
 
 def _multiply_add(builder: Any, *args: Any) -> Any:

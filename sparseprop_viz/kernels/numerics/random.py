@@ -29,14 +29,6 @@ def skip(stream: Word, count: int) -> Word:
 
 
 @inline
-def integer_below(word: Word, bound: int) -> int:
-    """⌊word · bound / 2⁶⁴⌋: uniform on 0 … bound − 1, for a bound below 2³²."""
-    factor = Word(np.uint32(bound))
-    carry = (Word(np.uint32(word)) * factor) >> Word(32)
-    return np.int64(((word >> Word(32)) * factor + carry) >> Word(32))  # type: ignore[return-value]
-
-
-@inline
 def unit_interval(word: Word) -> float:
     """Uniform on the open interval (0, 1)."""
     # (k + ½)/2⁵² for its leading bits k, by way of a float from 1 to 2, as that vectorises.

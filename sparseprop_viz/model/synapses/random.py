@@ -10,12 +10,7 @@ from ...checks.parameters import Count, Quantity, seed_parameter
 from ...checks.signatures import documented
 from ...checks.values import MOST_NEURONS, refusal
 from ...kernels.jit import Floats
-from ...kernels.wiring import (
-    DRAW_WIDTH,
-    GeneratedWiring,
-    LastDraw,
-    Wiring,
-)
+from ...kernels.wiring import GeneratedWiring, LastDraw, Wiring
 from ..seeds import Purpose, stream
 from .base import Graph, Synapses, graph_of, size_parameter, starts_of
 
@@ -128,7 +123,7 @@ def generated(
         extra_degree_cdf=extra_degree_cdf,
         group_weights=weights,
         excites=bool(np.any(weights > 0)),
-        targets=np.empty(longest + DRAW_WIDTH, np.uint32),
+        targets=np.empty(longest, np.uint32),
         weights=np.empty(longest),
         marks=np.zeros(1 << max(marks - 1, 1).bit_length(), np.uint8),
         no_repeats=np.zeros(min(int(sum(sizes)), _MOST_REMEMBERED) // 8 + 1, np.uint8),
