@@ -9,17 +9,22 @@ from .analysis.twins import compare_ptc
 from .experiments import presets
 from .learning import datasets, losses
 from .learning.descent import train
+from .model.inputs.currents import Current, WhiteNoise
 from .model.inputs.poisson import Poisson
 from .model.inputs.pulses import Pulses
+from .model.inputs.signals import Sine, Steps
 from .model.neurons.eif import EIF
 from .model.neurons.integrate_and_fire import IntegrateAndFire
 from .model.neurons.lif import LIF
 from .model.neurons.qif import QIF
 from .model.ptc.resolutions import Chebyshev, Lookup
 from .model.spikes import Spikes
+from .model.synapses.circuit import Circuit, Projection
+from .model.synapses.distributions import Normal, Uniform
 from .model.synapses.edges import Edges
 from .model.synapses.groups import FixedInDegree, Populations
 from .model.synapses.random import ErdosRenyi, FixedOutDegree
+from .model.synapses.unconnected import Unconnected
 from .network import Network, load
 from .sweeps.sweep import sweep
 
@@ -34,6 +39,8 @@ __all__ = [
     "LIF",
     "QIF",
     "Chebyshev",
+    "Circuit",
+    "Current",
     "Edges",
     "ErdosRenyi",
     "FixedInDegree",
@@ -41,11 +48,18 @@ __all__ = [
     "IntegrateAndFire",
     "Lookup",
     "Network",
+    "Normal",
     "Poisson",
     "Populations",
+    "Projection",
     "Pulses",
+    "Sine",
     "Spikes",
     "SpikingClassifier",
+    "Steps",
+    "Unconnected",
+    "Uniform",
+    "WhiteNoise",
     "compare_ptc",
     "datasets",
     "load",

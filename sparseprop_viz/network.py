@@ -1,44 +1,39 @@
 """The network that users hold: its parameters, and the run that follows them."""
 
+import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from .checks.component import Component
-from .checks.memory import require_memory
+from .checks.groups import Choosing, by_group
 from .checks.parameters import Choice, Count, Custom, seed_parameter
-from .checks.signatures import OneOrEach, documented
-from .checks.values import (
-    check_indices,
-    check_length,
-    is_many,
-    number,
-    numbers,
-    refusal,
-    whole_number,
-)
+from .checks.signatures import PerNeuron, documented
+from .checks.values import is_many, number, numbers, refusal, whole_number
 from .files.archive import read_archive, write_archive
 from .files.atomic import FilePath, as_path
 from .kernels.jit import Floats
 from .model.inputs.base import Input
-from .model.inputs.pulses import Pulses
 from .model.neurons.base import Neuron, equation_of
 from .model.ptc.resolutions import NumericalPTC
-from .model.ptc.tables import tables_for
+from .model.ptc.tables import check_on_table
 from .model.spikes import Spikes
-from .model.synapses.base import Synapses
+from .model.synapses.base import Synapses, graph_of
+from .model.synapses.unconnected import Unconnected
 from .saved.network import describe_network, parts_in, resume_from
 from .saved.parameters import require_class
 from .simulation.calibration import find_drive
+from .simulation.checking import check_network, check_voltages
 from .simulation.diagnostics import Diagnostics, diagnose
 from .simulation.driver import Simulation
 from .simulation.helpers import MOST_THREADS
-from .simulation.recipe import ENGINES, PTCS, Recipe, voltages_at
+from .simulation.recipe import ENGINES, PTCS, Recipe
 from .simulation.recording import record_or_undo
 from .simulation.run import Run
+from .simulation.states import voltages_at, with_voltages
 from .simulation.tape import Tape
 from .simulation.traces import Traces, new_probe, read_probe
 
@@ -54,12 +49,21 @@ def _instance_of(kind: type, allowed: str) -> Any:
 
 def _clean_inputs(name: str, value: Any) -> tuple[Input, ...]:
     items = value if isinstance(value, list | tuple) else [value]
-    return tuple(_instance_of(Input, "a list of Pulses and Poisson")(name, item) for item in items)
+    return tuple(
+        _instance_of(Input, "a list of inputs, such as Poisson or Current")(name, item)
+        for item in items
+    )
 
 
 def _clean_start(name: str, value: Any) -> Any:
     if value is None:
         return None
+    if isinstance(value, Mapping):
+        return by_group(name, value, _clean_voltages)
+    return _clean_voltages(name, value)
+
+
+def _clean_voltages(name: str, value: Any) -> Any:
     if is_many(value):
         return numbers(name, value, -math.inf, math.inf)
     return float(value) if isinstance(value, Real) and math.isinf(value) else number(name, value)
@@ -89,9 +93,9 @@ class Network(Component):
     synapses = Custom(
         None,
         _instance_of(Synapses, "synapses such as FixedOutDegree(n=1000, k=100)"),
-        doc="Who is joined to whom.",
+        doc="Who is joined to whom. Without any, the neurons are `Unconnected`.",
     )
-    inputs = Custom((), _clean_inputs, doc="Pulses and Poisson input from outside.")
+    inputs = Custom((), _clean_inputs, doc="Pulses and currents from outside.")
     v0 = Custom(None, _clean_start, doc="Start voltages. Without them, the seed decides.")
     engine = Choice(
         "auto",
@@ -106,7 +110,7 @@ class Network(Component):
         label="PTC",
         doc="How the phase transition curve, the effect of a pulse, is computed.",
     )
-    seed = seed_parameter("Decides the start voltages and the Poisson input.")
+    seed = seed_parameter("Decides the start voltages and the noise.")
     threads = Count(
         1,
         bounds=(1, 4096),
@@ -120,9 +124,9 @@ class Network(Component):
         self,
         *,
         neuron: Neuron,
-        synapses: Synapses,
+        synapses: Synapses | None = None,
         inputs: Input | Sequence[Input] = (),
-        v0: OneOrEach | None = None,
+        v0: PerNeuron | None = None,
         engine: str = "auto",
         ptc: str | NumericalPTC = "auto",
         seed: int = 0,
@@ -168,8 +172,8 @@ class Network(Component):
     def calibrate(self, *, rate: float) -> Any:
         """Set `neuron.drive` so that the settled network fires at `rate` Hz, to within 2%.
 
-        Drives that differ between neurons are all shifted alike. Nothing else changes. Returns the
-        drive, or raises ValueError if none gives this rate.
+        Drives that differ between neurons are all shifted alike, and `Steps` count with their last
+        value. Nothing else changes. Returns the drive, or raises ValueError if there is none.
         """
         self.neuron.drive = find_drive(self, number("rate", rate, 1e-6, 1e6, "Hz"))
         return self.neuron.drive
@@ -186,6 +190,16 @@ class Network(Component):
         with self._run.lock:
             self._run.reset()
 
+    def copy(self) -> "Network":
+        """An independent twin, which goes on from `time` as this one would."""
+        with self._run.lock:
+            return copy.deepcopy(self)
+
+    @property
+    def groups(self) -> dict[str, range]:
+        """The neurons of each named group."""
+        return dict(graph_of(self.synapses).roster().groups)
+
     @property
     def n(self) -> int:
         """The number of neurons."""
@@ -199,10 +213,25 @@ class Network(Component):
 
     @property
     def voltages(self) -> Floats:
-        """A copy of every neuron's voltage at `time`."""
+        """A copy of every neuron's voltage at `time`. Assigning sets all but refractory ones."""
         with self._run.lock:
             simulation = simulation_of(self)
-            return voltages_at(simulation.state, simulation.time, np.arange(self.n))
+            voltages = voltages_at(simulation.state, simulation.time, np.arange(self.n))
+            check_on_table(simulation.state.neurons)
+            return voltages
+
+    @voltages.setter
+    def voltages(self, value: PerNeuron) -> None:
+        if value is None:
+            raise TypeError(refusal("voltages", "a number, or one by group or neuron", value))
+        with self._run.lock:
+            recipe = Recipe.of(self)
+            given = recipe.roster.each("voltages", _clean_start("voltages", value))
+            check_voltages(recipe, "voltages", given)
+            simulation = self._run.following(recipe)
+            state = with_voltages(recipe, simulation.state, simulation.time, given)
+            simulation.go_on_with(state, recipe.kind)
+            simulation.has_run = True  # So a later change keeps them.
 
     @property
     def interrupted_spikes(self) -> Spikes | None:
@@ -216,14 +245,14 @@ class Network(Component):
             simulation = simulation_of(self)
             return diagnose(simulation.state, Recipe.of(self).engine, simulation.time, top)
 
-    def trace(self, *, neurons: Any, interval: float = 1e-4, keep: int = 100_000) -> None:
+    def trace(self, *, neurons: Choosing, interval: float = 1e-4, keep: int = 100_000) -> None:
         """From now until the next restart, sample these neurons' voltages every `interval` seconds.
 
         The latest `keep` samples are in `traces`. Sampling changes no spike.
         """
         with self._run.lock:
             simulation = simulation_of(self)
-            probe = new_probe(neurons, interval, keep, self.n, simulation.time)
+            probe = new_probe(neurons, interval, keep, simulation.roster, simulation.time)
             simulation.state = simulation.state._replace(probe=probe)
 
     @property
@@ -238,27 +267,15 @@ class Network(Component):
 
         return explore(self)
 
-    def _check(self) -> None:
-        for name, value in equation_of(self.neuron).per_neuron().items():
-            check_length(name, value, self.n, "neurons")
-        for item in self.inputs:
-            if isinstance(item, Pulses):
-                check_indices("Pulses.neurons", item.neurons, self.n)
-        recipe = Recipe.of(self)
-        require_memory(recipe.size_in_bytes(), f"A network of n = {self.n:,}")
-        lowest = tables_for(self.neuron, recipe.ptc).lowest_voltages() if recipe.ptc else -math.inf
-        if self.v0 is not None:
-            self._check_start(lowest)
+    def _completed(self, params: dict[str, Any]) -> dict[str, Any]:
+        if params.get("synapses") is not None or not isinstance(params.get("neuron"), Neuron):
+            return params
+        given = [*equation_of(params["neuron"]).per_neuron().values(), params.get("v0")]
+        sizes = [len(each) for each in given if is_many(each)]  # type: ignore[arg-type]
+        return params | {"synapses": Unconnected(n=sizes[0] if sizes else 1)}
 
-    def _check_start(self, lowest: Any) -> None:
-        check_length("v0", self.v0, self.n, "neurons")
-        reset, threshold = equation_of(self.neuron).limits()
-        good = (np.abs(self.v0) <= 1e100) | (self.v0 == reset) | (self.v0 == threshold)
-        good = good & (self.v0 >= lowest)
-        if not np.all(good):
-            value = np.broadcast_to(self.v0, np.shape(good)).flat[np.argmin(good)]
-            allowed = f"a voltage that {type(self.neuron).__name__} neurons can have"
-            raise ValueError(refusal("v0", allowed, value))
+    def _check(self) -> None:
+        check_network(Recipe.of(self))
 
     def __getstate__(self) -> dict[str, Any]:
         with self._run.lock:
@@ -272,7 +289,7 @@ class Network(Component):
             self._run.resume(recipe, simulation, recipe.equation.start_range())
 
     def __copy__(self) -> "Network":
-        raise TypeError("Two networks cannot share one run. Use copy.deepcopy.")
+        raise TypeError("Two networks cannot share one run. Use net.copy().")
 
 
 def load(path: FilePath, *, f: Any = None) -> Network:

@@ -4,11 +4,12 @@ import sys
 
 from sparseprop_viz.dashboard.hosting.compiling import prepare_everything
 from sparseprop_viz.simulation.rehearsal import every_part, example_of
+from sparseprop_viz.simulation.states import first_state
 
 if __name__ == "__main__":
     share, shares = map(int, sys.argv[1:])
     # The first share begins with the loop. The others take the neurons, from the other end.
     for kind in every_part()[-share :: 1 - shares] if share else []:
-        example_of(kind).first_state((-1.0, 0.0))
+        first_state(example_of(kind), (-1.0, 0.0))
     if not share:
         prepare_everything()

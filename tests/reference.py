@@ -25,7 +25,11 @@ class Quadratic:
     reset = mp.mpf("-1e30")
 
     def __init__(self, drive):
-        self.drive, self.root = drive, mp.sqrt(abs(drive))
+        self.drive = drive
+
+    @property
+    def root(self):
+        return mp.sqrt(abs(self.drive))
 
     def after(self, v, t):
         turn = (mp.tan if self.drive > 0 else mp.tanh)(self.root * t) / self.root
@@ -43,6 +47,14 @@ def simulate(net, seconds):
         return _simulate(net, seconds)
 
 
+def staircase(signal, seconds):
+    if isinstance(signal, sp.Steps):
+        return zip(signal.times, signal.values, strict=True)
+    times = np.arange(0, seconds, signal.interval)
+    phases = 2 * np.pi * signal.frequency * (times + signal.interval / 2)
+    return zip(times, signal.mean + signal.amplitude * np.sin(phases), strict=True)
+
+
 def _simulate(net, seconds):
     def each(value):
         return [mp.mpf(float(x)) for x in np.broadcast_to(value, net.n)]
@@ -56,13 +68,17 @@ def _simulate(net, seconds):
     pulses = [
         (mp.mpf(float(t)), int(i), float(w))
         for item in net.inputs
+        if isinstance(item, sp.Pulses)
         for t, i, w in np.broadcast(item.times, item.neurons, item.weights)
     ]
     everyone, since, deaf_until = range(net.n), each(0), each(-1)
     due = [tau[i] * cells[i].until_spike(v[i]) for i in everyone]
-    times, neurons = [], []
+    times, neurons, delays = [], [], np.broadcast_to(edges.delay, len(edges))
+    currents = [item for item in net.inputs if isinstance(item, sp.Current)]
+    steps = [(mp.mpf(t), c, x) for c in currents for t, x in staircase(c.value, seconds)]
+    levels = dict.fromkeys(currents, 0.0)
 
-    while (now := min(due + [pulse[0] for pulse in pulses])) < seconds:
+    while (now := min(due + [pulse[0] for pulse in pulses + steps])) < seconds:
         for i in [i for i in everyone if due[i] <= now]:
             times.append(float(now))
             neurons.append(i)
@@ -70,7 +86,7 @@ def _simulate(net, seconds):
             deaf_until[i] = since[i]
             due[i] = since[i] + tau[i] * cells[i].until_spike(v[i])
             pulses += [
-                (now + edges.delay, int(edges.post[e]), float(edges.weight[e]))
+                (now + float(delays[e]), int(edges.post[e]), float(edges.weight[e]))
                 for e in np.flatnonzero(edges.pre == i)
             ]
         totals = {}
@@ -81,4 +97,12 @@ def _simulate(net, seconds):
             if now > deaf_until[i]:
                 v[i], since[i] = cells[i].after(v[i], (now - since[i]) / tau[i]) + total, now
                 due[i] = now + tau[i] * cells[i].until_spike(v[i])
+        for _, current, level in [step for step in steps if step[0] <= now]:
+            for i in everyone if current.to is None else current.to:
+                if now > since[i]:
+                    v[i], since[i] = cells[i].after(v[i], (now - since[i]) / tau[i]), now
+                cells[i].drive += mp.mpf(level) - levels[current]
+                due[i] = since[i] + tau[i] * cells[i].until_spike(v[i])
+            levels[current] = mp.mpf(level)
+        steps = [step for step in steps if step[0] > now]
     return times, neurons

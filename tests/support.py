@@ -26,7 +26,7 @@ def assert_identical(first, second):
 
 
 def unconnected(n=1):
-    return sp.Edges(n=n, pre=[], post=[], weight=[])
+    return sp.Unconnected(n=n)
 
 
 def paper_like(n=500, k=20, neuron=None, **arguments):
@@ -72,3 +72,42 @@ def random_network(seed, engine="auto", noise=False):
     return sp.Network(
         neuron=neuron, synapses=synapses, inputs=inputs, v0=v0, engine=engine, seed=seed
     )
+
+
+def stimulated_network(seed, engine="auto", noise=False):
+    """The same with currents, some of which reach all neurons, and delays that differ."""
+    net, rng = random_network(seed, engine), np.random.default_rng(seed + 1000)
+    net.synapses.delay = rng.choice([0, 0.001, *rng.uniform(0, 0.004, 5)], len(net.synapses))
+    if seed % 2:
+        net.neuron.param.update(tau=0.01, drive=0.1, **({"threshold": 0} if seed % 3 else {}))
+
+    def some():
+        return None if seed % 4 == 1 else rng.choice(net.n, rng.integers(1, net.n), replace=False)
+
+    steps = sp.Steps(times=np.sort(rng.uniform(0, 0.2, 9)), values=rng.uniform(-0.4, 0.6, 9))
+    sine = sp.Sine(amplitude=0.3, frequency=31, mean=0.05, interval=0.0043)
+    more = [sp.Current(value=steps, to=some()), sp.Current(value=sine, to=some())]
+    if noise:
+        rate = sp.Steps(times=[0.03, 0.09, 0.13], values=[900, 0, 400])
+        more += [
+            sp.Poisson(rate=rate, weight=0.1, to=some()),
+            sp.Poisson(rate=rng.uniform(0, 200, net.n), weight=-0.1),
+            sp.WhiteNoise(sigma=0.1, interval=0.001, to=some()),
+        ][: 2 + (seed % 4 != 1)]
+    net.inputs = [*net.inputs, *more]
+    return net
+
+
+def small_circuit(**arguments):
+    """With every rule and every kind of weight and delay."""
+    spread, late = sp.Normal(mean=-0.1, sd=0.08), sp.Uniform(low=0.001, high=0.003)
+    projections = [
+        sp.Projection(pre="E", post=["E", "I"], p=0.1, weight=0.03, delay=late),
+        sp.Projection(pre="E", post="E", p=0.1, width=0.1, weight=sp.Uniform(low=0, high=0.02)),
+        sp.Projection(pre="I", post=["I", "E"], in_degree=4, weight=spread, delay=late),
+        sp.Projection(pre="I", post="E", out_degree=3, weight=-0.05, delay=0.00123),
+        sp.Projection(
+            pre="E", post="I", total=150, weight=0.02, delay=sp.Normal(mean=1e-3, sd=1e-3)
+        ),
+    ]
+    return sp.Circuit(groups={"E": 40, "I": 15}, projections=projections, **arguments)

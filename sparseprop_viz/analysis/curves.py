@@ -1,17 +1,24 @@
-"""Phase transition curves, from the same kernels that the engines use."""
+"""Curves of a single neuron, from the same kernels that the engines use."""
 
 from typing import Any
 
 import numpy as np
 
+from ..checks.component import replaced, values_of
+from ..checks.groups import ByGroup
 from ..checks.values import LARGEST_VOLTAGE, number, numbers, refusal
 from ..kernels.jit import Floats
 from ..kernels.neurons import send_pulses, set_voltages
-from ..model.neurons.base import Neuron, equation_of
+from ..kernels.neurons.timed import IDLE
+from ..model.inputs.currents import WhiteNoise
+from ..model.neurons.base import Needs, Neuron, equation_of
 from ..model.ptc.resolutions import Chebyshev, NumericalPTC
+from ..model.ptc.tables import tables_for
 from ..model.synapses.edges import Edges
 from ..network import Network
 from ..simulation.recipe import Recipe
+
+_COPIES = 20
 
 
 def reference_ptc(neuron: Neuron) -> str | NumericalPTC:
@@ -19,14 +26,22 @@ def reference_ptc(neuron: Neuron) -> str | NumericalPTC:
     return "analytic" if equation_of(neuron).has_closed_form else Chebyshev(degree=20, pieces=512)
 
 
+def require_one_kind(neuron: Any, curve: str) -> None:
+    if not isinstance(neuron, Neuron):
+        raise TypeError(refusal("neuron", "a neuron model such as LIF()", neuron))
+    if any(isinstance(value, np.ndarray | ByGroup) for value in values_of(neuron).values()):
+        raise ValueError(refusal("neuron", f"the same for all, to have one {curve}", neuron))
+
+
 def _cells(neuron: Neuron, ptc: Any, count: int, weights: list[float]) -> Any:
     """The kernel state of some neurons, all at reset, as in a network with these weights."""
-    if isinstance(neuron, Neuron) and equation_of(neuron).per_neuron():
-        raise ValueError(refusal("neuron", "the same for all, to have one PTC", neuron))
+    require_one_kind(neuron, "PTC")
     synapses = Edges(n=count, pre=[0] * len(weights), post=[0] * len(weights), weight=weights)
     net = Network(neuron=neuron, synapses=synapses, ptc=ptc, engine="heap")
-    cells = Recipe.of(net).neurons()
     equation_of(neuron).require_firing("for a phase")
+    recipe = Recipe.of(net)
+    tables = recipe.ptc and tables_for(neuron, recipe.ptc)
+    cells = tables.kernel(neuron, count, recipe.few_weights()) if tables else recipe.neurons()
     set_voltages(cells, 0, np.full(count, equation_of(neuron).limits()[0]))
     return cells
 
@@ -48,3 +63,16 @@ def phase_transition(*, neuron: Neuron, weight: float, phases: Any, ptc: Any = "
     cells.keys[:count] = (1 - before) * period
     send_pulses(cells, np.arange(count, dtype=np.uint32), np.full(count, weight))
     return 1 - cells.keys[:count] / period
+
+
+def firing_rates(neuron: Neuron, drives: Floats, sigma: float = 0, seconds: float = 1) -> Floats:
+    """The rate at each drive. It is exact without noise, and else the mean of some copies."""
+    if sigma > 0:
+        noise = WhiteNoise(sigma=sigma, interval=neuron.tau / 100)
+        net = Network(neuron=replaced(neuron, drive=np.repeat(drives, _COPIES)), inputs=[noise])
+        net.advance(seconds=10 * neuron.tau)
+        return net.advance(seconds=seconds).rates.reshape(-1, _COPIES).mean(axis=1)
+    equation = equation_of(replaced(neuron, drive=drives))
+    cells = equation.timed_neurons(len(drives), Needs())
+    set_voltages(cells, 0, np.full(len(drives), equation.limits()[0]))
+    return np.where(cells.keys < IDLE, 1 / (cells.keys + neuron.refractory), 0.0)

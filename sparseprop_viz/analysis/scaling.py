@@ -9,10 +9,9 @@ import numpy as np
 
 from ..checks.component import replaced
 from ..checks.values import number, refusal, whole_number
-from ..model.neurons.base import equation_of
 from ..model.synapses.random import ErdosRenyi, FixedOutDegree
 from ..network import Network
-from ..simulation.recipe import ENGINES
+from ..simulation.recipe import ENGINES, Recipe
 
 _SETTLED_SIZE = 20_000
 _FEWEST_SPIKES = 10
@@ -49,7 +48,7 @@ def measure_scaling(
     """
     if (
         not isinstance(net.synapses, FixedOutDegree | ErdosRenyi)
-        or equation_of(net.neuron).per_neuron()
+        or Recipe.of(net).equation.per_neuron()
     ):
         allowed = "identical neurons on FixedOutDegree or ErdosRenyi synapses"
         raise ValueError(refusal("net", allowed, net))

@@ -10,6 +10,7 @@ from ..checks.values import refusal
 from ..kernels.jit import Floats, Integers
 from ..model.spikes import Spikes
 from ..network import Network
+from ..simulation.recipe import Recipe
 from .curves import reference_ptc
 
 
@@ -56,6 +57,10 @@ class Twins:
     def __init__(self, net: Network, ptc: Any) -> None:
         self.reference = replaced(net, ptc=reference_ptc(net.neuron))
         self.numerical = replaced(net, ptc=ptc)
+        recipe = Recipe.of(self.numerical)
+        if recipe.ptc and not recipe.tables:
+            recipe.equation.require_firing("to compare PTCs")
+            raise ValueError("No numerical PTC serves these neurons, so there is none to compare")
         self._owed = 0  # By the numerical twin. It is ahead after an instant with many spikes.
 
     def advance(self, **limits: Any) -> Comparison:

@@ -150,5 +150,5 @@ def _in_waiting_order(fired: list[int]) -> list[int]:
     """The order in which the loop sends and releases simultaneous spikes."""
     waiting = WaitingList.empty(len(fired))
     for neuron in fired:
-        waiting.enlist((0.0, 0.0), neuron)
+        waiting.enlist((0.0, 0.0), neuron, 0)
     return [int(waiting.take_first()) for _ in fired]

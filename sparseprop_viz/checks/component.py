@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 import param
 
+from .groups import ByGroup
 from .namespace import InstanceParameters, on_instances
 from .parameters import Setting
 from .warning import warn
@@ -35,6 +36,7 @@ class Component(param.Parameterized):
             )
         for name in params.keys() - declared.keys():
             raise TypeError(f"{kind} has no argument {name!r}; it takes {', '.join(declared)}")
+        params = self._completed(params)
         values = {
             name: _clean(setting, params.get(name, setting.default))
             for name, setting in declared.items()
@@ -48,6 +50,10 @@ class Component(param.Parameterized):
 
     _hint = ""  # For those who pass an argument without its name.
 
+    def _completed(self, params: dict[str, Any]) -> dict[str, Any]:
+        """With the defaults that depend on other arguments."""
+        return params
+
     def _check(self) -> None:
         """Raise if the parameters do not fit together."""
 
@@ -60,8 +66,7 @@ class Component(param.Parameterized):
                 raise TypeError(f"{name} is constant")
             if own[name].owner is self:  # It may have been given bounds of its own.
                 _clean(own[name], value)
-        for whole in _wholes(self):
-            replaced(whole, **_substitute(values_of(whole), self, trial))
+        _try_in_wholes(self, trial)
         self._approved.update(cleaned)
         for part in _parts(trial):
             _WHOLES.setdefault(part, weakref.WeakSet()).add(self)
@@ -124,7 +129,9 @@ def replaced(component: AnyComponent, /, **changes: Any) -> AnyComponent:
 
 
 def members_of(value: Any) -> dict[str, Any]:
-    """A component's values by name, or a list's items by number."""
+    """A component's values by name, values by group, or a list's items by number."""
+    if isinstance(value, ByGroup):
+        return dict(value)
     if isinstance(value, Component):
         return values_of(value)
     return {str(j): item for j, item in enumerate(value)} if _is_list(value) else {}
@@ -148,6 +155,12 @@ def _wholes(part: Component) -> list[Component]:
     return [whole for whole in list(_WHOLES.get(part, ())) if any(p is part for p in _parts(whole))]
 
 
+def _try_in_wholes(part: Component, trial: Component) -> None:
+    for whole in _wholes(part):
+        values = {name: _substitute(v, part, trial) for name, v in values_of(whole).items()}
+        _try_in_wholes(whole, type(whole)(**values))
+
+
 def _parts(component: Component) -> Iterator[Component]:
     for value in values_of(component).values():
         yield from _components_in(value)
@@ -164,8 +177,6 @@ def _components_in(value: Any) -> list[Component]:
 
 
 def _substitute(value: Any, old: Component, new: Component) -> Any:
-    if isinstance(value, dict):
-        return {name: _substitute(item, old, new) for name, item in value.items()}
     if _is_list(value):
         return tuple(_substitute(item, old, new) for item in value)
     return new if value is old else value
@@ -174,6 +185,8 @@ def _substitute(value: Any, old: Component, new: Component) -> Any:
 def _brief(value: Any) -> str:
     if isinstance(value, np.ndarray):
         return repr(value.tolist()) if value.size <= 8 else f"<{value.size:,} values>"
+    if isinstance(value, ByGroup):
+        return "{" + ", ".join(f"{group!r}: {_brief(own)}" for group, own in value.items()) + "}"
     if isinstance(value, tuple) and len(value) > 8:
         return f"<{len(value):,} values>"
     return repr(value)
@@ -183,6 +196,8 @@ def snapshot(value: Any) -> Any:
     """The present values of a component and of its parts, for `same` to compare later."""
     if isinstance(value, Component):
         return (type(value), *map(snapshot, values_of(value).values()))
+    if isinstance(value, ByGroup):
+        return tuple(value.items())
     return tuple(map(snapshot, value)) if _is_list(value) else value
 
 

@@ -1,11 +1,13 @@
 """The kinds of parameter, each of which turns what a user gives into a checked value."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import param
 
+from .groups import by_group
 from .values import LARGEST_VOLTAGE, is_many, number, numbers, refusal, whole_number
 
 
@@ -31,10 +33,21 @@ class Setting(param.Parameter):
 class Quantity(Setting):
     """A number with a unit. With `each`, also an array with one number for each neuron or edge.
 
+    Values for neurons may be given `by_group`. With `or_instance`, an object may stand in.
+
     It is no `param.Number`, which Panel shows as a slider that rounds and that takes no array.
     """
 
-    __slots__ = ("bounds", "each", "softbounds", "step", "unit")
+    __slots__ = (
+        "bounds",
+        "by_group",
+        "each",
+        "optional",
+        "or_instance",
+        "softbounds",
+        "step",
+        "unit",
+    )
 
     def __init__(
         self,
@@ -42,25 +55,38 @@ class Quantity(Setting):
         *,
         unit: str = "",
         each: bool = False,
+        by_group: bool = True,
+        optional: bool = False,
+        or_instance: type | None = None,
         bounds: tuple[float, float] = (-LARGEST_VOLTAGE, LARGEST_VOLTAGE),
         softbounds: tuple[float, float] | None = None,
         **params: Any,
     ) -> None:
         super().__init__(default, **params)
-        self.unit, self.each = unit, each
+        self.unit, self.each, self.by_group = unit, each, each and by_group
+        self.optional, self.or_instance = optional, or_instance
         self.bounds, self.softbounds, self.step = bounds, softbounds, None
 
     def clean(self, value: Any) -> Any:
+        if (value is None and self.optional) or isinstance(value, self.or_instance or ()):
+            return value
+        if self.by_group and isinstance(value, Mapping):
+            return by_group(str(self.name), value, self._clean_numbers)
+        return self._clean_numbers(str(self.name), value)
+
+    def _clean_numbers(self, name: str, value: Any) -> Any:
         low, high = self._limits()
         if self.each and is_many(value):
-            return numbers(str(self.name), value, low, high, self.unit)
+            return numbers(name, value, low, high, self.unit)
         if isinstance(value, float) and math.isinf(value) and value in (low, high):
             return float(value)
-        return number(str(self.name), value, low, high, self.unit)
+        return number(name, value, low, high, self.unit)
 
     def get_soft_bounds(self) -> tuple[float, float]:
         """The range of a slider that is made from this. It takes in the present value."""
-        values = np.array(self._present_value(), float, ndmin=1)
+        present = self._present_value()
+        parts = present.values() if isinstance(present, Mapping) else [present]
+        values = np.hstack([[], *(part for part in parts if isinstance(part, float | np.ndarray))])
         values, (low, high) = values[np.isfinite(values)], self._limits()
         reach = 2 * np.abs(values).max(initial=0) or 1.0
         start, end = self.softbounds or ((low, high) if high - low < 1e6 else (-reach, reach))

@@ -3,6 +3,7 @@
 import functools
 import inspect
 import textwrap
+from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from numpy.typing import ArrayLike
@@ -12,6 +13,9 @@ from .parameters import Choice, Quantity
 
 OneOrEach = float | ArrayLike
 """One number for all neurons or synapses, or one for each."""
+
+PerNeuron = OneOrEach | Mapping[str, OneOrEach]
+"""The same for neurons, where it may also be given by group."""
 
 Class = TypeVar("Class", bound=type[Component])
 
@@ -44,7 +48,7 @@ def documented(cls: Class) -> Class:
 def _meaning(setting: Any) -> str:
     parts = [setting.doc, _UNITS.get(getattr(setting, "unit", ""))]
     if isinstance(setting, Quantity) and setting.each:
-        parts.append("One value, or one each.")
+        parts.append(f"One value, {'one by group, ' * setting.by_group}or one each.")
     if isinstance(setting, Choice):
         parts.append(f"By name: {', '.join(map(repr, setting.objects))}.")
     return " ".join(filter(None, parts))

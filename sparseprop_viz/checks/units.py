@@ -12,7 +12,10 @@ _BRIAN_DIMENSIONS = {"s": "second", "Hz": "second ** -1"}
 
 
 def magnitude(name: str, value: Any, unit: str) -> Any:
-    """The value in `unit`, which is "s", "Hz", or "" for none. Plain values stay as they are."""
+    """The value in `unit`, which is "s", "Hz", or "" for none. Plain values stay as they are.
+
+    "s?" and "Hz?" are for a number that may be a time or a rate, or else a voltage.
+    """
     if isinstance(value, list | tuple):
         if set(map(type, value)) <= _PLAIN:
             return value
@@ -20,7 +23,7 @@ def magnitude(name: str, value: Any, unit: str) -> Any:
     if not has_unit(value):
         return value
     try:
-        return np.asarray(_converted(value, unit), float)[()]
+        return np.asarray(_converted(value, unit.rstrip("?")), float)[()]
     except Exception:  # Each library has errors of its own.
         wanted = _WANTED.get(unit, "a plain number, without a unit")
         raise ValueError(f"{name} must be {wanted}, not {reprlib.repr(str(value))[1:-1]}") from None

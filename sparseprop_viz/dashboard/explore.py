@@ -11,8 +11,8 @@ import panel as pn
 
 from ..checks.component import same, snapshot, values_of
 from ..experiments import blueprint
-from ..model.neurons.base import equation_of
 from ..network import Network, run_of
+from ..simulation.recipe import Recipe
 from .changes import Values
 from .pages.live.controls import VIEW_SETTINGS, LiveControls
 from .streaming.channel import Action
@@ -110,7 +110,7 @@ class _NotebookPage(LiveControls):
         """The part that has this setting as one number, if any."""
         parts: list[Any] = [self._net, self._net.neuron, self._net.synapses]
         for part in parts:
-            if name in values_of(part) and np.ndim(getattr(part, name)) == 0:
+            if name in values_of(part) and isinstance(getattr(part, name), float | int | str):
                 return part
         return None
 
@@ -138,8 +138,9 @@ class _NotebookPage(LiveControls):
         return {*self._read(), "rate", *VIEW_SETTINGS}
 
     def slider_origins(self) -> dict[str, float]:
-        rheobase = float(np.max(equation_of(self._net.neuron).rheobase()))
-        return {"drive": rheobase if np.all(self._net.neuron.drive > rheobase) else 0.0}
+        recipe = Recipe.of(self._net)
+        rheobase = float(np.max(recipe.equation.rheobase()))
+        return {"drive": rheobase if np.all(recipe.own_values["drive"] > rheobase) else 0.0}
 
     def merged(self, changes: Values) -> Values:
         return self.values | {"changes": changes} | changes

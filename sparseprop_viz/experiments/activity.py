@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..checks.component import replaced
-from ..model.neurons.base import equation_of
 from ..network import Network
+from ..simulation.recipe import Recipe
 
 _EFFECT = 2.0  # The synapses are to change the rate by this factor, up or down.
 _PULSES = 1e7  # Roughly the work of one trial.
@@ -23,7 +23,7 @@ def lively_scale(net: Network) -> float:
     if not weights.any():
         return 1.0
     # At this scale, one spike from each of its senders carries a neuron from reset to threshold.
-    unit = equation_of(net.neuron).span() * net.n / float(np.abs(weights).sum())
+    unit = Recipe.of(net).equation.span() * net.n / float(np.abs(weights).sum())
     spikes = min(max(_PULSES / (len(edges) / net.n + 50), net.n), max(20 * net.n, 5000))
 
     def rate_at(scale: float, seconds: float) -> float:
@@ -31,9 +31,9 @@ def lively_scale(net: Network) -> float:
         found = replaced(net, synapses=scaled).advance(seconds=seconds, spikes=int(4 * spikes))
         return len(found) / max(found.duration, 1e-12)
 
-    alone = replaced(net, synapses=replaced(edges, pre=[], post=[], weight=0))
+    alone = replaced(net, synapses=replaced(edges, pre=[], post=[], weight=0, delay=0))
     seconds = alone.advance(
-        spikes=int(spikes), seconds=1000 * equation_of(net.neuron).time_scale()
+        spikes=int(spikes), seconds=1000 * Recipe.of(net).equation.time_scale()
     ).duration
     usual = rate_at(0, seconds)
     weak, strong = unit / 2**8, min(unit * 2**5, 1e9 / float(np.abs(weights).max()))

@@ -189,8 +189,9 @@ def settings_from(preset: str, given: Settings) -> dict[str, Any]:
 
 
 def settings_of(reading: Reading) -> dict[str, Any]:
-    """What a file decides. Its scale is yet to be found."""
-    delay = {"delay": reading.edges.delay} if reading.has_delay else {}
+    """What a file decides. Its scale is yet to be found. To delays that differ, `delay` adds."""
+    shared = 0.0 if np.ndim(reading.edges.delay) else reading.edges.delay
+    delay = {"delay": shared} if reading.has_delay else {}
     return {"graph": "file", "edges": Edges(**reading.edges._asdict()), **delay}
 
 
@@ -288,7 +289,8 @@ def _synapses(settings: Settings) -> Synapses:
         if (edges := settings.get("edges")) is None:
             raise ValueError("graph 'file' needs a file: upload it on the page, or give --edges")
         scale = 1.0 if settings["scale"] is None else settings["scale"]
-        return replaced(edges, weight=edges.weight * scale, delay=settings["delay"])
+        delay = settings["delay"] + (edges.delay if np.ndim(edges.delay) else 0)
+        return replaced(edges, weight=edges.weight * scale, delay=delay)
     shared = {"delay": settings["delay"], "seed": settings["seed"]}
     if graph in _ONE_GROUP:
         return _ONE_GROUP[graph](n=n, k=k, j0=settings["j0"], **shared)
@@ -296,6 +298,7 @@ def _synapses(settings: Settings) -> Synapses:
     if any(degree >= size for degree, size in zip(degrees, sizes, strict=True)):
         raise ValueError(refusal("k", f"at least 5 less than n = {n:,} for two populations", k))
     weights = [settings["weight"], -settings["g"] * settings["weight"]]
+    shared["group_names"] = ("E", "I")
     if graph == "brunel":
         return FixedInDegree(sizes=sizes, k=degrees, weights=weights, **shared)
     return Populations(sizes=sizes, k=[degrees] * 2, weights=[[w, w] for w in weights], **shared)

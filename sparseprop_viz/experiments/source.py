@@ -30,7 +30,8 @@ def python_for(settings: Settings, last_lines: str, reading: str = "") -> str:
         imports.insert(0, "import numpy as np")
     if settings["graph"] == "file":
         spelled["synapses"] = "edges"
-        lines += [f"edges = {reading}", f"edges.delay = {settings['delay']}"]
+        operator = "+=" if np.ndim(settings["edges"].delay) else "="
+        lines += [f"edges = {reading}", f"edges.delay {operator} {settings['delay']}"]
         lines += [f"edges.weight *= {settings['scale']}"]
     arguments = "".join(f"    {argument},\n" for argument in _arguments(net, spelled))
     return "\n".join([*imports, "", *lines, f"net = sp.Network(\n{arguments})", last_lines, ""])

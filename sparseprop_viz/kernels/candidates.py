@@ -33,6 +33,10 @@ class Candidates(NamedTuple):
         self.neurons[slot], self.keys[slot] = neuron, key
         self.watch.count += 1
 
+    def report_everyone(self) -> None:
+        """As if by more reports than fit."""
+        self.watch.count = max(self.watch.count, len(self.keys))
+
     def report_among(self, keys: Floats, targets: Indices, bound: float) -> None:
         for target in targets:
             if keys[target] < bound:

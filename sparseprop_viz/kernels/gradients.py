@@ -6,6 +6,7 @@ With F(V) the right-hand side of τV′ = F(V), a small change δV to a neuron's
     at a pulse:      δV ← δV + δweight + (F(V) − F(V + weight))·δt/τ
     at a spike:      δt = −τ·δV/F(threshold),  or the δt of the pulse that triggers it
     at the release:  δV = −F(reset)·δt/τ
+    at a step:       nothing, as its time is fixed. F changes with the drive
 
 `linearise` writes these slopes over the tape's entries. `backward` then needs no model and no heap.
 
@@ -19,15 +20,16 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from .jit import Floats, Integers, Record, Table, inline, kernel, signed
+from .clock import TIE
+from .jit import Floats, Integers, Record, Table, inline, kernel, signed, unsigned
 from .neurons import CHUNK, value_for
-from .numerics.intrinsics import prefetch
-from .tape import CAUSE, KIND, SOURCE, STOP, Kind, TapePage
+from .numerics.intrinsics import bits_to_float, prefetch
+from .tape import CAUSE, KIND, ROW_SHIFT, SOURCE, STOP, Kind, TapePage
 
 FAR = 1e50  # Stands in for an infinite voltage. Its speed cancels between neighbouring slopes.
 BY_VOLTAGE, BY_DRIVE = range(2)  # Columns of the derivatives by neurons.
 SINCE, TRIGGER, FROM, SPEED = range(4)  # Columns of `Paths.latest`. If affine, only the first two.
-_SINCE, _FROM, _SPEED, _RATE, _SHAPE, _LEVEL, _WEIGHT, SCRATCH = range(0, 8 * CHUNK, CHUNK)
+_SINCE, _FROM, _SPEED, _RATE, _SHAPE, _LEVEL, _WEIGHT, _DRIVE, SCRATCH = range(0, 9 * CHUNK, CHUNK)
 _AHEAD = 16  # Entries to prefetch.
 
 
@@ -39,6 +41,9 @@ class Slopes(Protocol):
 
     def speed(self, shape: float, voltage: float) -> float:
         """F(V)."""
+
+    def with_drive(self, shape: float, level: float, drive: float) -> float:
+        """As that of a `Flow`."""
 
     def sensitivities(
         self, shape: float, start: float, end: float, speeds: tuple[float, float], elapsed: float
@@ -56,7 +61,7 @@ class Model(NamedTuple):
 
 
 class Layout(Record):
-    delay: float
+    is_driven: bool  # Whether currents vary. Each neuron then has its own traits.
     synapses: int
     listed: int
     spikes_seen: int
@@ -67,19 +72,11 @@ class Paths(NamedTuple):
 
     latest: Table  # Each neuron's last event: time, last excitation, voltage and speed after it.
     spike_times: Floats
-    unsent: Integers  # Each neuron's first spike whose pulses have not arrived, or −1.
-    following: Integers  # Each spike's successor in the same neuron, or −1.
+    last_spikes: Integers  # Of each neuron so far, or −1.
+    earlier_spikes: Integers  # The one before each spike in the same neuron, or −1.
     weight_starts: Integers  # The number of each neuron's first outgoing weight.
     layout: Layout
     scratch: Floats
-
-
-@kernel
-def link_spikes(neurons: Integers, firsts: Integers, following: Integers) -> None:
-    """Chain each neuron's spikes. `firsts` starts as −1."""
-    for spike in range(len(neurons) - 1, -1, -1):
-        following[spike] = firsts[neurons[spike]]
-        firsts[neurons[spike]] = spike
 
 
 @kernel
@@ -88,31 +85,57 @@ def linearise(page: TapePage, model: Model, paths: Paths) -> None:
     layout, spikes, first = paths.layout, len(paths.spike_times), 0
     for event in range(len(page.times)):
         time, row = page.times[event], page.events[event]
-        row[CAUSE] = spikes + layout.listed
+        sent, row[CAUSE] = bits_to_float(row[CAUSE]), spikes + layout.listed
         if row[KIND] == Kind.SPIKE.value:
-            row[SOURCE] = layout.spikes_seen
-            layout.spikes_seen += 1
-            _linearise_spike(page, first, time, row, model, paths.latest)
+            spike, neuron = layout.spikes_seen, row[SOURCE]
+            paths.earlier_spikes[spike], paths.last_spikes[neuron] = (
+                paths.last_spikes[neuron],
+                spike,
+            )
+            row[SOURCE], layout.spikes_seen = spike, spike + 1
+            _linearise_spike(page, first, time, row, model, paths)
+        elif row[KIND] == Kind.RELEASE.value:
+            _redrive(model, signed(page.targets[first]), page.by_time[first])
+            page.by_voltage[first] = _restart(model, paths.latest, page.targets[first], time)
+            page.by_drive[first] = page.by_time[first] = 0.0
+            row[SOURCE] = layout.synapses + layout.listed
         else:
-            _identify(row, time, paths)
+            _identify(row, time, sent, paths)
             for start in range(first, row[STOP], CHUNK):
                 part = slice(start, min(start + CHUNK, row[STOP]))
+                count = part.stop - start if row[KIND] == Kind.STEP.value else 0
+                for j in range(count):
+                    paths.scratch[_DRIVE + j] = page.by_time[start + j]
                 _linearise_pulses(page, part, time, row[CAUSE], model, paths)
+                for j in range(count):
+                    neuron = signed(page.targets[start + j])
+                    if neuron < len(paths.latest):
+                        _redrive(model, neuron, paths.scratch[_DRIVE + j])
+                        paths.latest[neuron, SPEED] = math.nan
         first = row[STOP]
 
 
 @inline
-def _identify(row: Integers, time: float, paths: Paths) -> None:
+def _identify(row: Integers, time: float, sent: float, paths: Paths) -> None:
     layout, source = paths.layout, row[SOURCE]
     if row[KIND] == Kind.SYNAPSES.value:
-        row[SOURCE], spike = paths.weight_starts[source], paths.unsent[source]
-        # Otherwise the spike is older than the tape.
-        if spike >= 0 and abs(paths.spike_times[spike] + layout.delay - time) <= 1e-15 * time:
-            row[CAUSE], paths.unsent[source] = spike, paths.following[spike]
+        sender, slack = source & ((1 << ROW_SHIFT) - 1), 2 * TIE * time
+        row[SOURCE] = paths.weight_starts[sender] + (source >> ROW_SHIFT)
+        spike = paths.last_spikes[sender]
+        while spike >= 0 and paths.spike_times[spike] > sent + slack:
+            spike = paths.earlier_spikes[spike]
+        if spike >= 0 and paths.spike_times[spike] >= sent - slack:  # Or it is older than the tape.
+            row[CAUSE] = spike
     elif row[KIND] == Kind.LISTED.value:
         row[SOURCE], row[CAUSE] = layout.synapses + source, len(paths.spike_times) + source
     else:
         row[SOURCE] = layout.synapses + layout.listed
+
+
+@inline
+def _redrive(model: Model, neuron: int, drive: float) -> None:
+    shape, level = model.traits[neuron, 1], value_for(model.level, neuron)
+    model.traits[neuron, 1] = model.slopes.with_drive(shape, level, drive)
 
 
 @inline
@@ -172,12 +195,14 @@ def _linearise_pulses(
 
 @inline
 def _linearise_spike(
-    page: TapePage, entry: int, time: float, row: Integers, model: Model, latest: Table
+    page: TapePage, entry: int, time: float, row: Integers, model: Model, paths: Paths
 ) -> None:
-    neuron = page.targets[entry]
+    neuron, latest, is_driven = page.targets[entry], paths.latest, paths.layout.is_driven
+    if is_driven:
+        _redrive(model, signed(neuron), page.by_time[entry])
     tau, shape, start, start_speed = _last_event(model, latest, neuron)
     elapsed = max(time - latest[neuron, SINCE], 0.0) / tau
-    threshold, reset = value_for(model.threshold, neuron), value_for(model.reset, neuron)
+    threshold = value_for(model.threshold, neuron)
     if elapsed == 0 and threshold < FAR:
         row[CAUSE] = int(latest[neuron, TRIGGER])
         page.by_voltage[entry] = page.by_drive[entry] = 0.0
@@ -190,11 +215,20 @@ def _linearise_spike(
             -tau * by_voltage / speed,
             -tau * by_drive / speed,
         )
-    reset_speed = model.slopes.speed(shape, reset)
-    page.by_time[entry] = -reset_speed / tau
-    latest[neuron, SINCE] = time + value_for(model.refractory, neuron)
+    by_time = _restart(model, latest, neuron, time + value_for(model.refractory, neuron))
+    # Where the drive may change before the release, δV stands for δt until then.
+    page.by_time[entry] = 1.0 if is_driven else by_time
+
+
+@inline
+def _restart(model: Model, latest: Table, neuron: int, time: float) -> float:
+    """Begin a path at reset, and return ∂V/∂time."""
+    row, reset = neuron if len(model.traits) > 1 else 0, value_for(model.reset, neuron)
+    speed = model.slopes.speed(model.traits[row, 1], reset)
+    latest[neuron, SINCE] = time
     if not model.slopes.is_affine():
-        latest[neuron, FROM], latest[neuron, SPEED] = reset, reset_speed
+        latest[neuron, FROM], latest[neuron, SPEED] = reset, speed
+    return -speed / model.traits[row, 0]
 
 
 @inline
@@ -226,11 +260,12 @@ def backward(page: TapePage, d_neurons: Table, d_causes: Floats, d_weights: Floa
             d_neurons[neuron, BY_DRIVE] += d_time * page.by_drive[first]
         else:
             d_time, d_row = 0.0, d_weights[row[SOURCE] :]
+            stride = row[KIND] != Kind.STEP.value  # A step has only the one spare weight.
             for entry in range(row[STOP] - 1, first - 1, -1):
                 prefetch(d_neurons, 2 * targets[max(entry - _AHEAD, 0)])
                 neuron = targets[entry]
                 d_voltage = d_neurons[neuron, BY_VOLTAGE]
-                d_row[entry - first] += d_voltage
+                d_row[unsigned(stride * (entry - first))] += d_voltage
                 d_time += d_voltage * page.by_time[entry]
                 d_neurons[neuron, BY_VOLTAGE] = d_voltage * page.by_voltage[entry]
                 d_neurons[neuron, BY_DRIVE] += d_voltage * page.by_drive[entry]

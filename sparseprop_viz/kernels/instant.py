@@ -6,11 +6,15 @@
    nobody fires twice in an instant and every avalanche ends.
 """
 
+import math
+
 from .clock import end_of_instant, plus
-from .jit import Floats, Indices, Integers, inline, subroutine, unsigned
+from .inputs import STRAY
+from .jit import Floats, Indices, Integers, inline, signed, subroutine, unsigned
 from .neurons import value_for
 from .state import State
-from .tape import Kind, note_pulses, note_spikes, reserve
+from .tape import ROW_SHIFT, Kind, note_neuron, note_pulses, note_sending, reserve
+from .wiring import VARIED
 
 
 @inline
@@ -35,13 +39,15 @@ def settle(state: State) -> bool:
     return True
 
 
-@inline
+@subroutine
 def _tape_has_room(state: State) -> bool:
     wave, first = state.log.fill.count - state.log.fill.sent, state.schedule.cursor.next
     listed = 0
     while state.schedule.times[first + listed] <= end_of_instant(state.clock)[0]:
         listed += 1
-    return reserve(state.tape, wave, wave + state.in_flight.fill.count, listed)
+    releases = wave + state.resting.fill.count if len(state.currents.drives) else 0
+    senders = wave * state.bundles + state.in_flight.fill.count
+    return reserve(state.tape, wave + releases, senders, listed)
 
 
 @inline
@@ -51,7 +57,7 @@ def _is_lone_spike(state: State) -> bool:
     return (
         fill.count == fill.sent + 1
         and state.delay == 0
-        and not state.wiring.excites
+        and not (state.wiring.excites or state.wiring.repeats)
         and state.in_flight.fill.count + state.resting.fill.count == 0
         and state.schedule.next_time() > end_of_instant(state.clock)[0]
         and value_for(state.refractory, state.log.neurons[fill.sent]) == 0
@@ -64,7 +70,8 @@ def _settle_lone_spike(state: State) -> None:
     neuron = state.log.neurons[unsigned(state.log.fill.sent)]
     _stamp_wave(state)
     targets, weights = state.wiring.find_row(neuron, state.neurons.keys)
-    _note(state, Kind.SYNAPSES.value, neuron, targets, weights)
+    if state.tape.fill.is_on:
+        _note_volley(state, neuron, 0.0, targets, weights)
     _apply(state, targets, weights, False)
     _release(state, neuron)
 
@@ -78,7 +85,8 @@ def _stamp_wave(state: State) -> None:
         log.times[unsigned(fill.sent)] = state.clock.now
         fill.sent += 1
     if state.tape.fill.is_on:
-        note_spikes(state.tape, state.clock.now, wave)
+        for neuron in wave:
+            _note_neuron(state, Kind.SPIKE.value, neuron)
     state.engine.counters.spikes += len(wave)
 
 
@@ -86,14 +94,20 @@ def _stamp_wave(state: State) -> None:
 def _send(state: State) -> bool:
     fill, now = state.log.fill, (state.clock.now, state.clock.now_rest)
     wave = state.log.neurons[fill.sent : fill.count]
-    if not (state.in_flight.has_room(len(wave)) and state.resting.has_room(len(wave))):
+    entries = len(wave) * state.bundles
+    if not (state.in_flight.has_room(entries) and state.resting.has_room(len(wave))):
         return False
     if len(wave) > 1:
         _sort(wave)  # The order in which an engine came upon them must leave no trace.
     _stamp_wave(state)
     for neuron in wave:
-        state.in_flight.enlist(plus(now, state.delay), neuron)
-        state.resting.enlist(plus(now, value_for(state.refractory, neuron)), neuron)
+        for bundle in range(state.bundles):
+            place, delay = 0, state.delay
+            if delay == VARIED:
+                place, delay = state.volleys.depart(neuron, bundle)
+            if delay < math.inf:
+                state.in_flight.enlist(plus(now, delay), neuron, place)
+        state.resting.enlist(plus(now, value_for(state.refractory, neuron)), neuron, signed(0))
     return True
 
 
@@ -106,19 +120,16 @@ def _deliver(state: State) -> bool:
     if schedule.next_time() <= now[0]:
         first = schedule.cursor.next
         while schedule.next_time() <= now[0]:
-            one = slice(schedule.cursor.next, schedule.cursor.next + 1)
-            number = schedule.numbers[schedule.cursor.next]
-            _note(state, Kind.LISTED.value, number, schedule.targets[one], schedule.weights[one])
+            if state.tape.fill.is_on:
+                _note_listed(state, schedule.cursor.next)
             schedule.cursor.next += 1
         listed = slice(first, schedule.cursor.next)
         _accept(state, schedule.targets[listed], schedule.weights[listed], True, False)
         arrived = True
 
     while state.in_flight.is_due(now):
-        sender = state.in_flight.take_first()
-        targets, weights = wiring.find_row(sender, state.neurons.keys)
-        _note(state, Kind.SYNAPSES.value, sender, targets, weights)
-        alone = not (arrived or state.in_flight.is_due(now))
+        targets, weights = _take_volley(state)
+        alone = not (arrived or wiring.repeats or state.in_flight.is_due(now))
         _accept(state, targets, weights, wiring.excites, alone)
         arrived = True
 
@@ -130,10 +141,56 @@ def _deliver(state: State) -> bool:
 
 
 @inline
-def _note(state: State, kind: int, source: int, targets: Indices, weights: Floats) -> None:
-    if state.tape.fill.is_on:
-        time, offset = state.clock.now, state.clock.offset
-        note_pulses(state.tape, state.neurons, time, offset, kind, source, targets, weights)
+def _take_volley(state: State) -> tuple[Indices, Floats]:
+    waiting, is_noted = state.in_flight, state.tape.fill.is_on
+    sender, start, delay, wait = signed(waiting.neurons[0]), 0, state.delay, math.inf
+    if delay == VARIED:
+        if is_noted:
+            start, delay = state.volleys.locate(sender, waiting.places[0])
+        targets, weights, place, wait = state.volleys.find_volley(sender, waiting.places[0])
+        if wait < math.inf:
+            waiting.replace_first(plus(waiting.first_instant(), wait), sender, place)
+    else:
+        targets, weights = state.wiring.find_row(sender, state.neurons.keys)
+    if wait == math.inf:
+        waiting.take_first()
+    if is_noted:
+        _note_volley(state, sender + (start << ROW_SHIFT), delay, targets, weights)
+    return targets, weights
+
+
+@subroutine
+def _note_volley(
+    state: State, source: int, delay: float, targets: Indices, weights: Floats
+) -> None:
+    """An event has distinct targets, so pulses that may repeat one get an event each."""
+    time, offset, kind = state.clock.now, state.clock.offset, Kind.SYNAPSES.value
+    size = 1 if state.wiring.repeats else max(len(targets), 1)
+    for first in range(0, len(targets), size):
+        part, own = targets[first : first + size], source + (first << ROW_SHIFT)
+        note_pulses(state.tape, state.neurons, time, offset, kind, own, part, weights[first:])
+        note_sending(state.tape, time - delay)
+
+
+@subroutine
+def _note_listed(state: State, slot: int) -> None:
+    clock, schedule = state.clock, state.schedule
+    target, weight, number = (
+        schedule.targets[slot:],
+        schedule.weights[slot:],
+        schedule.numbers[slot],
+    )
+    kind = Kind.FIXED.value if number == STRAY else Kind.LISTED.value
+    note_pulses(
+        state.tape, state.neurons, clock.now, clock.offset, kind, number, target[:1], weight
+    )
+
+
+@subroutine
+def _note_neuron(state: State, kind: int, neuron: int) -> None:
+    drives = state.currents.drives
+    drive = value_for(drives, neuron) if len(drives) else math.nan
+    note_neuron(state.tape, state.clock.now, kind, neuron, drive)
 
 
 @inline
@@ -157,6 +214,8 @@ def _apply(state: State, targets: Indices, weights: Floats, excites: bool) -> No
 def _release(state: State, neuron: int) -> None:
     neurons, engine = state.neurons, state.engine
     neurons.release(neuron, state.clock.offset, engine.candidates)
+    if state.tape.fill.is_on and len(state.currents.drives):
+        _note_neuron(state, Kind.RELEASE.value, neuron)
     if engine.follows_keys:
         engine.key_changed(neurons.keys, neuron)
     engine.counters.key_updates += 1

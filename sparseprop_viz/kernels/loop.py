@@ -5,11 +5,12 @@ Only events change the state. Stopping does not, so how a run is cut into batche
 
 import math
 from enum import IntEnum
+from typing import NamedTuple, Protocol
 
 from .clock import NEVER, TIE, Counters, Instant, before, between, earlier, later, plus
+from .inputs import Noise
 from .instant import settle
-from .jit import inline, kernel, subroutine
-from .noise import NoiseStage
+from .jit import inline, interface, kernel, subroutine
 from .state import State, move_clock
 from .tape import reserve
 
@@ -22,8 +23,31 @@ class Status(IntEnum):
     NEEDS_ROOM = 4
 
 
+@interface
+class NoiseStage(Protocol):
+    def next_delay(self, noise: Noise) -> float:
+        """Seconds from the start of the block to the next pulse."""
+
+    def deliver(self, state: State, until: Instant, most: int) -> None:
+        """Apply the next pulse, and those that surely come before `until` and before any spike."""
+
+
+@interface
+class StepStage(Protocol):
+    def take_step(self, state: State) -> None:
+        """Let the signals that are due now take their steps."""
+
+
+class Stages(NamedTuple):
+    """Those that a network has no use for are None, which spares it the compiling."""
+
+    noise: NoiseStage
+    rates: StepStage
+    currents: StepStage
+
+
 @kernel
-def run(state: State, stage: NoiseStage, stop: float, wanted_spikes: int, budget: int) -> int:
+def run(state: State, stages: Stages, stop: float, wanted_spikes: int, budget: int) -> int:
     """Work through the events before `stop`, or until the log holds enough spikes."""
     clock, engine, noise = state.clock, state.engine, state.noise
     work_limit, began_at = _work_done(engine.counters) + budget, clock.now
@@ -39,16 +63,19 @@ def run(state: State, stage: NoiseStage, stop: float, wanted_spikes: int, budget
         if due < math.inf:
             spike = now if due == clock.offset else later(now, plus(origin, due))
         instant = event = later(now, _first_event(state, spike))
-        noise_comes_first = False
-        if noise.total_rate > 0:
-            delay = stage.next_delay(noise)
+        step = min(state.currents.signals.upcoming.time, noise.sources.signals.upcoming.time)
+        is_step, noise_comes_first = step < event[0], False
+        if is_step:
+            instant = event = later(now, (step, 0.0))
+        if noise.rate.total > 0:
+            delay = stages.noise.next_delay(noise)
             noise_comes_first = delay < between(noise.block_start(), event)
             instant = plus(noise.block_start(), delay) if noise_comes_first else event
 
         if state.log.fill.count >= wanted_spikes and instant[0] > clock.now:
             clock.reached = clock.now
             return Status.REACHED_SPIKES.value
-        if stop == math.inf and event[0] == math.inf and not noise.excites:
+        if stop == math.inf and event[0] == math.inf and not noise.rate.excites:
             clock.reached = clock.now
             return Status.SILENT.value
         clock.reached = min(instant[0], stop)
@@ -59,15 +86,21 @@ def run(state: State, stage: NoiseStage, stop: float, wanted_spikes: int, budget
         if _work_done(engine.counters) > work_limit and instant[0] > clock.now > began_at:
             return Status.PAUSED.value
 
-        if noise_comes_first:
-            if state.tape.fill.is_on and not reserve(state.tape, 0, 0, 1):
+        if state.tape.fill.is_on and (noise_comes_first or is_step):
+            entries = 1 if noise_comes_first else len(state.currents.members)
+            if not reserve(state.tape, 0, 0, entries):
                 return Status.NEEDS_ROOM.value
+        if noise_comes_first:
             until = min(edge, state.probe.due_at())
-            stage.deliver(state, earlier(event, (until, 0.0)), budget)
+            stages.noise.deliver(state, earlier(event, (until, 0.0)), budget)
         else:
             offset = max(between(origin, event), clock.offset) if before(event, spike) else due
             move_clock(state, earlier(event, spike), offset)
-            clock.settling = True
+            clock.settling = not is_step
+            if is_step and state.currents.signals.upcoming.time == step:
+                stages.currents.take_step(state)
+            elif is_step:
+                stages.rates.take_step(state)
 
 
 @kernel

@@ -1,18 +1,19 @@
 """Everything that the event loop reads and changes, and how its clock moves."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from .clock import TIE, Clock, Instant, plus
 from .engines import Engine
-from .inputs import Noise, Schedule
-from .jit import Floats, Indices, Record, Table, inline, methods, subroutine
+from .inputs import Currents, Noise, Schedule
+from .jit import Floats, Indices, Record, Table, inline, kernel, methods, signed, subroutine
 from .log import SpikeLog
 from .neurons import Neurons
 from .tape import TapePage
 from .waiting import Fill, WaitingList
-from .wiring import Wiring
+from .wiring import VARIED, Volleys, Wiring
 
 
 @methods
@@ -77,12 +78,15 @@ class State(NamedTuple):
     neurons: Neurons
     wiring: Wiring
     engine: Engine
-    delay: float
+    delay: float  # Or VARIED. Only then are there `volleys`.
+    volleys: Volleys
+    bundles: int  # The most that a row has.
     refractory: Floats
     in_flight: WaitingList  # Senders, until their pulses arrive.
     resting: WaitingList  # Neurons that have fired, until their refractory period ends.
     schedule: Schedule
     noise: Noise
+    currents: Currents
     inbox: Inbox
     log: SpikeLog
     probe: Probe
@@ -109,3 +113,23 @@ def _rebase(state: State) -> None:
     clock.origin, clock.origin_rest = plus((clock.now, clock.now_rest), -clock.offset)
     engine.counters.rebases += 1
     engine.counters.keys_swept += len(neurons.keys)
+
+
+@kernel
+def list_in_flight(state: State, times: Floats, targets: Indices, weights: Floats) -> int:
+    """Count the pulses that are on their way, and write down as many as fit."""
+    waiting, count = state.in_flight, 0
+    for slot in range(waiting.fill.count):
+        sender, place, wait = signed(waiting.neurons[slot]), waiting.places[slot], 0.0
+        arrival = waiting.times[slot], waiting.rests[slot]
+        while wait < math.inf:
+            arrival = plus(arrival, wait)
+            if state.delay == VARIED:
+                reached, pulses, place, wait = state.volleys.find_volley(sender, place)
+            else:
+                (reached, pulses), wait = state.wiring.find_row(sender, times), math.inf
+            for j in range(min(len(reached), len(times) - count)):
+                times[count + j], weights[count + j] = arrival[0], pulses[j]
+                targets[count + j] = reached[j]
+            count += len(reached)
+    return count

@@ -1,7 +1,8 @@
 """A note of every spike and pulse of a run, from which gradients follow.
 
-An *event* is one spike, or the pulses that one source sends. It has one *entry* for each neuron
-that it touches. The loop notes what happened, and `gradients.py` turns that into slopes in place.
+An *event* is one spike, the pulses that one source sends, or a step of a current.
+It has one *entry* for each neuron that it touches. The loop notes what happened, and `gradients.py`
+turns that into slopes in place.
 """
 
 import math
@@ -10,18 +11,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Floats, Indices, Integers, IntegerTable, Record, inline, subroutine
+from .jit import Floats, Indices, IntegerTable, Record, inline, subroutine
 from .neurons import RESTING, Neurons
+from .numerics.intrinsics import float_to_bits
 
 KIND, SOURCE, STOP, CAUSE = range(4)  # Columns of `events`. Entries end before STOP.
 ENTRY_BYTES, EVENT_BYTES = 28, 40
+ROW_SHIFT = 32
 
 
 class Kind(IntEnum):
     SPIKE = 0
-    SYNAPSES = 1  # The source is the sender.
+    SYNAPSES = 1  # The source is the sender, plus the place in its row shifted by ROW_SHIFT.
     LISTED = 2  # The source is the pulse's number among the network's inputs.
-    NOISE = 3
+    FIXED = 3  # Pulses that nothing can move, such as Poisson input.
+    RELEASE = 4  # The end of a refractory period. It is noted only where currents vary.
+    STEP = 5
 
 
 class PageFill(Record):
@@ -33,6 +38,7 @@ class PageFill(Record):
     wanted_entries: int
     longest_row: int
     synapses: int
+    splits_rows: bool  # Whether a row may come as several events.
 
 
 class TapePage(NamedTuple):
@@ -43,7 +49,7 @@ class TapePage(NamedTuple):
     targets: Indices
     by_voltage: Floats  # As noted: the voltage before the pulse.
     by_drive: Floats  # As noted: the weight.
-    by_time: Floats
+    by_time: Floats  # As noted for a spike, a release or a step: the drive, if that varies.
     fill: PageFill
 
     @staticmethod
@@ -64,8 +70,9 @@ class TapePage(NamedTuple):
 def reserve(page: TapePage, spikes: int, senders: int, lone_pulses: int) -> bool:
     """Whether the page has room for all of these."""
     fill = page.fill
-    fill.wanted_events = spikes + senders + lone_pulses
-    fill.wanted_entries = spikes + min(senders * fill.longest_row, fill.synapses) + lone_pulses
+    pulses = min(senders * fill.longest_row, fill.synapses)
+    fill.wanted_events = spikes + (pulses if fill.splits_rows else senders) + lone_pulses
+    fill.wanted_entries = spikes + pulses + lone_pulses
     return has_wanted_room(page)
 
 
@@ -76,11 +83,27 @@ def has_wanted_room(page: TapePage) -> bool:
     return fits_events and fill.entries + fill.wanted_entries <= len(page.targets)
 
 
-@subroutine
-def note_spikes(page: TapePage, time: float, wave: Integers) -> None:
-    for neuron in wave:
-        page.targets[page.fill.entries] = neuron
-        _end_event(page, time, Kind.SPIKE.value, neuron, 1)
+@inline
+def note_neuron(page: TapePage, time: float, kind: int, neuron: int, drive: float) -> None:
+    page.targets[page.fill.entries], page.by_time[page.fill.entries] = neuron, drive
+    _end_event(page, time, kind, neuron, 1)
+
+
+@inline
+def note_sending(page: TapePage, time: float) -> None:
+    """When the spike was that the latest event comes from."""
+    page.events[page.fill.events - 1, CAUSE] = float_to_bits(time)
+
+
+@inline
+def note_drives(
+    page: TapePage, neurons: Neurons, time: float, offset: float, chosen: Indices, drives: Floats
+) -> None:
+    """As pulses of no weight."""
+    first, kind = page.fill.entries, Kind.STEP.value
+    for j in range(len(chosen)):
+        page.by_drive[first + j], page.by_time[first + j] = 0.0, drives[chosen[j]]
+    note_pulses(page, neurons, time, offset, kind, first, chosen, page.by_drive[first:])
 
 
 @subroutine

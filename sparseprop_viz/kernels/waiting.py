@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .clock import NEVER, Instant, before
-from .jit import Floats, Indices, Record, inline, methods, signed
+from .jit import Floats, Indices, Integers, Record, inline, methods, signed, unsigned
 
 
 class Fill(Record):
@@ -14,18 +14,18 @@ class Fill(Record):
 
 @methods
 class WaitingList(NamedTuple):
-    """A binary heap of (instant, neuron). Waits may differ, so first in is not always first out."""
+    """A binary heap by instant. Waits may differ, so first in is not always first out."""
 
     times: Floats
     rests: Floats
     neurons: Indices
+    places: Integers  # Of the next volley, for a spike whose delays differ.
     fill: Fill
 
     @staticmethod
     def empty(capacity: int = 64) -> "WaitingList":
-        return WaitingList(
-            np.empty(capacity), np.empty(capacity), np.empty(capacity, np.uint32), Fill.create()
-        )
+        numbers = np.empty(capacity, np.uint32), np.empty(capacity, np.int64)
+        return WaitingList(np.empty(capacity), np.empty(capacity), *numbers, Fill.create())
 
     def has_room(self, count: int) -> bool:
         return self.fill.count + count <= len(self.times)
@@ -36,39 +36,47 @@ class WaitingList(NamedTuple):
     def is_due(self, now: Instant) -> bool:
         return self.fill.count > 0 and not before(now, _instant(self, 0))
 
-    def enlist(self, instant: Instant, neuron: int) -> None:
+    def enlist(self, instant: Instant, neuron: int, place: int) -> None:
         slot = self.fill.count
         self.fill.count += 1
         while slot > 0:
             parent = (slot - 1) >> 1
             if not before(instant, _instant(self, parent)):
                 break
-            _put(self, slot, _instant(self, parent), self.neurons[parent])
+            _move(self, parent, slot)
             slot = parent
-        _put(self, slot, instant, neuron)
+        _put(self, slot, instant, neuron, place)
 
     def take_first(self) -> int:
         first = signed(self.neurons[0])  # Each further type would be compiled apart.
-        size = self.fill.count = self.fill.count - 1
-        instant, neuron = _instant(self, size), self.neurons[size]
-        slot = 0
+        last = self.fill.count = self.fill.count - 1
+        self.replace_first(_instant(self, last), signed(self.neurons[last]), self.places[last])
+        return first
+
+    def replace_first(self, instant: Instant, neuron: int, place: int) -> None:
+        slot, size = 0, self.fill.count
         while 2 * slot + 1 < size:
             child = 2 * slot + 1
             child += child + 1 < size and before(_instant(self, child + 1), _instant(self, child))
             if not before(_instant(self, child), instant):
                 break
-            _put(self, slot, _instant(self, child), self.neurons[child])
+            _move(self, child, slot)
             slot = child
-        _put(self, slot, instant, neuron)
-        return first
+        _put(self, slot, instant, neuron, place)
 
 
 @inline
 def _instant(waiting: WaitingList, slot: int) -> Instant:
-    return waiting.times[slot], waiting.rests[slot]
+    return waiting.times[unsigned(slot)], waiting.rests[unsigned(slot)]
 
 
 @inline
-def _put(waiting: WaitingList, slot: int, instant: Instant, neuron: int) -> None:
-    waiting.times[slot], waiting.rests[slot] = instant
-    waiting.neurons[slot] = neuron
+def _put(waiting: WaitingList, slot: int, instant: Instant, neuron: int, place: int) -> None:
+    waiting.times[unsigned(slot)], waiting.rests[unsigned(slot)] = instant
+    waiting.neurons[unsigned(slot)], waiting.places[unsigned(slot)] = neuron, place
+
+
+@inline
+def _move(waiting: WaitingList, source: int, slot: int) -> None:
+    neuron, place = signed(waiting.neurons[unsigned(source)]), waiting.places[unsigned(source)]
+    _put(waiting, slot, _instant(waiting, source), neuron, place)

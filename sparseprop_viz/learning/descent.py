@@ -11,10 +11,10 @@ from tqdm import tqdm
 from ..checks.component import replaced
 from ..checks.values import number, refusal, whole_number
 from ..kernels.jit import Floats
-from ..model.neurons.base import equation_of
 from ..model.spikes import Spikes
 from ..model.synapses.edges import Edges
 from ..network import Network
+from ..simulation.recipe import Recipe
 from .adam import Adam
 from .losses import Loss
 
@@ -93,11 +93,11 @@ class Descent:
             net.synapses = net.synapses.to_edges()
             return np.array(net.synapses.weight)
         given = net.neuron.drive if name == "drive" else net.voltages if net.v0 is None else net.v0
-        return np.array(np.broadcast_to(given, net.n))
+        return np.array(np.broadcast_to(Recipe.of(net).roster.each(name, given), net.n))
 
     def _typical(self, name: str) -> float:
         """A size to measure steps by, since voltages have any unit."""
-        equation = equation_of(self.net.neuron)
+        equation = Recipe.of(self.net).equation
         span = equation.span()
         if name == "v0":
             return span

@@ -14,7 +14,7 @@ import numpy as np
 from ..kernels.jit import Floats, Integers
 from ..kernels.log import SpikeLog
 from ..kernels.waiting import WaitingList
-from ..kernels.wiring import StoredWiring
+from ..kernels.wiring.stored import StoredWiring
 from ..model.neurons.qif import QIF
 from ..model.spikes import Spikes
 from ..model.synapses.base import WeightLayout, starts_of
@@ -22,6 +22,7 @@ from ..model.synapses.edges import Edges
 from ..simulation.driver import Simulation
 from ..simulation.recipe import Recipe
 from ..simulation.recording import Recorder, model_of
+from ..simulation.states import first_state
 from ..simulation.tape import Tape
 from .losses import race_entropy
 
@@ -131,14 +132,14 @@ class _Copies:
         layout = WeightLayout(
             self._weight_starts, len(targets), len(self._targets), int(lengths.max())
         )
-        self._model, self._layout = model_of(neuron), layout
+        self._model, self._layout = model_of(self._recipe), layout
         self._room = 3 * n, 2 * (n + len(self._targets))
 
     def simulation(self, weights: Floats, v0: Floats) -> Simulation:
         recipe, n = copy.copy(self._recipe), len(v0)
-        recipe.v0 = v0
+        recipe.v0 = recipe.start_voltages = v0
         wiring = StoredWiring(self._row_starts, self._targets, self._weight_starts, weights, True)
-        state = recipe.first_state((0.0, 0.0))._replace(
+        state = first_state(recipe, (0.0, 0.0))._replace(
             wiring=wiring,
             in_flight=WaitingList.empty(n),
             resting=WaitingList.empty(n),

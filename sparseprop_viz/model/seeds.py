@@ -9,11 +9,14 @@ class Purpose(IntEnum):
     GRAPH = 0
     START = 1
     NOISE = 2
+    CIRCUIT = 3
+    WHITE_NOISE = 4
 
 
-def stream(seed: int, purpose: Purpose) -> np.uint64:
+def stream(seed: int, purpose: Purpose, *which: int) -> np.uint64:
     """A stream for the kernels' generator."""
-    return np.random.SeedSequence(seed, spawn_key=[int(purpose)]).generate_state(1, np.uint64)[0]
+    sequence = np.random.SeedSequence(seed, spawn_key=[int(purpose), *which])
+    return sequence.generate_state(1, np.uint64)[0]
 
 
 def generator(seed: int, purpose: Purpose) -> np.random.Generator:

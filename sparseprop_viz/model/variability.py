@@ -1,9 +1,10 @@
-"""How irregular spike trains are. Variances divide by the number of values, as Elephant's do."""
+"""Statistics of spike trains. Variances divide by the number of values, as Elephant's do."""
 
 from typing import Any
 
 import numpy as np
 
+from ..checks.memory import require_memory
 from ..kernels.clock import TIE
 from ..kernels.jit import Floats, Integers
 from ..kernels.tally import ON_THE_EDGE
@@ -40,3 +41,30 @@ def count_fanos(slots: Integers, windows: int, neurons: Integers, n: int) -> Flo
     totals, squares = np.bincount(owners, counts, n), np.bincount(owners, counts**2, n)
     with np.errstate(invalid="ignore"):
         return squares / totals - totals / windows
+
+
+def count_table(slots: Integers, bins: int, neurons: Integers, n: int) -> Any:
+    """The counts as a sparse [neuron, bin], over the first so many bins."""
+    from scipy import sparse
+
+    inside = slots < bins
+    places = neurons[inside], slots[inside]
+    return sparse.csr_array((np.ones(len(places[0]), np.int64), places), shape=(n, bins))
+
+
+def count_correlations(counts: Any) -> Floats:
+    """Pearson's, between the rows of a `count_table`."""
+    n, bins = counts.shape
+    require_memory(40 * n * n, f"A correlation for each pair of {n:,} neurons")
+    totals = counts.sum(axis=1).astype(float)
+    scatter = (counts @ counts.T).toarray() - np.outer(totals, totals) / bins
+    spreads = np.sqrt(np.diag(scatter))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.clip(scatter / np.outer(spreads, spreads), -1, 1)
+
+
+def welch_spectrum(values: Floats, width: float, length: int) -> tuple[Floats, Floats]:
+    """Of a series with this spacing, in Hann windows of this length that overlap by half."""
+    from scipy import signal
+
+    return signal.welch(values, 1 / width, "hann", length, length // 2)

@@ -1,20 +1,36 @@
-"""HoloViews figures of finished results. They compose with `+` and `*`."""
+"""HoloViews figures of finished results, for Bokeh and matplotlib. They compose with `+` and `*`.
+
+`neurons`, `start` and `stop` are those of `Spikes.select`. Without a `label`, groups have colours.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .results import interval_histogram, ptc, raster, rate, rate_histogram
+    from .neurons import fi_curve, ptc, voltages
+    from .rasters import raster
+    from .results import interval_histogram, rate, rate_histogram, spectrum
     from .sweeps import phase_diagram
 
-__all__ = ["interval_histogram", "phase_diagram", "ptc", "raster", "rate", "rate_histogram"]
+__all__ = [
+    "fi_curve",
+    "interval_histogram",
+    "phase_diagram",
+    "ptc",
+    "raster",
+    "rate",
+    "rate_histogram",
+    "spectrum",
+    "voltages",
+]
+_MODULES = {"raster": ".rasters", "phase_diagram": ".sweeps"}
+_MODULES |= dict.fromkeys(["fi_curve", "ptc", "voltages"], ".neurons")
 
 
 def __getattr__(name: str) -> Any:
     """The dashboard shares the colours, and should not have to wait for HoloViews."""
     if name in __all__:
-        module = ".sweeps" if name == "phase_diagram" else ".results"
-        return getattr(import_module(module, __name__), name)
+        return getattr(import_module(_MODULES.get(name, ".results"), __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import xarray
 
 from ..checks.values import refusal
-from .results import _NARROW, _styled, hv
+from .style import NARROW, colour_for, hv, styled
 
 
 def phase_diagram(result: Any, variable: str = "rate", *, log: bool = False) -> Any:
@@ -32,7 +32,7 @@ def phase_diagram(result: Any, variable: str = "rate", *, log: bool = False) -> 
     values = values.where(values > 0) if log else values
     if values.ndim == 1:
         curve = hv.Curve((values[values.dims[0]].values, values.values), values.dims[0], shown)
-        return _styled(curve, "color", "", logy=log, tools=["hover"], **_NARROW)
+        return styled(curve, NARROW, {"tools": ["hover"]}, color=colour_for(""), logy=log)
     limits = (float(values.min()), float(values.max())) if values.count() else (0.1, 1.0)
     if values.ndim == 2:
         return _heat_map(values, shown, limits, log)
@@ -49,8 +49,11 @@ def _heat_map(values: Any, shown: Any, limits: tuple[float, float], log: bool) -
     across, up = (_labels(values[name].values.tolist()) for name in values.dims)
     cells = hv.HeatMap((across, up, values.values.T), list(values.dims), shown)
     low, high = limits
-    return cells.opts(
-        backend="bokeh",
+    return styled(
+        cells,
+        (440, 340),
+        {"tools": ["hover"]},
+        {"show_values": False},
         title=shown.pprint_label,
         cmap="viridis",
         clim=(low, high if high > low else low + (abs(low) or 1)),
@@ -58,10 +61,7 @@ def _heat_map(values: Any, shown: Any, limits: tuple[float, float], log: bool) -
         clipping_colors={"NaN": "#CCCCCC"},
         colorbar=True,
         clabel="",
-        tools=["hover"],
         xrotation=45 if sum(map(len, across)) > 40 else 0,
-        width=440,
-        height=340,
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..checks.component import Component
 from ..files.archive import Refused, expect
 from ..model.neurons.lost_function import LostFunction
-from ..simulation.recipe import Recipe, resolved_ptc
+from ..simulation.recipe import Recipe
 from ..simulation.run import Run
 from .parameters import describe_arguments, rebuild
 from .run import describe_run, migrate_run, restore_run
@@ -21,7 +21,7 @@ def describe_network(net: Component, run: Run) -> dict[str, Any]:
     contents["run"] = describe_run(simulation)
     if contents["network"]["neuron"].get("f") == {"class": "function"}:
         neurons: Any = simulation.state.neurons
-        contents["function"] = describe_function(recipe.neuron, recipe.ptc, neurons.flow)
+        contents["function"] = describe_function(recipe, neurons.flow)
     return contents
 
 
@@ -33,8 +33,7 @@ def parts_in(contents: dict[str, Any], f: Any) -> dict[str, Any]:
     described = contents["network"]
     parts = {key: rebuild(v, lambda: function) for key, v in described.items() if key != "class"}
     if isinstance(function, LostFunction):
-        ptc = resolved_ptc(parts["ptc"], parts["neuron"])
-        restore_tables(contents["function"], function, parts["neuron"], ptc)
+        restore_tables(contents["function"], function, Recipe(**parts))
     return parts
 
 

@@ -7,22 +7,30 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from ..checks.component import Component, values_of
+from ..checks.groups import ByGroup
 from ..checks.names import Names
+from ..model.inputs.currents import Current, WhiteNoise
 from ..model.inputs.poisson import Poisson
 from ..model.inputs.pulses import Pulses
+from ..model.inputs.signals import Sine, Steps
 from ..model.neurons.eif import EIF
 from ..model.neurons.integrate_and_fire import IntegrateAndFire
 from ..model.neurons.lif import LIF
 from ..model.neurons.qif import QIF
 from ..model.ptc.resolutions import Chebyshev, Lookup
+from ..model.synapses.circuit import Circuit, Projection
+from ..model.synapses.distributions import Normal, Uniform
 from ..model.synapses.edges import Edges
 from ..model.synapses.groups import FixedInDegree, Populations
 from ..model.synapses.random import ErdosRenyi, FixedOutDegree
+from ..model.synapses.unconnected import Unconnected
 
-_NEURONS = (LIF, QIF, EIF, IntegrateAndFire)
-_SYNAPSES = (Edges, ErdosRenyi, FixedInDegree, FixedOutDegree, Populations)
+_NEURONS = (LIF, QIF, EIF, IntegrateAndFire, Chebyshev, Lookup)
+_SYNAPSES = (Edges, ErdosRenyi, FixedInDegree, FixedOutDegree, Populations, Unconnected)
+_CIRCUITS = (Circuit, Projection, Normal, Uniform)
+_INPUTS = (Poisson, Pulses, Current, WhiteNoise, Steps, Sine)
 _CLASSES: dict[str, Any] = {
-    cls.__name__: cls for cls in (*_NEURONS, *_SYNAPSES, Poisson, Pulses, Chebyshev, Lookup)
+    cls.__name__: cls for cls in (*_NEURONS, *_SYNAPSES, *_CIRCUITS, *_INPUTS)
 }
 
 
@@ -42,6 +50,8 @@ def describe(value: Any) -> Any:
         return describe_arguments(value)
     if isinstance(value, tuple) and not isinstance(value, Names):
         return list(map(describe, value))
+    if isinstance(value, ByGroup):
+        return {"class": "by group", "groups": list(value), "values": list(value.values())}
     if type(value) is Polynomial:
         parts = {"coef": value.coef, "domain": value.domain, "window": value.window}
         return {"class": "Polynomial"} | {k: np.array(v, float) for k, v in parts.items()}
@@ -54,6 +64,8 @@ def rebuild(value: Any, function: Callable[[], Any]) -> Any:
         return [rebuild(item, function) for item in value]
     if not isinstance(value, dict):
         return value
+    if value["class"] == "by group":
+        return dict(zip(value["groups"], value["values"], strict=True))
     arguments = {key: rebuild(item, function) for key, item in value.items() if key != "class"}
     makers: dict[str, Any] = _CLASSES | {"Polynomial": Polynomial, "function": function}
     return makers[value["class"]](**arguments)

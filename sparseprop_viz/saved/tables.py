@@ -6,18 +6,21 @@ import numpy as np
 
 from ..files.archive import Refused, expect
 from ..kernels.neurons.direct import CELLS, DEGREE, DirectCurves
+from ..kernels.neurons.fields import Fitted
 from ..kernels.neurons.tabulated import Curves
-from ..model.neurons.integrate_and_fire import OwnEquation
 from ..model.neurons.lost_function import LostFunction
-from ..model.ptc.tables import Tables, table_key, tables_for
+from ..model.ptc.tables import Tables, table_key
+from ..simulation.recipe import Recipe
 
 
-def describe_function(neuron: Any, ptc: Any, flow: Any) -> dict[str, Any]:
-    tables, reset = tables_for(neuron, ptc), float(np.min(neuron.reset))
-    equation, thresholds = OwnEquation(neuron), np.unique(neuron.threshold).tolist()
-    return {
-        "samples": equation.samples(),
-        "bottlenecks": np.array([(reset, each, *equation.bottleneck(each)) for each in thresholds]),
+def describe_function(recipe: Recipe, flow: Any) -> dict[str, Any]:
+    equation: Any = recipe.equation
+    reset, tables = float(np.min(equation.neuron.reset)), recipe.tables
+    rows = [(reset, each, *equation.bottleneck(each)) for each in equation.known_thresholds()]
+    known = {"samples": equation.samples(), "bottlenecks": np.array(rows)}
+    if tables is None:
+        return known | {"field": flow.field._asdict() | {"curve": flow.field.curve._asdict()}}
+    return known | {
         "to_time": tables.to_time._asdict(),
         "to_voltage": tables.to_voltage._asdict(),
         "floors": tables.floors,
@@ -39,14 +42,26 @@ def function_for(saved: dict[str, Any], f: Any) -> Any:
     return f
 
 
-def restore_tables(saved: dict[str, Any], function: LostFunction, neuron: Any, ptc: Any) -> None:
+def restore_tables(saved: dict[str, Any], function: LostFunction, recipe: Recipe) -> None:
+    equation: Any = recipe.equation
+    if field := saved.get("field"):
+        dips = expect(field["dips"], float, (None,))
+        values, rest = (
+            expect(field["dip_values"], float, dips.shape),
+            (float(field["size"]), bool(field["saturates"])),
+        )
+        function.fields[equation.field_key()] = Fitted(
+            _curves(field["curve"], 1), dips, values, *rest
+        )
+        return
+    neuron = equation.neuron
     floors = expect(saved["floors"], float, (None,))
     count, direct = len(floors), saved["direct"]
     pieces = expect(direct["pieces"], float, (None, DEGREE + 2))
     weights = expect(direct["weights"], float, (None,))
     cells = expect(direct["cell_pieces"], np.uint16, (len(weights), CELLS), len(pieces))
     size = max(np.size(neuron.drive), np.size(neuron.threshold))
-    function.tables[table_key(neuron, ptc)] = Tables(
+    function.tables[table_key(neuron, recipe.ptc)] = Tables(
         _curves(saved["to_time"], count),
         _curves(saved["to_voltage"], count),
         floors,

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from ..checks.component import replaced
+from ..checks.groups import ByGroup
 from ..model.inputs.poisson import Poisson
-from ..model.inputs.pulses import Pulses
-from ..model.neurons.base import SMALLEST_EXCESS, equation_of
+from ..model.inputs.signals import Sine, Steps
+from ..model.neurons.base import SMALLEST_EXCESS
 from ..model.synapses.base import graph_of
 from .recipe import Recipe
 
@@ -26,6 +27,22 @@ _FEWEST_SPIKES = 60_000
 
 
 def find_drive(net: Any, rate: float) -> Any:
+    recipe = Recipe.of(net)
+    inputs, neuron = map(_settled, net.inputs), replaced(net.neuron, **recipe.own_values)
+    plain = replaced(net, neuron=neuron, inputs=tuple(inputs), v0=recipe.start_voltages)
+    found, given = _find_drive(plain, rate), net.neuron.drive
+    return given + float((found - neuron.drive)[0]) if isinstance(given, ByGroup) else found
+
+
+def _settled(item: Any) -> Any:
+    """An input as it is after its last step."""
+    name = "rate" if isinstance(item, Poisson) else "value"
+    if isinstance(steps := getattr(item, name, None), Steps):
+        return replaced(item, **{name: steps.values[-1:].sum()})
+    return item
+
+
+def _find_drive(net: Any, rate: float) -> Any:
     neuron = net.neuron
     with np.errstate(divide="ignore"):
         highest = float(np.mean(1 / np.asarray(neuron.refractory)))
@@ -38,7 +55,7 @@ def find_drive(net: Any, rate: float) -> Any:
     # Sparser graphs differ more from neuron to neuron, and so need more of them.
     size = (
         _LARGE
-        if equation_of(neuron).per_neuron()
+        if Recipe.of(net).equation.per_neuron()
         else int(min(_LARGE, 2e6 / _pulses_per_spike(net)))
     )
     close = _Trials(_stand_in(net, size), axis, rate, effort=1)
@@ -57,25 +74,19 @@ class _DriveAxis:
     """Drives along an axis that is logarithmic in the distance from the rheobase, on both sides."""
 
     def __init__(self, net: Any) -> None:
-        neuron, span = net.neuron, equation_of(net.neuron).span()
-        # All neurons must fire on their own where tables are used. Otherwise, one is enough.
-        tabulated = Recipe.of(net).ptc is not None
-        pick = np.max if tabulated else np.min
-        shortfall = equation_of(neuron).rheobase() - (
-            neuron.drive if np.ndim(neuron.drive) else 0.0
-        )
-        self._base = pick(shortfall) + (neuron.drive if np.ndim(neuron.drive) else 0.0)
-        excited = any(
-            np.any((item.weight if isinstance(item, Poisson) else item.weights) > 0)
-            for item in net.inputs
-        )
+        recipe, own = Recipe.of(net), net.neuron.drive if np.ndim(net.neuron.drive) else 0.0
+        span, tabulated = recipe.equation.span(), recipe.ptc is not None
+        # At the origin, the first neuron is about to fire on its own.
+        self._base = np.min(recipe.equation.rheobase() - recipe.steady_current - own) + own
+        weights = [recipe.pulses.weights, *(source.weight for source in recipe.poisson)]
+        excited = bool(recipe.varying) or any(np.any(each > 0) for each in weights)
         self._unit = max(1e10 * SMALLEST_EXCESS, 1e-14 * float(np.max(np.abs(self._base))))
         if tabulated:
             self._unit = max(1e-30 * span, 1e-10 * float(np.max(np.abs(self._base))))
-        elif excited:
+        if excited:
             self._unit = max(self._unit, 1e-3 * span)
         self.highest = math.asinh(min(1e7 * span, 1e11) / self._unit)
-        self.lowest = -self.highest if excited and not tabulated else 1.0
+        self.lowest = -self.highest if excited else 1.0
         self.first_guess = math.asinh(0.02 * span / self._unit)
 
     def drive(self, position: float, n: int) -> Any:
@@ -94,14 +105,17 @@ def _pulses_per_spike(net: Any) -> float:
     return max(graph_of(net.synapses).count() / net.n, 1.0)
 
 
+def _reaches_all_alike(item: Any) -> bool:
+    amounts = (getattr(item, name, 0.0) for name in ("rate", "value"))
+    is_one = not any(isinstance(each, np.ndarray | ByGroup) for each in amounts)
+    return is_one and getattr(item, "to", ()) is None
+
+
 def _stand_in(net: Any, size: int) -> Any:
     """A separate network to try drives on, with about `size` neurons if it can be shrunk."""
-    listed = any(isinstance(item, Pulses) for item in net.inputs)
-    synapses = net.synapses if listed else graph_of(net.synapses).smaller(size)
-    own = {
-        name: _thinned(value, synapses.n)
-        for name, value in equation_of(net.neuron).per_neuron().items()
-    }
+    are_alike = all(map(_reaches_all_alike, net.inputs))
+    synapses = graph_of(net.synapses).smaller(size) if are_alike else net.synapses
+    own = {name: _thinned(value, synapses.n) for name, value in Recipe.of(net).own_values.items()}
     v0 = _thinned(net.v0, synapses.n)
     return replaced(
         net, neuron=replaced(net.neuron, **own), synapses=synapses, v0=v0, engine="auto"
@@ -116,7 +130,12 @@ class _Trials:
         self.rates: dict[float, float] = {}
         # Both spans of time are in mean intervals between a neuron's spikes.
         affordable = effort * _PULSES / (net.n * (_pulses_per_spike(net) + 50))
-        memory = (5 * equation_of(net.neuron).time_scale() + 2 * net.synapses.delay) * rate
+        recipe = Recipe.of(net)
+        memory = (5 * recipe.equation.time_scale() + 2 * recipe.graph.longest_delay()) * rate
+        # A window must hold a few cycles of the slowest sine.
+        signals = [getattr(item, "rate", getattr(item, "value", None)) for item in net.inputs]
+        cycles = [2 * rate / s.frequency for s in signals if isinstance(s, Sine) and s.frequency]
+        memory = max([memory, *cycles])
         self._glance = max(min(affordable / 4, 2), 0.5, memory, 1000 / net.n)
         self._close_look = max(min(affordable, 16), 2 * memory, effort * _FEWEST_SPIKES / net.n)
 

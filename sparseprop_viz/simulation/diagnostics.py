@@ -11,7 +11,7 @@ from ..kernels.engines.horizon import HorizonEngine
 from ..kernels.jit import Floats, Indices
 from ..kernels.neurons import LARGEST_DUE_KEY, find_dues
 from ..kernels.state import State
-from .recipe import offset_at
+from .states import offset_at
 
 
 class HeapEntry(TypedDict):
@@ -32,7 +32,7 @@ class Diagnostics(TypedDict):
     heap_depth: int  # The number of levels. A sorted list has one.
     sorted_size: int  # Those of the entries that are in the horizon engine's sorted list.
     spikes: int
-    spikes_in_flight: int  # Fired, and still on their way to their targets.
+    spikes_in_flight: int  # Still on their way. Where delays differ, once for each projection.
     key_updates: int
     swaps: int
     scans: int

@@ -5,18 +5,18 @@ import time as wall
 from collections.abc import Callable
 from contextvars import ContextVar
 from fractions import Fraction
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
 
+from ..checks.groups import Roster
 from ..checks.memory import available_bytes
-from ..checks.names import Names
 from ..kernels.clock import TIE
 from ..kernels.inputs import NOISE_BLOCK
+from ..kernels.inputs.currents import CurrentStage
+from ..kernels.inputs.poisson import PoissonStage, RateStage
 from ..kernels.log import SpikeLog
-from ..kernels.loop import Status, run
-from ..kernels.neurons import Receivers
-from ..kernels.noise import NoiseStage, NoNoise, PoissonStage
+from ..kernels.loop import Stages, Status, run
 from ..kernels.state import State
 from ..kernels.tape import TapePage, has_wanted_room
 from ..kernels.waiting import WaitingList
@@ -46,11 +46,15 @@ class _Loop:
             self.helpers: Helpers = earlier.helpers  # They may be at work.
         else:
             self.helpers = Helpers(state.noise, threads)
-        stage: NoiseStage = NoNoise()
-        if state.noise.total_rate > 0:
-            receivers = cast(Receivers, state.neurons)
-            stage = PoissonStage(receivers, self.helpers.ring, np.empty(NOISE_BLOCK))
-        self.run = run.bind(state, stage)
+        neurons: Any = state.neurons
+        sources, stages = state.noise.sources, dict.fromkeys(Stages._fields)
+        if len(sources.rates):
+            stages["noise"] = PoissonStage(neurons, self.helpers.ring, np.empty(NOISE_BLOCK))
+        if len(sources.signals.taken):
+            stages["rates"] = RateStage()
+        if len(state.currents.signals.taken):
+            stages["currents"] = CurrentStage(neurons)
+        self.run = run.bind(state, Stages(**stages))  # type: ignore[arg-type]
 
 
 class Simulation:
@@ -60,7 +64,7 @@ class Simulation:
         self.elapsed = Fraction(0)  # Exact, so that many short batches add up to one long one.
         self.has_run = False
         self.threads = 1
-        self.names: Names | None = None
+        self.roster = Roster(len(state.neurons.keys), None, {})
         self.interrupted: Spikes | None = None
         self.go_on_with(state, kind)
 
@@ -159,12 +163,12 @@ class Simulation:
         wave = log.fill.count - log.fill.sent
         self.state = state._replace(
             log=_with_room(log, 1),
-            in_flight=_with_room(state.in_flight, wave),
+            in_flight=_with_room(state.in_flight, wave * state.bundles),
             resting=_with_room(state.resting, wave),
         )
 
     def _take_spikes(self, start: float) -> Spikes:
-        log, n = self.state.log, len(self.state.neurons.keys)
+        log = self.state.log
         times, neurons = log.times[: log.fill.count], log.neurons[: log.fill.count]
         if len(log.times) <= _KEPT_LOG:
             times, neurons = times.copy(), neurons.copy()
@@ -173,7 +177,7 @@ class Simulation:
             self.go_on_with(
                 self.state._replace(log=SpikeLog.empty(_KEPT_LOG)), self.kind, self._budget
             )
-        return trusted_spikes(times, neurons, n, start, self.time, self.names)
+        return trusted_spikes(times, neurons, start, self.time, self.roster)
 
 
 def _as_meant(seconds: float) -> Fraction:

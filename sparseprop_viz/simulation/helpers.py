@@ -8,7 +8,7 @@ from contextvars import ContextVar
 
 from ..checks.cores import usable_cores
 from ..kernels.inputs import NOISE_BLOCK, Noise
-from ..kernels.noise import Ring, draw_ahead
+from ..kernels.inputs.poisson import Ring, draw_ahead
 
 MOST_THREADS = 4  # More would only wait for the loop, which has to take every pulse in order.
 _SLOTS = 384  # Enough to last while a helper sleeps.
@@ -35,9 +35,10 @@ def threads_for(asked: int) -> int:
 
 class Helpers:
     def __init__(self, noise: Noise, threads: int) -> None:
-        count = threads - 1 if noise.total_rate > 0 else 0
+        # A block that is drawn ahead would not know of a step of a rate.
+        count = threads - 1 if noise.rate.total > 0 and not len(noise.sources.signals.taken) else 0
         self.ring = Ring.empty(_SLOTS if count else 0, int(noise.block.number))
-        self._rate = noise.total_rate
+        self._rate = noise.rate.total
         self._draws = [draw_ahead.bind(noise, self.ring, each, count) for each in range(count)]
 
     @contextmanager

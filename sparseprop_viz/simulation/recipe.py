@@ -1,33 +1,29 @@
-"""From a network's parameters to the kernels' state, at the start and after a live change."""
+"""A network's parameters, and what follows from them for its kernels."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks.component import Component, same, snapshot, values_of
+from ..checks.component import Component, replaced, same, snapshot, values_of
+from ..checks.groups import ByGroup, uses_names
 from ..checks.values import few_distinct, refusal
-from ..kernels.clock import Clock, Counters, between, later
 from ..kernels.engines.conventional import ConventionalEngine
 from ..kernels.engines.heap import HeapEngine
 from ..kernels.engines.horizon import HorizonEngine
-from ..kernels.jit import Floats, Integers
-from ..kernels.log import SpikeLog
-from ..kernels.neurons import RESTING, Neurons, get_voltages, set_voltages
+from ..kernels.neurons import Neurons
 from ..kernels.neurons.tabulated import TabulatedFlow
-from ..kernels.state import Inbox, Probe, State
-from ..kernels.tape import TapePage
-from ..kernels.waiting import WaitingList
 from ..model.inputs.base import Input
+from ..model.inputs.currents import Current, WhiteNoise
 from ..model.inputs.poisson import Poisson
-from ..model.inputs.pulses import Pulses
-from ..model.neurons.base import Neuron, column, equation_of
+from ..model.inputs.pulses import PulseList, Pulses, listed
+from ..model.inputs.signals import Signal
+from ..model.neurons.base import Equation, Needs, Neuron, equation_of
 from ..model.ptc.direct import MOST_WEIGHTS
 from ..model.ptc.resolutions import Chebyshev, Lookup, NumericalPTC
-from ..model.ptc.tables import tables_for
-from ..model.seeds import Purpose, generator
+from ..model.ptc.tables import Tables, tables_serving
 from ..model.synapses.base import GraphKind, Synapses, graph_of
-from .inputs import noise_from, schedule_from
 
 ENGINES: dict[str, Any] = {
     "conventional": ConventionalEngine,
@@ -40,21 +36,27 @@ PTCS: dict[str, NumericalPTC | None] = {
     "lookup": Lookup(),
 }
 _ENGINE_BYTES = {"conventional": 0, "heap": 16, "horizon": 0.5}
-_CHUNK = 2**18  # Voltages pass through a small buffer, so a large network needs no second copy.
+_TARGETED_BYTES = 48  # For each neuron, while an input that differs between them is laid out.
 
 
 class Kind(NamedTuple):
     """All that decides which compiled kernels a network runs on."""
 
-    keyed_by: type  # The kernel's class of neurons, or of their flow.
+    keyed_by: type  # The kernel's class of neurons, or of the part of it that varies.
     engine: str
     graph: GraphKind
     has_noise: bool
+    has_rate_steps: bool = False
+    has_drive_steps: bool = False
 
 
 @dataclass
 class Recipe:
-    """A network's parts, and a note of their values at one moment."""
+    """A network's parts, and a note of their values at one moment.
+
+    Every call into a network makes one. So all that takes time is left until it is asked for, which
+    must be before the parts change again.
+    """
 
     neuron: Neuron
     synapses: Synapses
@@ -70,137 +72,143 @@ class Recipe:
         return Recipe(**values_of(net))
 
     def __post_init__(self) -> None:
-        self.equation, self.graph = equation_of(self.neuron), graph_of(self.synapses)
+        self.graph, model = graph_of(self.synapses), equation_of(self.neuron)
+        self.roster = self.graph.roster()
+        self.n = self.roster.n
         self.engine = "horizon" if self.engine == "auto" else self.engine
-        self.ptc = resolved_ptc(self.ptc, self.neuron)
-        if self.ptc is None and not self.equation.has_closed_form:
-            allowed = f"numerical for {type(self.neuron).__name__}, which has no closed form"
-            raise ValueError(refusal("ptc", allowed, "analytic"))
-        self.n: int = self.synapses.n
-        self.pulses = tuple(item for item in self.inputs if isinstance(item, Pulses))
-        self.listed = [(pulses.times, pulses.neurons) for pulses in self.pulses]
-        self.poisson = tuple(item for item in self.inputs if isinstance(item, Poisson))
+        self.ptc = resolved_ptc(self.ptc, model)
+        self.poisson, self.currents = self._inputs(Poisson), self._inputs(Current, WhiteNoise)
+        self._pulses = tuple((p.times, p.neurons, p.weights) for p in self._inputs(Pulses))
         self.values = {
-            "run": (self.equation.model(), self.graph.identity(), self.v0, self.seed),
-            "neurons": (snapshot(self.neuron), self.engine, snapshot(self.ptc)),
+            "run": (model.model(), self.graph.identity(), self._noted(self.v0), self.seed),
+            "neurons": (
+                self._noted((self.neuron, *self.currents)),
+                self.engine,
+                snapshot(self.ptc),
+            ),
             "synapses": snapshot(self.synapses),
-            "pulses": snapshot(self.pulses),
-            "poisson": snapshot(self.poisson),
+            "delays": self.graph.timing(),
+            "pulses": self._noted(self._pulses),
+            "poisson": self._noted(self.poisson),
         }
+
+    def _inputs(self, *kinds: type[Input]) -> tuple[Any, ...]:
+        return tuple(item for item in self.inputs if isinstance(item, kinds))
+
+    def _noted(self, value: Any) -> Any:
+        """What names mean counts only for those that use them."""
+        noted, roster = snapshot(value), self.roster
+        if (roster.groups or roster.names) and _has_names(value):
+            return noted, roster.names, tuple(roster.groups.items())
+        return noted
 
     def changes_since(self, earlier: "Recipe") -> set[str]:
         return {key for key, value in self.values.items() if not same(value, earlier.values[key])}
 
-    @property
-    def fastest(self) -> bool:
+    @cached_property
+    def pulses(self) -> PulseList:
+        """Of all inputs, one after another. It holds for the values as they were noted."""
+        parts = [listed(*given, self.roster) for given in self._pulses]
+        nothing = PulseList(np.empty(0), np.empty(0, np.int64), np.empty(0))
+        return PulseList(*map(np.concatenate, zip(nothing, *parts, strict=True)))
+
+    @cached_property
+    def own_values(self) -> dict[str, Any]:
+        """The neuron's parameters, with values by group given to each neuron."""
+        return {
+            name: self.roster.each(name, value)
+            if isinstance(value, np.ndarray | ByGroup)
+            else value
+            for name, value in values_of(self.neuron).items()
+        }
+
+    @cached_property
+    def steady_current(self) -> Any:
+        """The sum of the currents that do not vary: one value, or one for each neuron."""
+        total: Any = 0.0
+        for item in self.currents:
+            if _varies(item):
+                continue
+            if item.to is None:
+                total = total + self.roster.each("Current.value", item.value)
+            else:
+                total, chosen = (
+                    total + np.zeros(self.n),
+                    self.roster.distinct("Current.to", item.to),
+                )
+                total[chosen] += self.roster.each("Current.value", item.value, chosen)
+        return total
+
+    @cached_property
+    def equation(self) -> Equation:
+        """Of neurons that have their own values, and the steady currents in their drive."""
+        values = self.own_values
+        if len(self.varying) < len(self.currents):
+            values = values | {"drive": values["drive"] + self.steady_current}
+        changes = {k: v for k, v in values.items() if v is not getattr(self.neuron, k)}
+        return equation_of(replaced(self.neuron, **changes) if changes else self.neuron)
+
+    @cached_property
+    def start_voltages(self) -> Any:
+        return self.roster.each("v0", self.v0)
+
+    @cached_property
+    def varying(self) -> tuple[Any, ...]:
+        return tuple(filter(_varies, self.currents))
+
+    @cached_property
+    def tables(self) -> Tables | None:
+        """Where none can serve, neurons follow their closed form, or else are integrated."""
+        if self.ptc is None or self.varying:
+            return None
+        return tables_serving(self.equation.neuron, self.ptc)
+
+    @cached_property
+    def needs(self) -> Needs:
         """The other two engines work on phases as the paper does, whatever might be faster."""
-        return self.engine == "horizon" and self.ptc is None
+        is_shared = all(isinstance(item, Current) and item.to is None for item in self.varying)
+        fastest = self.engine == "horizon" and self.tables is None
+        return Needs(fastest, "none" if not self.varying else "shared" if is_shared else "own")
 
     @property
     def kind(self) -> Kind:
-        keyed_by = TabulatedFlow if self.ptc else self.equation.keyed_by(self.fastest)
-        return Kind(keyed_by, self.engine, self.graph.kind, bool(self.poisson))
+        keyed_by = TabulatedFlow if self.tables else self.equation.keyed_by(self.needs)
+        rates_step = any(isinstance(item.rate, Signal) for item in self.poisson)
+        stimuli = bool(self.poisson), rates_step, bool(self.varying)
+        return Kind(keyed_by, self.engine, self.graph.kind(), *stimuli)
 
     def size_in_bytes(self) -> float:
-        per_neuron = self.equation.bytes_per_neuron(self.fastest) + _ENGINE_BYTES[self.engine]
-        tables = tables_for(self.neuron, self.ptc).size_in_bytes() if self.ptc else 0
+        per_neuron = self.equation.bytes_per_neuron(self.needs) + _ENGINE_BYTES[self.engine]
+        targeted = [item for item in self.poisson if item.to is not None or np.ndim(item.rate)]
+        per_neuron += _TARGETED_BYTES * bool(targeted or self.varying)
+        tables = self.tables.size_in_bytes() if self.tables else 0
         return self.n * per_neuron + self.graph.size_in_bytes() + tables
 
     def neurons(self) -> Neurons:
-        if self.ptc is None:
-            return self.equation.kernel(self.n, self.fastest)
-        return tables_for(self.neuron, self.ptc).kernel(self.neuron, self.n, self._few_weights())
+        if self.tables is None:
+            return self.equation.kernel(self.n, self.needs)
+        return self.tables.kernel(self.equation.neuron, self.n, self.few_weights())
 
-    def _few_weights(self) -> tuple[float, ...]:
+    def few_weights(self) -> tuple[float, ...]:
         """The distinct weights in order, if they are few enough to have a direct curve each."""
         return tuple(few_distinct(self.graph.weights(), MOST_WEIGHTS).tolist())
 
-    def first_state(self, start_range: tuple[Any, Any]) -> State:
-        neurons = self.neurons()
-        draws = generator(self.seed, Purpose.START)
-        for part in _chunks(self.n):
-            if self.v0 is None:
-                low, high = (_part_of(limit, part) for limit in start_range)
-                voltages = low + (high - low) * draws.random(part.stop - part.start)
-            else:
-                voltages = np.zeros(part.stop - part.start) + _part_of(self.v0, part)
-            set_voltages(neurons, part.start, voltages)
-        return State(
-            clock=Clock.create(),
-            **self._neuron_fields(neurons, Counters.create()),
-            **self._synapse_fields(),
-            in_flight=WaitingList.empty(),
-            resting=WaitingList.empty(),
-            schedule=schedule_from(self.pulses, 0.0, None),
-            noise=noise_from(self.poisson, self.n, self.seed, 0.0, None),
-            log=SpikeLog.empty(),
-            probe=Probe.idle(),
-            tape=TapePage.blank(),
-        )
 
-    def changed_state(self, state: State, time: float, changes: set[str]) -> State:
-        """The state that goes on from `time` with the present values. The old one stays intact."""
-        fields: dict[str, Any] = {}
-        if "neurons" in changes:
-            fields |= self._carry_voltages(state, time)
-        if "synapses" in changes:
-            fields |= self._synapse_fields()
-            if self.ptc and "neurons" not in changes:
-                tables = tables_for(self.neuron, self.ptc)
-                fields["neurons"] = tables.for_other_weights(state.neurons, self._few_weights())
-        if "pulses" in changes:
-            fields["schedule"] = schedule_from(self.pulses, time, state.schedule)
-        if "poisson" in changes:
-            fields["noise"] = noise_from(self.poisson, self.n, self.seed, time, state.noise)
-        return state._replace(**fields)
-
-    def _carry_voltages(self, state: State, time: float) -> dict[str, Any]:
-        neurons = self.neurons()
-        for part in _chunks(self.n):
-            voltages = voltages_at(state, time, np.arange(part.start, part.stop))
-            set_voltages(neurons, part.start, voltages)
-            neurons.keys[part][state.neurons.keys[part] == RESTING] = RESTING
-        now, rest = later((state.clock.now, state.clock.now_rest), (time, 0.0))
-        clock = Clock.create(now=now, now_rest=rest, origin=now, origin_rest=rest, reached=time)
-        same_engine = isinstance(state.engine, ENGINES[self.engine])
-        counters = state.engine.counters if same_engine else Counters.create()
-        return {"clock": clock, **self._neuron_fields(neurons, counters)}
-
-    def _neuron_fields(self, neurons: Neurons, counters: Counters) -> dict[str, Any]:
-        return {
-            "neurons": neurons,
-            "engine": ENGINES[self.engine].start(neurons, counters),
-            "refractory": column(self.neuron.refractory),
-            "inbox": Inbox.empty(0 if neurons.is_linear else self.n),
-        }
-
-    def _synapse_fields(self) -> dict[str, Any]:
-        return {"wiring": self.graph.wiring(), "delay": self.synapses.delay}
+def _varies(current: Any) -> bool:
+    return isinstance(current, WhiteNoise) or isinstance(current.value, Signal)
 
 
-def resolved_ptc(ptc: Any, neuron: Neuron) -> Any:
+def _has_names(value: Any) -> bool:
+    if isinstance(value, Component):
+        value = tuple(values_of(value).values())
+    return any(map(_has_names, value)) if type(value) is tuple else uses_names(value)
+
+
+def resolved_ptc(ptc: Any, equation: Equation) -> Any:
     """A numerical PTC, or None for the closed form."""
     if ptc == "auto":
-        ptc = "analytic" if equation_of(neuron).has_closed_form else "chebyshev"
+        ptc = "analytic" if equation.has_closed_form else "chebyshev"
+    if ptc == "analytic" and not equation.has_closed_form:
+        allowed = f"numerical for {type(equation.neuron).__name__}, which has no closed form"
+        raise ValueError(refusal("ptc", allowed, ptc))
     return PTCS[ptc] if isinstance(ptc, str) else ptc
-
-
-def offset_at(state: State, time: float) -> float:
-    clock = state.clock
-    if time <= clock.now:
-        return float(clock.offset)
-    return float(max(between((clock.origin, clock.origin_rest), (time, 0.0)), clock.offset))
-
-
-def voltages_at(state: State, time: float, chosen: Integers) -> Floats:
-    voltages = np.empty(len(chosen))
-    get_voltages(state.neurons, chosen.astype(np.uint32), offset_at(state, time), voltages)
-    return voltages
-
-
-def _chunks(n: int) -> list[slice]:
-    return [slice(first, min(first + _CHUNK, n)) for first in range(0, n, _CHUNK)]
-
-
-def _part_of(value: Any, part: slice) -> Any:
-    return value[part] if np.ndim(value) else value

@@ -8,18 +8,21 @@ import numpy as np
 from ..checks.memory import aligned_floats, require_memory
 from ..kernels import gradients
 from ..kernels.gradients import FAR, Layout, Model, Paths
+from ..kernels.inputs import Currents
 from ..kernels.jit import Floats
 from ..kernels.log import SpikeLog
 from ..kernels.neurons.tabulated import TabulatedSlopes
 from ..kernels.state import State
 from ..kernels.tape import ENTRY_BYTES, EVENT_BYTES, TapePage
-from ..model.neurons.base import Neuron, column, equation_of
+from ..model.neurons.base import Needs, column
 from ..model.ptc.resolutions import Chebyshev
 from ..model.ptc.tables import tables_for
 from ..model.spikes import Spikes
 from ..model.synapses.base import WeightLayout
 from .driver import Simulation
-from .recipe import Recipe, voltages_at
+from .inputs.currents import drive
+from .recipe import Recipe
+from .states import voltages_at
 from .tape import Tape, size_of
 
 _SMALLEST_PAGE, _LARGEST_PAGE = 2**12, 2**21  # Events or entries.
@@ -41,12 +44,13 @@ def record_or_undo(
     require_memory(_WORKING_BYTES * recipe.n, f"Recording a network of n = {recipe.n:,}")
     state, before = simulation.state, dict(vars(simulation))
     recorder = Recorder(
-        model_of(recipe.neuron),
-        recipe.graph.weight_layout(state.wiring),
-        listed=sum(len(pulses.times) for pulses in recipe.pulses),
+        model_of(recipe, state.currents),
+        recipe.graph.weight_layout(state.wiring, state.delay),
+        listed=len(recipe.pulses.times),
         max_bytes=max_bytes,
     )
-    backup = copy.deepcopy(state, {id(part): part for part in (state.wiring, state.log)})
+    shared = state.wiring, state.volleys, state.log
+    backup = copy.deepcopy(state, {id(part): part for part in shared})
     try:
         return recorder.record(simulation, seconds, spikes)
     except TapeFull:
@@ -54,17 +58,25 @@ def record_or_undo(
         raise
 
 
-def model_of(neuron: Neuron) -> Model:
+def model_of(recipe: Recipe, currents: Currents | None = None) -> Model:
     """The slopes of the neuron's own equation, whichever PTC the network runs on."""
-    if (equation := equation_of(neuron)).has_closed_form:
-        kernel = equation.timed_neurons(0)._replace(flow=equation.slopes())
+    equation, needs = recipe.equation, recipe.needs
+    neuron = equation.neuron
+    if equation.has_closed_form or recipe.tables is None:
+        kernel = equation.timed_neurons(recipe.n if recipe.varying else 0, needs)
+        slopes = equation.slopes(kernel, needs)
+        if currents and not slopes.is_affine():
+            drive(kernel, currents)
     else:
         tables, squared = (tables_for(neuron, Chebyshev(), squared) for squared in (False, True))
-        slopes = TabulatedSlopes(tables.to_time, squared.to_time)
-        kernel = equation.timed_kernel(0, slopes, tables.numbers, tables.levels[tables.numbers])
+        slopes, levels = (
+            TabulatedSlopes(tables.to_time, squared.to_time),
+            tables.levels[tables.numbers],
+        )
+        kernel = equation.timed_kernel(0, Needs(), slopes, tables.numbers, levels)
     reset, threshold = (np.clip(limit - kernel.level, -FAR, FAR) for limit in equation.limits())
     return Model(
-        kernel.flow,  # type: ignore[arg-type]
+        slopes,
         kernel.traits,
         kernel.level,
         column(reset),
@@ -102,7 +114,7 @@ class Recorder:
             simulation.go_on_with(simulation.state._replace(tape=state.tape), simulation.kind)
         pages, self._pages = self._pages, []
         try:
-            self._linearise(pages, result, latest, state.delay)
+            self._linearise(pages, result, latest, len(state.currents.drives) > 0)
         except BaseException:
             simulation.interrupted = result
             raise
@@ -127,6 +139,7 @@ class Recorder:
             skips_voltages=self._model.slopes.is_affine(),
             longest_row=weights.longest_row,
             synapses=weights.synapses,
+            splits_rows=weights.splits_rows,
         )
 
     def _turn_page(self, full: TapePage) -> TapePage:
@@ -161,13 +174,14 @@ class Recorder:
             )
 
     def _linearise(
-        self, pages: list[TapePage], spikes: Spikes, latest: Floats, delay: float
+        self, pages: list[TapePage], spikes: Spikes, latest: Floats, is_driven: bool
     ) -> None:
-        unsent, following = np.full(spikes.n, -1), np.empty(len(spikes), np.int64)
-        gradients.link_spikes(spikes.neurons, unsent, following)
+        last, earlier = np.full(spikes.n, -1), np.empty(len(spikes), np.int64)
         latest[:, gradients.TRIGGER] = len(spikes) + self._listed
-        layout = Layout.create(delay=delay, synapses=self._weights.size, listed=self._listed)
+        layout = Layout.create(
+            is_driven=is_driven, synapses=self._weights.size, listed=self._listed
+        )
         starts, scratch = self._weights.starts, np.zeros(gradients.SCRATCH)
-        paths = Paths(latest, spikes.times, unsent, following, starts, layout, scratch)
+        paths = Paths(latest, spikes.times, last, earlier, starts, layout, scratch)
         for page in pages:
             gradients.linearise(page, self._model, paths)

@@ -7,47 +7,67 @@ import numpy as np
 from ..kernels.candidates import Candidates
 from ..kernels.neurons import find_dues, send_pulses
 from ..kernels.neurons.diamond_qif import DiamondQIF
+from ..kernels.neurons.fields import Exponential, Fitted
 from ..kernels.neurons.lif import LIFFlow
+from ..kernels.neurons.lif_traits import Alike, Differing, Stepping
 from ..kernels.neurons.qif import QIFFlow
-from ..kernels.neurons.scaled_lif import Alike, Differing
 from ..kernels.neurons.tabulated import TabulatedFlow
+from ..model.inputs.base import Input
+from ..model.inputs.currents import Current
 from ..model.inputs.poisson import Poisson
+from ..model.inputs.signals import Steps
+from ..model.neurons.eif import EIF
+from ..model.neurons.integrate_and_fire import IntegrateAndFire
 from ..model.neurons.lif import LIF
 from ..model.neurons.qif import QIF
 from ..model.spikes import Spikes
+from ..model.synapses.circuit import Circuit, Projection
+from ..model.synapses.distributions import Uniform
 from ..model.synapses.edges import Edges
 from ..model.synapses.groups import FixedInDegree
 from ..model.synapses.random import FixedOutDegree
 from .helpers import MOST_THREADS
-from .recipe import Kind, Recipe, voltages_at
+from .recipe import Kind, Recipe
 from .recording import record_or_undo
 from .run import Run
+from .states import voltages_at
 
 
 def example_of(kind: Kind) -> Recipe:
     neuron, ptc = {
         Alike: (LIF(), "analytic"),
+        Stepping: (LIF(), "analytic"),
         Differing: (LIF(tau=[0.01, 0.02]), "analytic"),
         LIFFlow: (LIF(tau=[0.001, 1]), "analytic"),
         DiamondQIF: (QIF(), "analytic"),
         QIFFlow: (QIF(tau=[0.01, 0.02]), "analytic"),
         TabulatedFlow: (LIF(), "chebyshev"),
+        Exponential: (EIF(drive=-1), "auto"),
+        Fitted: (IntegrateAndFire(f=np.negative, drive=-1), "auto"),
     }[kind.keyed_by]
+    drawn = Projection(pre="A", post="A", in_degree=1, weight=-1, delay=Uniform(low=0, high=1e-3))
     synapses = {
         "generated": FixedOutDegree(n=2, k=1),
         "stored": Edges(n=2, pre=[0], post=[1], weight=-1),
         "reversed": FixedInDegree(sizes=[2], k=[1], weights=[-1]),
+        "staggered": Edges(n=2, pre=[0, 1], post=[1, 0], weight=-1, delay=[0, 1]),
+        "circuit": Circuit(groups={"A": 2}, projections=[drawn]),
     }[kind.graph]
-    inputs = (Poisson(rate=1, weight=-1),) if kind.has_noise else ()
-    return Recipe(neuron, synapses, inputs, None, kind.engine, ptc, 0, MOST_THREADS)
+    steps, inputs = Steps(times=[0], values=[1]), list[Input]()
+    if kind.has_noise:
+        inputs.append(Poisson(rate=steps if kind.has_rate_steps else 1, weight=-1))
+    if kind.has_drive_steps:
+        inputs.append(Current(value=steps))
+    return Recipe(neuron, synapses, tuple(inputs), None, kind.engine, ptc, 0, MOST_THREADS)
 
 
 def every_part() -> list[Kind]:
-    """Kinds that between them need each kernel of a run, in the order in which pages need them."""
+    """Kinds that between them need each kernel that a page can, in the order in which pages do."""
     kinds = [Kind(each, "horizon", "generated", False) for each in (Alike, DiamondQIF)]
     kinds += [Kind(LIFFlow, engine, "generated", False) for engine in ("heap", "conventional")]
     others = Alike, TabulatedFlow, QIFFlow, LIFFlow, Differing, DiamondQIF
-    return kinds + [Kind(each, "horizon", "reversed", True) for each in others]
+    kinds += [Kind(each, "horizon", "reversed", True) for each in others]
+    return kinds + [Kind(each, "horizon", "staggered", True) for each in (Exponential, Fitted)]
 
 
 def rehearse(kind: Kind) -> Spikes:

@@ -5,8 +5,9 @@ from typing import Any
 
 from ..checks.warning import warn
 from .driver import Simulation
-from .inputs import newly_past
+from .inputs.schedule import newly_past
 from .recipe import Recipe
+from .states import changed_state, first_state
 
 
 class Run:
@@ -32,15 +33,15 @@ class Run:
         simulation = self.simulation
         if simulation is None:
             self.start_range = recipe.equation.start_range()
-            simulation = Simulation(recipe.first_state(self.start_range), recipe.kind)
+            simulation = Simulation(first_state(recipe, self.start_range), recipe.kind)
         elif changes and not simulation.has_run:
             # Nothing has happened yet. Starting afresh keeps `reset` exact to the bit.
-            state = recipe.first_state(self.start_range)._replace(probe=simulation.state.probe)
+            state = first_state(recipe, self.start_range)._replace(probe=simulation.state.probe)
             simulation.go_on_with(state, recipe.kind)
         elif changes:
             if "pulses" in changes and self._recipe:
                 _warn_of_past(recipe, self._recipe, simulation.time)
-            state = recipe.changed_state(simulation.state, simulation.time, changes)
+            state = changed_state(recipe, simulation.state, simulation.time, changes)
             simulation.go_on_with(state, recipe.kind)
         self.resume(recipe, simulation, self.start_range)
         return simulation
@@ -48,7 +49,7 @@ class Run:
     def resume(self, recipe: Recipe, simulation: Simulation, start_range: tuple[Any, Any]) -> None:
         """Take over a simulation that has this recipe's values."""
         self._recipe, self.simulation, self.start_range = recipe, simulation, start_range
-        simulation.names, simulation.threads = recipe.synapses.names, recipe.threads
+        simulation.roster, simulation.threads = recipe.roster, recipe.threads
 
     def reset(self) -> None:
         self._recipe = self.simulation = None
@@ -58,7 +59,7 @@ class Run:
 
 
 def _warn_of_past(recipe: Recipe, earlier: Recipe, time: float) -> None:
-    if len(past := newly_past(recipe.listed, earlier.listed, time)):
+    if len(past := newly_past(recipe.pulses, earlier.pulses, time)):
         warn(
             f"{len(past):,} of the new pulses lie in the past, from {past.min():g} s on, and do "
             f"not arrive: the network is at {time:g} s. Add net.time to their times, or reset it."

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..checks.groups import Roster, clean_choice
 from ..checks.memory import require_memory
-from ..checks.values import MOST_NEURONS, check_indices, number, numbers, whole_number
+from ..checks.values import number, whole_number
 from ..kernels.jit import Floats, Integers
 from ..kernels.state import Probe, Sampling
 
@@ -20,9 +21,8 @@ class Traces:
     voltages: Floats
 
 
-def new_probe(neurons: Any, interval: float, keep: int, n: int, time: float) -> Probe:
-    chosen = np.array(numbers("neurons", neurons, 0, MOST_NEURONS, whole=True))
-    check_indices("neurons", chosen, n)
+def new_probe(neurons: Any, interval: float, keep: int, roster: Roster, time: float) -> Probe:
+    chosen = roster.indices("neurons", clean_choice("neurons", neurons))
     sampling = Sampling.create(start=time, interval=number("interval", interval, 1e-12, 1e6, "s"))
     keep = whole_number("keep", keep, 1, 10**9)
     require_memory(16 * keep * len(chosen), f"Keeping {keep:,} samples of {len(chosen):,} neurons")

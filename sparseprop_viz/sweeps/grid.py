@@ -1,6 +1,5 @@
 """The points of a sweep, and the network at each."""
 
-import functools
 import inspect
 import itertools
 import math
@@ -12,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..checks.component import Component, declared_parameters, members_of, paths_in, values_of
+from ..checks.groups import ByGroup
 from ..checks.units import magnitude
 from ..checks.values import refusal, whole_number
 from ..network import Network
@@ -40,9 +40,12 @@ def _unit(net: Any, key: str) -> str:
     """That of the parameter. What a function's argument means is not known."""
     if not isinstance(net, Network):
         return ""
-    *steps, name = _path(net, key)
-    owner = functools.reduce(lambda part, step: members_of(part)[step], steps, net)
-    return getattr(declared_parameters(type(owner))[name], "unit", "")
+    part: Any = net
+    for step in _path(net, key):
+        if isinstance(part, Component):
+            unit = getattr(declared_parameters(type(part))[step], "unit", "")
+        part = members_of(part)[step]
+    return unit
 
 
 def _axis(name: str, values: Any, unit: str = "") -> list[Any]:
@@ -107,6 +110,8 @@ def _copy(part: Any, changes: Mapping[tuple[str, ...], Any]) -> Any:
     }
     if isinstance(part, Component):
         return type(part)(**copies)
+    if isinstance(part, ByGroup):
+        return copies
     return tuple(copies.values()) if copies else part
 
 

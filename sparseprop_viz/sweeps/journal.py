@@ -14,7 +14,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..checks.component import Component, values_of
+from ..checks.component import Component, replaced, values_of
+from ..checks.groups import ByGroup
 from ..checks.warning import warn
 from ..model.neurons.integrate_and_fire import IntegrateAndFire, OwnEquation
 from .fingerprint import Unknowable, fingerprint
@@ -85,13 +86,33 @@ def _digest(value: Any) -> str:
 def _essence(value: Any) -> Any:
     """What stays the same from one process to the next."""
     if isinstance(value, Component):
-        own = {"f": OwnEquation(value).samples()} if isinstance(value, IntegrateAndFire) else {}
-        given = {name: item for name, item in values_of(value).items() if name != "threads"}
+        own = {"f": _samples(value)} if isinstance(value, IntegrateAndFire) else {}
+        given = {k: v for k, v in values_of(value).items() if not _leaves_no_trace(k, v)}
         return type(value).__name__, _essence(given | own)
     if isinstance(value, np.ndarray):
         return value.shape, hashlib.sha256(np.ascontiguousarray(value).data).hexdigest()
+    if isinstance(value, ByGroup):
+        return _essence(list(value.items()))
     if isinstance(value, dict):
         return sorted((repr(key), _essence(item)) for key, item in value.items())
     if isinstance(value, list | tuple):
         return [_essence(item) for item in value]
     return value
+
+
+def _leaves_no_trace(name: str, value: Any) -> bool:
+    """These keep the digests that a network had before it could be given them."""
+    if name == "group_names":
+        return value in (None, ("E", "I"))
+    return name == "threads" or (name in ("to", "groups") and value is None)
+
+
+def _samples(neuron: IntegrateAndFire) -> Any:
+    """Of its f, over a range that takes in every group's."""
+    limits = {"reset": np.min, "threshold": np.max}
+    widest = {
+        name: pick(np.hstack(list(value.values())))
+        for name, pick in limits.items()
+        if isinstance(value := getattr(neuron, name), ByGroup)
+    }
+    return OwnEquation(replaced(neuron, **widest) if widest else neuron).samples()

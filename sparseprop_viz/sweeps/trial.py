@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ..checks.groups import Roster
 from ..checks.values import refusal
-from ..model.neurons.base import equation_of
 from ..model.spikes import Spikes, trusted_spikes
 from ..network import Network
 from ..simulation.helpers import granting_threads
+from ..simulation.recipe import Recipe
 from .grid import Point
 
 Measure = Callable[[Spikes], float]
@@ -50,7 +51,7 @@ class Trial:
                 self._advance(net, self.settle)
                 spikes = self._advance(net, self.seconds)
             own = {name: float(measure(spikes)) for name, measure in self.measures.items()}
-            return _statistics(spikes, equation_of(net.neuron).time_scale() / 10) | own
+            return _statistics(spikes, Recipe.of(net).equation.time_scale() / 10) | own
         except Exception as error:
             return reason_for(error)
 
@@ -69,7 +70,7 @@ def _statistics(spikes: Spikes, bin_seconds: float) -> dict[str, Any]:
     counts = spikes.counts
     cvs = spikes.cvs[counts > 2]
     as_one = np.zeros_like(spikes.neurons)
-    pooled = trusted_spikes(spikes.times, as_one, 1, spikes.start, spikes.stop, None)
+    pooled = trusted_spikes(spikes.times, as_one, spikes.start, spikes.stop, Roster(1, None, {}))
     window = min(max(bin_seconds, 1e-9 * spikes.duration), spikes.duration)
     return {
         "rate": float(spikes.rate),

@@ -27,7 +27,6 @@ def edges(**changes):
         (lambda: sp.LIF(drive=1e12), "drive must be weak enough"),
         (lambda: sp.LIF(drive=1e-300), "drive must be at the rheobase or"),
         (lambda: sp.LIF(refractory=-1), "refractory"),
-        (lambda: sp.EIF(drive=-0.2), "drive must be above the rheobase of -0.1, .* not -0.2"),
         (lambda: sp.FixedOutDegree(n=10, k=10), "k must be less than n = 10, not 10"),
         (lambda: sp.ErdosRenyi(n=10.5, k=1), "n must be a whole number .* not 10.5"),
         (lambda: sp.FixedOutDegree(n=10**12, k=1), "n must be .* 2,147,483,647"),
@@ -99,7 +98,7 @@ def test_a_network_too_large_for_memory_is_refused_before_anything_is_allocated(
     [
         lambda net: setattr(net.neuron, "tau", -1),
         lambda net: setattr(net.neuron, "drive", [0.1, 0.2]),
-        lambda net: setattr(net.neuron, "drive", -0.1),
+        lambda net: setattr(net.neuron, "drive", 1e11),
         lambda net: net.neuron.param.update(drive=0.5, reset=1),
         lambda net: setattr(net.synapses, "k", 500),
         lambda net: setattr(net.synapses, "n", 100),

@@ -170,7 +170,7 @@ def test_signature_completion_and_help_have_every_parameter(cls):
         required = arguments[name].default is inspect.Parameter.empty
         assert setting.default == (None if required else arguments[name].default)
         assert f"{name}=" in completions
-        unit = {"s": " In seconds.", "Hz": " In hertz.", "": ""}[getattr(setting, "unit", "")]
+        unit = {"s": " In seconds.", "Hz": " In hertz."}.get(getattr(setting, "unit", ""), "")
         assert f"{name}: {setting.doc}{unit}" in text
 
 

@@ -63,8 +63,8 @@ def test_other_peoples_objects():
     assert pairs_of(sp.Edges.from_scipy(sparse.csc_matrix([[0, 4], [0, 0]]))) == {(0, 1): 4}
     with pytest.raises(ValueError, match="square"):
         sp.Edges.from_scipy(np.ones((2, 3)))
-    with pytest.raises(ValueError, match="differs from the first"):
-        sp.Edges.from_frame(frame.assign(delay=[0.001, 0.002]))
+    with pytest.raises(ValueError, match="it has no delay"):
+        sp.Edges.from_frame(frame.iloc[[0, 1, 1]].assign(delay=[0.001, 0.002, None]))
 
 
 def named_spikes():
@@ -111,3 +111,36 @@ def test_statistics_agree_with_elephant(counts):
     np.testing.assert_allclose(spikes.cvs, cvs, rtol=1e-12)
     np.testing.assert_allclose(spikes.fano_factors(window=0.5), fanos, rtol=1e-12)
     np.testing.assert_allclose(spikes.fano_factor, statistics.fanofactor(trains), rtol=1e-12)
+
+
+@pytest.mark.parametrize("way", ["e.csv", "e.xlsx", "frame", "networkx", "e.graphml"])
+def test_a_delay_for_each_synapse_is_written_and_read_whole(way, tmp_path):
+    rows = [(0, 1, 0.5, 0.0), (0, 1, -2.0, 0.25), (1, 0, 1.0, 1 / 300), (2, 0, 3.0, 0.0)]
+    pre, post, weight, delay = zip(*rows, strict=True)
+    edges = sp.Edges(n=4, pre=pre, post=post, weight=weight, delay=delay, names=list("dcba"))
+    if way == "frame":
+        again = sp.Edges.from_frame(edges.to_frame())
+    elif way == "networkx":
+        again = sp.Edges.from_networkx(edges.to_networkx())
+    else:
+        is_graph = way.endswith("ml")
+        nx.write_graphml(edges.to_networkx(), tmp_path / way) if is_graph else edges.write(
+            tmp_path / way
+        )
+        again = sp.Edges.read(tmp_path / way)
+    assert list(zip(again.pre, again.post, again.weight, again.delay, strict=True)) == rows
+    assert again.names == edges.names
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("pre,post,weight,delay (ms)\nb,a,1,2\na,b,1,1.5\na,b,2,1.5", {}),
+        ("# columns = ['i', 'j', 'weight', 'delay']\n0 1 3 1.5\n1 0 1 2", {}),
+        ("pre,post,weight,delay\na,b,3,1.5\nb,a,1,2", {"delay_unit": "ms"}),
+        ("a b 3 1.5\nb a 1 2", {"delay_unit": "ms"}),
+    ],
+)
+def test_a_column_of_delays_is_read_in_its_unit(read, text, options):
+    edges = read(text, **options)
+    assert (edges.weight.tolist(), edges.delay.tolist()) == ([3, 1], [0.0015, 0.002])

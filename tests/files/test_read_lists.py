@@ -139,7 +139,7 @@ def test_pynn_lists_have_delays_in_milliseconds(read):
     ("content", "message", "settled_by", "weights"),
     [
         ('pre,post,weight\na,b,2\nb,a,"1,234"', "line 3.*decimal=", {"decimal": ","}, [2, 1.234]),
-        ("pre,post,w,delay\na,b,1,0.001\nb,a,2,0.002", "line 3.*delay=", {"delay": 0}, [1, 2]),
+        ("pre,post,w,delay\na,b,1,0.001\nb,a,2,-0.002", "line 3.*delay=", {"delay": 0}, [1, 2]),
         ("pre,post,w,delay\na,b,1,2\nb,a,2,2", "line 2.*ms or in s", {"delay": 0.002}, [1, 2]),
         ("a b 1 0.1\nb a 2 0.2", "line 1.*delay=", {"delay": 0}, [1, 2]),
         ("pre,post,gap,chem\na,b,1,5\nb,a,2,6", 'line 1.*weight="gap"', {"weight": "chem"}, [5, 6]),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sparseprop_viz.kernels.jit import Floats, Indices, Word, kernel
-from sparseprop_viz.kernels.wiring import draw_candidates
+from sparseprop_viz.kernels.wiring.generated import draw_candidates
 
 
 @kernel

@@ -10,7 +10,7 @@ import pytest
 import sparseprop_viz as sp
 from sparseprop_viz.kernels import jit
 from sparseprop_viz.kernels.jit import pipeline
-from sparseprop_viz.kernels.wiring import measure_rows
+from sparseprop_viz.kernels.wiring.rows import measure_rows
 from sparseprop_viz.model.synapses.base import graph_of
 
 
@@ -45,11 +45,11 @@ import numpy as np
 import sparseprop_viz as sp
 from sparseprop_viz.kernels.jit import awaits_caching
 from sparseprop_viz.kernels.loop import run
-from sparseprop_viz.kernels.wiring import measure_rows
+from sparseprop_viz.kernels.wiring.rows import measure_rows
 from sparseprop_viz.model.synapses.base import graph_of
 
 print(awaits_caching(measure_rows.dispatcher))
-wiring = graph_of(sp.Edges(pre=[0], post=[1], weight=[1.0], n=2)).wiring()
+wiring = graph_of(sp.FixedOutDegree(n=2, k=1)).wiring()
 measure_rows(wiring, lengths := np.zeros(2, np.int64))
 print(awaits_caching(measure_rows.dispatcher), awaits_caching(run.dispatcher), *lengths)
 """
@@ -61,6 +61,6 @@ def test_compiling_says_so_once_and_the_next_process_finds_the_code(tmp_path):
         subprocess.run(command, env=os.environ | environment, text=True, capture_output=True)
         for _ in range(2)
     )
-    assert first.stdout.split() == ["True", "False", "True", "1", "0"]
+    assert first.stdout.split() == ["True", "False", "True", "1", "1"]
     assert first.stderr.count("Compiling") == 1
-    assert (second.stdout.split(), second.stderr) == (["False", "False", "True", "1", "0"], "")
+    assert (second.stdout.split(), second.stderr) == (["False", "False", "True", "1", "1"], "")

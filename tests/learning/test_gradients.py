@@ -4,7 +4,14 @@ import math
 
 import numpy as np
 import pytest
-from support import ENGINES, assert_identical, paper_like, random_network, unconnected
+from support import (
+    ENGINES,
+    assert_identical,
+    paper_like,
+    random_network,
+    small_circuit,
+    unconnected,
+)
 
 import sparseprop_viz as sp
 
@@ -90,6 +97,25 @@ def test_gradients_match_central_differences(model, seed):
     check_all_gradients(Problem(model, seed))
 
 
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("model", MODELS)
+def test_so_they_do_under_currents_and_with_a_delay_for_each_synapse(model, seed):
+    problem, rng = Problem(model, seed), np.random.default_rng(seed)
+    problem.delay = rng.choice([0, 0.0007, *rng.uniform(0, 0.01, 4)], len(problem.pre))
+    steps = sp.Steps(times=np.sort(rng.uniform(0, SECONDS, 30)), values=rng.uniform(-0.9, 0.9, 30))
+    noise = sp.WhiteNoise(sigma=0.2, interval=0.0011, to=[0, 1, 5])
+    problem.noise = [sp.Current(value=steps), noise][: 1 + seed % 2]
+    check_all_gradients(problem)
+
+
+@pytest.mark.parametrize("model", ["eif", "own-f"])
+def test_neurons_that_rest_without_a_closed_form_have_gradients(model):
+    problem = Problem(model, 1)
+    problem.values["drive"] = np.resize([-0.3, -0.15, 0.5], problem.n)
+    problem.tau = np.resize([0.01, 0.0002, 0.005, 0.01], problem.n)
+    check_all_gradients(problem)
+
+
 @pytest.mark.parametrize("options", [{"engine": e} for e in ENGINES] + [{"ptc": "chebyshev"}])
 @pytest.mark.parametrize("model", ["lif", "qif"])
 def test_every_engine_and_ptc_gives_the_gradient(model, options):
@@ -157,6 +183,16 @@ def test_a_random_graph_has_the_weight_gradient_of_its_edges(synapses):
         gradients.append(tape.backward(np.cos(np.arange(len(spikes)))).weight)
     assert np.count_nonzero(gradients[0]) > 50
     np.testing.assert_allclose(*gradients, rtol=1e-12)  # A row is summed in another order.
+
+
+@pytest.mark.parametrize("model", [sp.LIF, sp.QIF])
+def test_so_has_a_circuit_with_rings_repeats_and_drawn_delays(model):
+    gradients = []
+    for graph in (small_circuit(), small_circuit().to_edges()):
+        spikes, tape = sp.Network(neuron=model(drive=0.6), synapses=graph).record(seconds=0.1)
+        gradients.append(tape.backward(np.cos(np.arange(len(spikes)))).weight)
+    assert np.count_nonzero(gradients[0]) > 500
+    np.testing.assert_allclose(*gradients, rtol=0, atol=1e-12 * np.abs(gradients[0]).max())
 
 
 @pytest.mark.parametrize("model", ["lif", "qif"])

@@ -100,7 +100,6 @@ def test_a_function_that_reads_a_changed_variable_gets_a_new_table():
     [
         ({"f": np.sqrt}, "not NaN at V = -1"),
         ({"f": lambda v: np.sqrt(v + 3)}, "not NaN at V = -3"),
-        ({"f": lambda v: (v + 0.3) ** 2 - 0.25}, "rheobase of 0.25,"),
         ({"f": np.abs, "threshold": math.inf}, "threshold must be finite"),
         ({"f": np.negative, "reset": -math.inf}, "reset must be finite"),
         ({"f": lambda v: 2 + np.sin(1e7 * v)}, "f must be smooth"),
@@ -111,14 +110,6 @@ def test_an_unusable_equation_is_refused_with_its_cause(arguments, message):
         paper_like(neuron=sp.IntegrateAndFire(**arguments))
 
 
-def test_a_voltage_that_leaves_its_table_is_an_error_and_not_a_guess():
-    neuron = sp.IntegrateAndFire(f=np.square, drive=-1, reset=2, threshold=10)
-    pulse = sp.Pulses(times=[0.0], neurons=[0], weights=-2)
-    net = sp.Network(neuron=neuron, synapses=unconnected(), inputs=[pulse], v0=2.5)
-    with pytest.raises(ValueError, match=r"fell to about 0\.5"):
-        net.advance(seconds=1)
-
-
 @pytest.mark.parametrize("model", [sp.LIF, sp.QIF, sp.EIF])
 def test_the_coarsest_tables_still_run(model):
     coarse = [sp.Chebyshev(degree=degree, pieces=1) for degree in (1, 2, 3, 5)]
@@ -127,6 +118,8 @@ def test_the_coarsest_tables_still_run(model):
         assert 0.1 < spikes.rate < 200
 
 
-def test_too_many_distinct_neurons_for_tables_are_refused():
-    with pytest.raises(ValueError, match="at most 2,000 of them, not 3,000"):
-        paper_like(3000, neuron=sp.EIF(drive=np.linspace(0, 1, 3000)))
+def test_twins_are_refused_where_no_table_serves():
+    with pytest.raises(ValueError, match=r"above the rheobase of -0\.1 to compare"):
+        sp.compare_ptc(paper_like(neuron=sp.EIF(drive=-0.2)))
+    with pytest.raises(ValueError, match="none to compare"):
+        sp.compare_ptc(paper_like(3000, neuron=sp.EIF(drive=np.linspace(0, 1, 3000))))

@@ -7,7 +7,7 @@ from scipy import stats
 from support import assert_identical
 
 import sparseprop_viz as sp
-from sparseprop_viz.kernels.wiring import copy_rows
+from sparseprop_viz.kernels.wiring.rows import copy_rows
 from sparseprop_viz.model.synapses.base import graph_of
 
 SIGNIFICANCE = 1e-4

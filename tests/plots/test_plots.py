@@ -2,16 +2,17 @@ import holoviews as hv
 import numpy as np
 import pytest
 from bokeh.models import ColumnDataSource
-from support import paper_like
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from support import paper_like, small_circuit
 
 import sparseprop_viz as sp
 
-OF_SPIKES = ["raster", "rate", "rate_histogram", "interval_histogram"]
+OF_SPIKES = ["raster", "rate", "rate_histogram", "interval_histogram", "spectrum"]
 
 
 def test_figures_compose_and_show_the_numbers():
     spikes = paper_like().advance(seconds=1)
-    raster, rate, rates, intervals = (getattr(sp.plots, name)(spikes) for name in OF_SPIKES)
+    raster, rate, rates, intervals, _ = (getattr(sp.plots, name)(spikes) for name in OF_SPIKES)
     curves = [sp.plots.ptc(neuron=m(), weight=-0.1, label=m.__name__) for m in (sp.LIF, sp.QIF)]
     assert hv.render(raster + rate * rate + rates + intervals + curves[0] * curves[1]).children
     np.testing.assert_array_equal(raster["time"], spikes.times)
@@ -56,3 +57,54 @@ def test_a_raster_shows_names_as_text():
     assert raster["name"].tolist() == [names[j] for j in spikes.neurons]
     for _ in range(2):
         assert hv.render(raster).yaxis.formatter.args["names"].data["name"] == names
+
+
+def colours_drawn(figure):
+    """By matplotlib, in pixels. Bokeh must take it too."""
+    assert hv.render(figure).renderers
+    canvas = FigureCanvasAgg(hv.render(figure, backend="matplotlib"))
+    canvas.figure.set_dpi(200)
+    canvas.draw()
+    pixels = np.unique(np.asarray(canvas.buffer_rgba())[..., :3].reshape(-1, 3) @ [65536, 256, 1])
+    return {f"#{pixel:06X}" for pixel in pixels}
+
+
+@pytest.mark.parametrize("name", OF_SPIKES)
+def test_groups_have_their_colours_and_a_part_can_be_chosen(name):
+    net = sp.Network(neuron=sp.LIF(drive={"E": 0.2, "I": 0.6}), synapses=small_circuit())
+    spikes, plot, both = net.advance(seconds=1), getattr(sp.plots, name), {"#D55E00", "#0072B2"}
+    assert both <= colours_drawn(plot(spikes))
+    part = {"neurons": "I", "start": 0.2, "stop": 0.7}
+    assert not both & colours_drawn(plot(spikes, **part))
+    np.testing.assert_array_equal(
+        plot(spikes, **part).array([0, 1]), plot(spikes.select(**part)).array([0, 1])
+    )
+    if name == "rate":
+        assert plot(spikes)["rate of I"].mean() == pytest.approx(spikes.group_rates["I"])
+
+
+@pytest.mark.parametrize("model", [sp.LIF, sp.QIF, sp.EIF])
+def test_voltages_come_with_their_spikes_and_any_threshold(model):
+    net = sp.Network(neuron=model(drive=[0.5, 1]))
+    with pytest.raises(ValueError, match=r"Call net\.trace"):
+        sp.plots.voltages(net)
+    net.trace(neurons=[0, 1])
+    spikes = net.advance(seconds=0.2)
+    figure = sp.plots.voltages(net, spikes, neurons=1, start=0.05)
+    trace, strokes, *threshold = figure
+    assert np.isfinite(trace["voltage"]).all()
+    np.testing.assert_array_equal(strokes["time"][::3], spikes.select(neurons=1, start=0.05).times)
+    assert [each["voltage"][0] for each in threshold] == [0] * (model is sp.LIF)
+    assert "#222222" in colours_drawn(figure)
+
+
+def test_the_fi_curve_is_the_formula_and_noise_smooths_it():
+    neuron, drives = sp.LIF(refractory=0.002), np.array([-0.1, 0, 0.2, 1])
+    rates = sp.plots.fi_curve(neuron=neuron, drives=drives)["rate"]
+    np.testing.assert_allclose(rates, [0, 0, *1 / (0.002 + 0.01 * np.log1p(1 / drives[2:]))])
+    noisy = sp.plots.fi_curve(neuron=neuron, drives=drives, sigma=0.2)["rate"]
+    assert 5 < noisy[0] < noisy[1] < rates[2] < noisy[2]
+    assert sp.plots.fi_curve(neuron=sp.EIF())["rate"][[0, -1]].tolist() == [
+        0,
+        pytest.approx(97, abs=15),
+    ]

@@ -1,9 +1,10 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 from reference import simulate
-from support import ENGINES, assert_close, random_network
+from support import ENGINES, assert_close, random_network, stimulated_network
 
 import sparseprop_viz as sp
 
@@ -15,6 +16,9 @@ def check(name, least_tolerance=0.0, **arguments):
     neuron = getattr(sp, case["neuron"].pop("model").upper())(**case["neuron"])
     edges = {key: case[key] for key in ("n", "pre", "post", "weight", "delay") if key in case}
     inputs = [sp.Pulses(**case["inputs"])] if "inputs" in case else []
+    for each in case.get("currents", []):
+        steps = sp.Steps(times=each["times"], values=each["values"])
+        inputs.append(sp.Current(value=steps, to=each["to"]))
     net = sp.Network(
         neuron=neuron, synapses=sp.Edges(**edges), inputs=inputs, v0=case["v0"], **arguments
     )
@@ -45,3 +49,25 @@ def test_every_engine_agrees_with_the_obvious_simulator(seed):
     times, neurons = simulate(random_network(seed), 0.25)
     for engine in ENGINES:
         assert_close(random_network(seed, engine).advance(seconds=0.25), times, neurons, 1e-10)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_so_it_does_with_currents_and_a_delay_for_each_synapse(seed):
+    times, neurons = simulate(stimulated_network(seed), 0.15)
+    for engine in ENGINES:
+        assert_close(stimulated_network(seed, engine).advance(seconds=0.15), times, neurons, 1e-10)
+
+
+@pytest.mark.parametrize(
+    "name", ["circuits-lif-steps", "circuits-qif-steps", "models-qif-excitable"]
+)
+def test_an_equation_of_ones_own_gives_the_true_spike_times_at_any_drive(name, monkeypatch):
+    def leaky(**values):
+        return sp.IntegrateAndFire(f=np.negative, **values)
+
+    def quadratic(**values):
+        return sp.IntegrateAndFire(f=np.square, reset=-np.inf, threshold=np.inf, **values)
+
+    monkeypatch.setattr(sp, "LIF", leaky)
+    monkeypatch.setattr(sp, "QIF", quadratic)
+    check(name, 1e-9)

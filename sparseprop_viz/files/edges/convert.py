@@ -11,11 +11,12 @@ from ...checks.names import clean_names
 from ...checks.units import has_unit, magnitude
 from ...checks.values import refusal
 from ..extras import optional
-from .edge_list import EdgeList, summed_pairs
+from .edge_list import EdgeList, distinct_synapses, summed_pairs
 from .formats.arrays import from_matrix
 from .formats.frame import Frame, read_frame
-from .found import Found, check_weights, one_delay
+from .found import Found, check_weights, in_seconds
 from .options import Options
+from .tables.headings import delay_columns, units_per_second
 from .tables.synapses import read_grid
 
 
@@ -68,8 +69,8 @@ def to_frame(edges: EdgeList) -> Any:
     if edges.names:
         ends = {end: pd.Categorical.from_codes(codes, edges.names) for end, codes in ends.items()}
     frame = pd.DataFrame(ends | {"weight": np.array(edges.weight)})
-    if edges.delay:
-        frame["delay_s"] = edges.delay
+    if np.any(edges.delay):
+        frame["delay_s"] = np.array(edges.delay)
     frame.attrs["sparseprop_n"] = None if edges.names else edges.n
     return frame
 
@@ -86,11 +87,21 @@ def from_frame(frame: Any, options: Options) -> EdgeList:
 
 
 def to_networkx(edges: EdgeList) -> Any:
-    graph = optional("networkx", "exchange").DiGraph(delay=edges.delay)
-    nodes = edges.names or range(edges.n)
+    networkx, nodes = optional("networkx", "exchange"), edges.names or range(edges.n)
+    if np.ndim(edges.delay):
+        kept, places = distinct_synapses(edges.pre, edges.post, edges.delay)
+        pre, post = edges.pre[kept], edges.post[kept]
+        columns = {"weight": np.bincount(places, edges.weight), "delay_s": edges.delay[kept]}
+        repeats = np.any((np.diff(pre) == 0) & (np.diff(post) == 0))
+        graph = networkx.MultiDiGraph() if repeats else networkx.DiGraph()
+    else:
+        pre, post, weight = _summed(edges)
+        graph, columns = networkx.DiGraph(delay=edges.delay), {"weight": weight}
     graph.add_nodes_from(nodes)
-    rows = zip(*(column.tolist() for column in _summed(edges)), strict=True)
-    graph.add_weighted_edges_from((nodes[pre], nodes[post], weight) for pre, post, weight in rows)
+    rows = zip(*(column.tolist() for column in (pre, post, *columns.values())), strict=True)
+    graph.add_edges_from(
+        (nodes[a], nodes[b], dict(zip(columns, own, strict=True))) for a, b, *own in rows
+    )
     return graph
 
 
@@ -119,7 +130,14 @@ def from_networkx(graph: Any, weight: str | bool, options: Options) -> EdgeList:
     found = Found(len(nodes), pre, post, values_of(weight, 1), names, [])
     check_weights(found.weight, refuse)
     if options.delay is None:
-        per_second = 1 if any(has_unit(data.get("delay")) for *_, data in rows[:100]) else None
-        delay = one_delay(values_of("delay", np.nan, "s"), per_second, refuse)
-        found.delay = delay or graph.graph.get("delay")
+        keys = sorted({key for *_, data in rows for key in data if isinstance(key, str)})
+        if len(named := [keys[place] for place in delay_columns(keys)]) > 1:
+            raise ValueError(
+                f"{' and '.join(named)} could each be the delay. Pass delay= in seconds"
+            )
+        key = named[0] if named else "delay"
+        are_quantities = any(has_unit(data.get(key)) for *_, data in rows[:100])
+        per_second = 1 if are_quantities else units_per_second(key)
+        delay = in_seconds(values_of(key, np.nan, "s"), per_second, options, refuse)
+        found.delay = graph.graph.get("delay") if delay is None else delay
     return found.edges(options)

@@ -1,6 +1,6 @@
 """Synapses as plain arrays: what readers give, and writers take."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ class EdgeList(NamedTuple):
     pre: Integers
     post: Integers
     weight: Floats  # One for each synapse.
-    delay: float
+    delay: Any  # One for all, or one for each.
     names: Names | None
 
 
@@ -33,3 +33,20 @@ def summed_pairs(
     firsts = np.flatnonzero(np.diff(pairs, prepend=-1))
     pre, post = np.divmod(pairs[firsts], n)
     return pre, post, np.add.reduceat(weights[order], firsts)
+
+
+def shared_or_each(delays: Any) -> Any:
+    """One number if they are all the same."""
+    longest = float(np.max(delays, initial=0))
+    return longest if np.all(delays == longest) else delays
+
+
+def distinct_synapses(*columns: Any) -> tuple[Integers, Integers]:
+    """A row for each distinct set of values, sorted by the columns, and each row's place there."""
+    order = np.lexsort(columns[::-1])
+    is_new = np.arange(len(order)) == 0
+    for column in columns:
+        is_new[1:] |= np.diff(column[order]) != 0
+    places = np.empty(len(order), np.int64)
+    places[order] = np.cumsum(is_new) - 1
+    return order[is_new], places

@@ -11,8 +11,8 @@ import numpy as np
 from ...checks.names import Names
 from ...checks.values import LARGEST_VOLTAGE, freeze
 from ...kernels.jit import Floats, Integers
-from .edge_list import EdgeList, summed_pairs
-from .options import Options
+from .edge_list import EdgeList, distinct_synapses, shared_or_each, summed_pairs
+from .options import DELAY_UNITS, Options
 from .tables.coded import Coded
 
 Refuse = Callable[[Any, str], Any]  # Raises for a row, with a reason.
@@ -26,7 +26,7 @@ class Found:
     weight: Floats
     names: Names | None
     notes: list[str]
-    delay: float | None = None
+    delay: Any = None  # One for all, or one for each.
     kinds: Coded | None = None  # The column that `by` names.
     signs: int | None = None  # The column that gave the weights their signs.
     columns_send: bool = False  # A matrix says so itself, and `transpose` only agrees.
@@ -35,21 +35,37 @@ class Found:
     def edges(self, options: Options) -> EdgeList:
         is_swapped = options.transpose or self.columns_send
         pre, post = (self.post, self.pre) if is_swapped else (self.pre, self.post)
-        weight = self.weight
+        weight: Any = self.weight
         if options.inhibitory is not None:
             kinds = self.kinds or self._senders(pre, options.inhibitory)
             chosen = _matching(options.inhibitory, kinds.cells)
             weight = np.where(kinds.where(chosen.__contains__), -np.abs(weight), weight)
-        pre, post, weight = summed_pairs(self.n, pre, post, weight)
-        only_names = (pre == post) & (weight == 0)
-        if only_names.any():
-            pre, post, weight = pre[~only_names], post[~only_names], weight[~only_names]
+        delay: Any = (
+            options.delay
+            if options.delay is not None
+            else 0.0
+            if self.delay is None
+            else self.delay
+        )
+        if np.ndim(delay):  # A pair that has several delays stays several synapses.
+            kept, places = distinct_synapses(pre, post, delay)
+            pre, post, weight, delay = (
+                pre[kept],
+                post[kept],
+                np.bincount(places, weight),
+                delay[kept],
+            )
+        else:
+            pre, post, weight = summed_pairs(self.n, pre, post, weight)
+        if not (is_synapse := (pre != post) | (weight != 0)).all():  # The others only give names.
+            pre, post, weight = pre[is_synapse], post[is_synapse], weight[is_synapse]
+            delay = shared_or_each(delay[is_synapse]) if np.ndim(delay) else delay
         return EdgeList(
             n=self.n,
             pre=freeze(np.asarray(pre, np.int64)),
             post=freeze(np.asarray(post, np.int64)),
             weight=freeze(weight * options.scale),
-            delay=(self.delay or 0.0) if options.delay is None else options.delay,
+            delay=freeze(delay) if np.ndim(delay) else delay,
             names=self.names,
         )
 
@@ -81,21 +97,18 @@ def check_weights(weights: Floats, refuse: Refuse) -> None:
         refuse(row, f"a weight must lie within ±{LARGEST_VOLTAGE:g}, unlike {weights[row]:g}")
 
 
-def one_delay(delays: Floats, per_second: float | None, refuse: Refuse) -> float | None:
-    """In seconds. Without a unit, a delay must be one that is plausible in seconds."""
-    given = np.flatnonzero(~np.isnan(delays))
-    if not len(given):
+def in_seconds(delays: Floats, per_second: float | None, options: Options, refuse: Refuse) -> Any:
+    """One delay, one for each row, or None. Without a unit, they must be plausible in seconds."""
+    is_given, per_second = ~np.isnan(delays), DELAY_UNITS.get(options.delay_unit, per_second)
+    if not is_given.any():
         return None
-    first, advice = float(delays[given[0]]), "Pass delay= in seconds"
-    if (differs := delays[given] != first).any():
-        row = given[np.argmax(differs)]
-        refuse(
-            row,
-            f"its delay of {float(delays[row])!r} differs from the first, {first!r}, but a network "
-            f"has one delay. {advice} to give all synapses that one",
-        )
-    if per_second is None and first >= 0.1:
-        refuse(given[0], f"a delay of {first:g} may be in ms or in s. {advice}")
-    if not 0 <= first < np.inf:
-        refuse(given[0], f"a delay of {first:g} is impossible. {advice}")
-    return first / (per_second or 1)
+    one = "delay= in seconds for all synapses"
+    for row in np.flatnonzero((delays < 0) | (delays == np.inf))[:1]:
+        refuse(row, f"a delay of {delays[row]:g} is impossible. Pass {one}")
+    for row in np.flatnonzero((delays >= 0.1) & (per_second is None))[:1]:
+        advice = f'Pass delay_unit="ms" or "s", or {one}'
+        refuse(row, f"a delay of {delays[row]:g} may be in ms or in s. {advice}")
+    seconds = shared_or_each(delays[is_given] / (per_second or 1))
+    if np.ndim(seconds) and not is_given.all():
+        refuse(np.argmin(is_given), f"it has no delay, where others differ. Mend it, or pass {one}")
+    return seconds

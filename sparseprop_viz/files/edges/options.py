@@ -15,8 +15,10 @@ from ...checks.values import MOST_NEURONS, number, refusal, whole_number
 Column = str | int | None
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
+DELAY_UNITS: dict[str | None, float] = {"s": 1.0, "ms": 1e3}
 _CHOICES: dict[str, tuple[Any, ...]] = {
     "format": ("list", "matrix", "adjacency"),
+    "delay_unit": tuple(DELAY_UNITS),
     "decimal": (".", ","),
     "transpose": (False, True),
 }
@@ -29,6 +31,7 @@ class Options:
     post: Column = None
     weight: Column | bool = None
     delay: float | None = None
+    delay_unit: str | None = None
     scale: float = 1.0
     inhibitory: Any = None
     by: Column = None
@@ -51,10 +54,12 @@ class Options:
         cleaned = {name: _clean(name, value) for name, value in given.items() if value is not None}
         if "by" in cleaned and "inhibitory" not in cleaned:
             raise ValueError("by names the column to look up inhibitory in, so it needs inhibitory")
+        if "delay" in cleaned and "delay_unit" in cleaned:
+            raise ValueError("delay_unit is for the delays of the file, and delay replaces those")
         return Options(**cleaned)
 
     def refuse_columns(self, kind: str) -> None:
-        for name in ("by", "where"):
+        for name in ("by", "where", "delay_unit"):
             if getattr(self, name) not in (None, {}):
                 raise ValueError(f"{name} names a column of a list, but this is {kind}")
 

@@ -34,7 +34,10 @@ class Reading:
         figures = (
             f"{edges.n:,} neurons and {len(edges.pre):,} connections ({negative:,} inhibitory)"
         )
-        delay = f" Delay {edges.delay:g} s." if self.has_delay else ""
+        span = " to ".join(
+            f"{each:g}" for each in sorted({np.min(edges.delay), np.max(edges.delay)})
+        )
+        delay = f" Delay {span} s." if self.has_delay else ""
         notes = filter(None, [*self.notes, self.doubt])
         return " ".join([f"{figures}, whose weights sum to {total}.{delay}", *notes])
 

@@ -34,15 +34,18 @@ def write(edges: EdgeList, path: Any) -> None:
 
 def _rows(edges: EdgeList, labels: Any) -> Iterator[list[tuple[Any, ...]]]:
     """The header, and then some rows at a time."""
-    delay = (edges.delay,) if edges.delay else ()
-    yield [("pre", "post", "weight", *(["delay_s"] if delay else []))]
-    columns = [edges.pre, edges.post, edges.weight]
+    columns, fillers = [edges.pre, edges.post, edges.weight], [np.zeros(edges.n)]
+    if np.any(edges.delay):
+        columns.append(np.broadcast_to(edges.delay, len(edges.pre)))
+        fillers.append(np.full(edges.n, np.max(edges.delay)))
+    yield [("pre", "post", "weight", "delay_s")[: len(columns)]]
     if _needs_roll_call(edges):
         everyone = np.arange(edges.n)
-        columns = list(map(np.append, [everyone, everyone, np.zeros(edges.n)], columns))
+        columns = list(map(np.append, [everyone, everyone, *fillers], columns))
     for first in range(0, len(columns[0]), _ROWS_AT_ONCE):
-        part = (column[first : first + _ROWS_AT_ONCE].tolist() for column in columns)
-        yield [(labels[a], labels[b], w, *delay) for a, b, w in zip(*part, strict=True)]
+        pre, post, *rest = (column[first : first + _ROWS_AT_ONCE].tolist() for column in columns)
+        ends = ([labels[neuron] for neuron in end] for end in (pre, post))
+        yield list(zip(*ends, *rest, strict=True))
 
 
 def _needs_roll_call(edges: EdgeList) -> bool:

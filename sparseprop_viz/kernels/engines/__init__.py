@@ -4,15 +4,12 @@ from typing import Protocol
 
 from ..candidates import Candidates
 from ..clock import Counters
-from ..jit import Floats, Indices, inline, interface
+from ..jit import Floats, Indices, interface
 from ..log import SpikeLog
 from ..neurons import Neurons
-from ..numerics.intrinsics import bits_to_float, float_to_bits
 
 OFFSET_LIMIT = 16
 """Membrane time constants between rebases. An offset this large costs a key four of its 53 bits."""
-
-_SMALLEST_NORMAL = 2.0**-1022
 
 
 @interface
@@ -47,11 +44,3 @@ class Engine(Protocol):
 
     def keys_rebased(self, keys: Floats) -> None:
         """All keys have changed, and have kept their order."""
-
-
-@inline
-def just_over(value: float) -> float:
-    """The next float up, so that "at most this" can be asked as "below that"."""
-    if value == 0:
-        return _SMALLEST_NORMAL
-    return bits_to_float(float_to_bits(value) + (1 if value > 0 else -1))

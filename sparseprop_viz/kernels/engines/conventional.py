@@ -12,8 +12,8 @@ from ..clock import Counters
 from ..jit import Floats, Indices, Record, methods, subroutine
 from ..log import SpikeLog
 from ..neurons import LARGEST_DUE_KEY, RESTING, Neurons
+from ..numerics.elementary import just_over
 from ..numerics.intrinsics import MASK_WIDTH, lowest_set_bit
-from . import just_over
 
 
 class Search(Record):

@@ -22,8 +22,9 @@ from ..clock import Counters
 from ..jit import Floats, Indices, Record, inline, methods, signed, subroutine, unsigned
 from ..log import SpikeLog
 from ..neurons import RESTING, Neurons
+from ..numerics.elementary import just_over
 from ..numerics.intrinsics import MASK_WIDTH, prefetch
-from . import OFFSET_LIMIT, just_over
+from . import OFFSET_LIMIT
 from .ordering import drop_top, move_entry, sift_up, sort_into
 
 _AHEAD = 3  # Entries of the list whose keys are fetched before their turn.
@@ -33,6 +34,7 @@ class Window(Record):
     next: int  # In the list.
     heaped: int  # So many candidates form the heap. Those behind them have only just reported.
     seconds: float  # How far ahead the next scan looks.
+    was_empty: bool  # No neuron was ever due at the last scan, so the next looks all the way.
 
 
 @methods
@@ -154,13 +156,16 @@ def _keep_due(found: Candidates, neurons: Neurons, first: int, offset: float) ->
 @subroutine
 def _refill(engine: HorizonEngine, neurons: Neurons, offset: float) -> None:
     window, found = engine.window, engine.candidates
-    _scan(engine, neurons, offset, just_over(offset + window.seconds))
-    change = min(max(engine.wanted_size / (found.watch.count + 1), 0.25), 2.0)
-    if found.watch.horizon < offset + window.seconds:
-        change = 0.5
-    window.seconds = min(max(window.seconds * change, 1e-9 * engine.max_offset), engine.max_offset)
-    if found.watch.count == 0:
+    if not window.was_empty:
+        _scan(engine, neurons, offset, just_over(offset + window.seconds))
+        change = min(max(engine.wanted_size / (found.watch.count + 1), 0.25), 2.0)
+        if found.watch.horizon < offset + window.seconds:
+            change = 0.5
+        seconds = max(window.seconds * change, 1e-9 * engine.max_offset)
+        window.seconds = min(seconds, engine.max_offset)
+    if window.was_empty or found.watch.count == 0:
         _scan(engine, neurons, offset, math.inf)
+        window.was_empty = found.watch.count == 0
     engine.counters.swaps += sort_into(engine.listed, found, engine.buckets)
     window.next, window.heaped = 0, found.watch.count
 

@@ -5,7 +5,8 @@ without numba's reference counting, which would cost more than a spike does.
 
 A kernel sees a NamedTuple as a pointer to its fields. Where an annotation names an `interface`,
 it calls the methods through their addresses. So the loop, each kind of neurons, each wiring and
-each engine are compiled once, and not once for every combination.
+each engine are compiled once, and not once for every combination. In place of one that a
+kernel will not use, a NamedTuple may hold None.
 """
 
 from .compiler import NOTICES, NotCached, awaits_caching, inline, methods, only_loading, subroutine

@@ -60,8 +60,9 @@ def _writer(kind: Any) -> Callable[[Any, Any, Words], None]:
         words += value.ctypes.data, *value.shape
 
     def provider(linked: Any, value: Any, words: Words) -> None:
-        linked._kept.append(part := _Linked(value, kind))  # noqa: SLF001
-        words.append(part.address)
+        part = None if value is None else _Linked(value, kind)
+        linked._kept.append(part)  # noqa: SLF001
+        words.append(part.address if part else 0)
 
     if isinstance(kind, Struct):
         return lambda linked, value, words: linked._write(value, kind, words)  # noqa: SLF001

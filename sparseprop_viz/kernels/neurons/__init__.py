@@ -73,6 +73,14 @@ class Receivers(Protocol):
         """Apply pulses one after another, up to the first that reports. Return how many."""
 
 
+@interface
+class Driven(Protocol):
+    """What currents that vary need of neurons."""
+
+    def set_drives(self, chosen: Indices, drives: Floats, offset: float, found: Candidates) -> None:
+        """Keep their voltages, and report."""
+
+
 @inline
 def value_for(values: Floats, neuron: int) -> float:
     """A parameter that is stored once for all neurons, or once for each."""

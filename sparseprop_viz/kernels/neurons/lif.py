@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..jit import methods
 from ..numerics import elementary
+from .timed import KEY_REACH
 
 
 @methods
@@ -25,6 +26,12 @@ class LIFFlow(NamedTuple):
             return voltage
         # The cap keeps a neuron that only approaches the threshold from reaching it by underflow.
         return min(shape + (voltage - shape) * math.exp(-elapsed), -1e-300)
+
+    def key_reach(self) -> float:
+        return KEY_REACH
+
+    def with_drive(self, shape: float, level: float, drive: float) -> float:
+        return drive - level
 
     def transition(self, shape: float, remaining: float, weight: float) -> float:
         return elementary.log(max(elementary.exp(remaining) - weight / shape, 1.0))

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from ..jit import inline, methods
 from ..numerics import elementary
+from .timed import KEY_REACH
 
 
 @methods
@@ -32,12 +33,22 @@ class QIFFlow(NamedTuple):
         return 1 / remaining if shape == 0 else shape / math.tanh(shape * remaining)
 
     def drift(self, shape: float, voltage: float, elapsed: float) -> float:
-        if elapsed == 0 or voltage == -shape:
+        if elapsed == 0 or (voltage == -shape and shape <= 0):
             return voltage
+        if shape > 0:
+            cosine, run = math.cos(shape * elapsed), math.sin(shape * elapsed) / shape
+            start = max(voltage, -1e150)
+            return (start * cosine + shape * shape * run) / (cosine - start * run)
         # The distance d below the unstable point |s| obeys (1/d)′ = 1 − 2|s|/d.
         rate = -2 * shape
         gained = elapsed if shape == 0 else -math.expm1(-rate * elapsed) / rate
         return -shape - 1 / (math.exp(-rate * elapsed) / (-shape - voltage) + gained)
+
+    def key_reach(self) -> float:
+        return KEY_REACH
+
+    def with_drive(self, shape: float, level: float, drive: float) -> float:
+        return math.copysign(math.sqrt(abs(drive)), drive)
 
     def transition(self, shape: float, remaining: float, weight: float) -> float:
         # cot(angle′) = cot(angle) + weight/s, multiplied through by s·sin(angle) ≥ 0.
@@ -74,6 +85,9 @@ class FiringQIFSlopes(NamedTuple):
 
     def speed(self, shape: float, voltage: float) -> float:
         return voltage * voltage + shape * shape
+
+    def with_drive(self, shape: float, level: float, drive: float) -> float:
+        return math.sqrt(drive)
 
     def sensitivities(
         self, shape: float, start: float, end: float, speeds: tuple[float, float], elapsed: float

@@ -6,74 +6,31 @@ only a pulse can make it fire, and one comparison there finds every spike.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..candidates import Candidates, block_below
-from ..jit import Bytes, Floats, Indices, Record, inline, methods, signed, subroutine, unsigned
+from ..candidates import Candidates
+from ..jit import Floats, Indices, Record, inline, methods, signed, subroutine, unsigned
 from ..numerics import elementary
-from ..numerics.elementary import LN2
-from ..numerics.intrinsics import MASK_WIDTH, lowest_set_bit
+from ..numerics.elementary import LN2, just_under
 from . import LARGEST_DUE_KEY, RESTING, value_for
+from .lif_traits import (
+    SLACK,
+    TINY,
+    Alike,
+    ByTau,
+    Differing,
+    Stepping,
+    below_threshold,
+    key_bound,
+    lifted,
+)
 
 MOST_TAUS = 16
 WIDEST_RATIO = 16  # Of the τ. The shortest decides how often all keys are rebased.
-_TINY = 1e-290
-_SLACK = 1e-12  # Reports are generous by this share, so that rounding loses none.
 _LARGEST_EXPONENT = math.log(LARGEST_DUE_KEY)
 _TRAIN = 128  # Pulses whose growth is worked out together.
-
-ByTau = tuple[float, Floats]  # A value for each distinct τ, with the first already fetched.
-
-
-@methods
-class Alike(NamedTuple):
-    """Neurons that share τ, drive and threshold. Loops over them keep all that in registers."""
-
-    excess: float
-
-    def excess_of(self, neuron: int) -> float:
-        return self.excess
-
-    def pick(self, table: ByTau, neuron: int) -> float:
-        return table[0]
-
-    def sweep(self, keys: Floats, first: int, now: ByTau, then: ByTau, found: Candidates) -> int:
-        return found.report_below(keys, first, _bound(self.excess, now[0], then[0]))
-
-
-@methods
-class Differing(NamedTuple):
-    excess: Floats
-    kinds: Bytes  # The place of each neuron's τ among the distinct ones.
-    margins: Floats  # Room for MASK_WIDTH.
-
-    def excess_of(self, neuron: int) -> float:
-        return self.excess[unsigned(neuron)]
-
-    def pick(self, table: ByTau, neuron: int) -> float:
-        return table[1][self.kinds[unsigned(neuron)]]
-
-    def sweep(self, keys: Floats, first: int, now: ByTau, then: ByTau, found: Candidates) -> int:
-        while first < len(keys) and found.watch.count + MASK_WIDTH < len(found.keys):
-            block, excess = keys[first : first + MASK_WIDTH], self.excess[first:]
-            kinds, margins, mixed = self.kinds[first:], self.margins[: len(block)], 0
-            for j in range(len(block)):
-                mixed |= kinds[j] ^ kinds[0]
-            if mixed:
-                for j in range(len(block)):
-                    margins[j] = block[j] - _bound(excess[j], now[1][kinds[j]], then[1][kinds[j]])
-            else:  # This one vectorises.
-                growth, reach = now[1][kinds[0]], then[1][kinds[0]]
-                for j in range(len(block)):
-                    margins[j] = block[j] - _bound(excess[j], growth, reach)
-            mask = block_below(margins, 0, 0.0)
-            while mask:
-                found.report(first + lowest_set_bit(mask), block[lowest_set_bit(mask)])
-                mask &= mask - 1
-            first += MASK_WIDTH
-        return first
 
 
 class Known(Record):
@@ -87,9 +44,10 @@ class Known(Record):
 class ScaledLIF(NamedTuple):
     keys: Floats
     time_scale: float  # The shortest τ.
-    traits: Alike | Differing
+    traits: Alike | Stepping | Differing
     drive: Floats
     reset: Floats
+    threshold: Floats
     taus: Floats  # The distinct ones, ascending.
     rates: Floats  # 1/τ
     growths: Floats  # exp(offset/τ)
@@ -99,23 +57,11 @@ class ScaledLIF(NamedTuple):
     is_linear: bool = True
 
     @staticmethod
-    def of(
-        keys: Floats, traits: Alike | Differing, drive: Floats, reset: Floats, taus: Floats
-    ) -> "ScaledLIF":
-        (growths, reaches), known = np.ones((2, len(taus))), Known.create(horizon=math.nan)
-        return ScaledLIF(
-            keys,
-            taus[0],
-            traits,
-            drive,
-            reset,
-            taus,
-            1 / taus,
-            growths,
-            reaches,
-            known,
-            np.zeros(_TRAIN),
-        )
+    def of(keys: Floats, traits: Any, voltages: list[Floats], taus: Floats) -> "ScaledLIF":
+        """`voltages` are the drive, the reset and the threshold."""
+        (drive, reset, threshold), (growths, reaches) = voltages, np.ones((2, len(taus)))
+        rest = taus, 1 / taus, growths, reaches, Known.create(horizon=math.nan), np.zeros(_TRAIN)
+        return ScaledLIF(keys, taus[0], traits, drive, reset, threshold, *rest)
 
     def scan(self, first: int, offset: float, found: Candidates) -> int:
         growths, reaches = _growths(self, offset), _reaches(self, found)
@@ -131,10 +77,10 @@ class ScaledLIF(NamedTuple):
         keys, dues = found.keys[first:], found.dues[first:]
         for j in range(len(neurons)):
             neuron = signed(neurons[j])
-            excess = traits.excess_of(neuron)
-            ratio = min(max(keys[j] / excess, 1.0), LARGEST_DUE_KEY)
+            key, excess = keys[j] - traits.lift(), traits.excess_of(neuron)
+            ratio = min(max(key / excess, 1.0), LARGEST_DUE_KEY)
             alone = traits.pick(taus, neuron) * elementary.log(ratio)
-            pushed = offset if keys[j] <= excess * traits.pick(growths, neuron) else math.inf
+            pushed = offset if key <= excess * traits.pick(growths, neuron) else math.inf
             dues[j] = alone if excess > 0 else pushed
 
     def receive(
@@ -175,8 +121,20 @@ class ScaledLIF(NamedTuple):
     def release(self, neuron: int, offset: float, found: Candidates) -> None:
         growth = self.traits.pick(_growths(self, offset), neuron)
         key = (value_for(self.drive, neuron) - value_for(self.reset, neuron)) * growth
-        self.keys[unsigned(neuron)] = key
+        key = self.keys[unsigned(neuron)] = key + self.traits.lift()
         _report(self, neuron, key, growth, _reaches(self, found), found)
+
+    def set_drives(self, chosen: Indices, drives: Floats, offset: float, found: Candidates) -> None:
+        traits = self.traits
+        growths, reaches = _growths(self, offset), _reaches(self, found)
+        for j in range(len(chosen)):
+            neuron = signed(chosen[j])
+            change = drives[j] - self.drive[unsigned(neuron)]
+            if change != 0:
+                self.drive[unsigned(neuron)], growth = drives[j], traits.pick(growths, neuron)
+                excess = drives[j] - value_for(self.threshold, neuron)
+                traits.step(self.keys, neuron, change, excess, growth, found)  # type: ignore[union-attr]
+                _report(self, neuron, self.keys[unsigned(neuron)], growth, reaches, found)
 
     def rebase(self, offset: float) -> float:
         # Scaling by a power of two is exact. No key may reach zero by it, because with the drive
@@ -184,16 +142,17 @@ class ScaledLIF(NamedTuple):
         halvings = float(int(min(offset / (self.time_scale * LN2), 2.0**62)))
         for kind in range(len(self.taus)):
             self.scratch[kind] = 2.0 ** -min(halvings * (self.time_scale / self.taus[kind]), 1e3)
-        keys, factors = self.keys, _by_tau(self.scratch)
+        keys, factors, lift = self.keys, _by_tau(self.scratch), self.traits.lift()
         for neuron in range(len(keys)):
-            size, factor = abs(keys[neuron]), self.traits.pick(factors, neuron)
-            keys[neuron] = math.copysign(max(size * factor, min(size, _TINY)), keys[neuron])
+            size, factor = abs(keys[neuron] - lift), self.traits.pick(factors, neuron)
+            keys[neuron] = math.copysign(max(size * factor, min(size, TINY)), keys[neuron] - lift)
+        self.traits.drop_lift()
         return halvings * LN2 * self.time_scale
 
     def get_voltages(self, chosen: Indices, offset: float, voltages: Floats) -> None:
         growths = _growths(self, offset)
         for j in range(len(chosen)):
-            voltages[j] = self.keys[chosen[j]]
+            voltages[j] = self.keys[chosen[j]] - self.traits.lift()
         for j in range(len(chosen)):
             growth = self.traits.pick(growths, signed(chosen[j]))
             voltages[j] /= growth
@@ -202,11 +161,19 @@ class ScaledLIF(NamedTuple):
             if self.keys[neuron] == RESTING:
                 voltages[j] = value_for(self.reset, neuron)
             else:
-                voltages[j] = value_for(self.drive, neuron) - voltages[j]
+                # A voltage that only approaches the threshold must not reach it by rounding.
+                excess, threshold = self.traits.excess_of(neuron), value_for(self.threshold, neuron)
+                is_below = excess <= 0 and voltages[j] > excess
+                voltage = value_for(self.drive, neuron) - voltages[j]
+                voltages[j] = min(voltage, just_under(threshold)) if is_below else voltage
 
     def set_voltages(self, first: int, voltages: Floats) -> None:
+        self.traits.drop_lift()
         for j in range(len(voltages)):
-            self.keys[first + j] = value_for(self.drive, first + j) - voltages[j]
+            key = value_for(self.drive, first + j) - voltages[j]
+            if voltages[j] < value_for(self.threshold, first + j):
+                key = below_threshold(key, self.traits.excess_of(first + j), 1.0)
+            self.keys[first + j] = key
 
 
 @inline
@@ -243,19 +210,15 @@ def _reaches(neurons: ScaledLIF, found: Candidates) -> ByTau:
 def _reach_to(neurons: ScaledLIF, horizon: float) -> None:
     neurons.known.horizon = horizon
     for kind in range(len(neurons.rates)):
-        exponent = horizon * neurons.rates[kind] + _SLACK
+        exponent = horizon * neurons.rates[kind] + SLACK
         neurons.reaches[kind] = math.exp(exponent) if exponent < _LARGEST_EXPONENT else math.inf
 
 
 @inline
-def _bound(excess: float, growth: float, reach: float) -> float:
-    """The key below which a neuron reports. The first term is for those that need a pulse."""
-    return max(excess * (1 - _SLACK) * growth + _TINY, excess * reach)
-
-
-@inline
 def _bound_for(neurons: ScaledLIF, neuron: int, growth: float, reaches: ByTau) -> float:
-    return _bound(neurons.traits.excess_of(neuron), growth, neurons.traits.pick(reaches, neuron))
+    traits = neurons.traits
+    bound = key_bound(traits.excess_of(neuron), growth, traits.pick(reaches, neuron))
+    return lifted(bound, traits.lift())
 
 
 @inline

@@ -43,13 +43,16 @@ class TabulatedFlow(NamedTuple):
             return 0.0
         if voltage < self.floors[table]:
             self.fault.happened, self.fault.voltage = True, voltage
-        return max(_evaluate(self.to_time, table, voltage), 0.0)
+        return max(evaluate(self.to_time, table, voltage), 0.0)
 
     def voltage_before_spike(self, shape: float, remaining: float) -> float:
-        return _evaluate(self.to_voltage, int(shape), remaining)
+        return evaluate(self.to_voltage, int(shape), remaining)
 
     def drift(self, shape: float, voltage: float, elapsed: float) -> float:
         return math.nan  # Every tabulated neuron fires on its own.
+
+    def key_reach(self) -> float:
+        return math.inf
 
     def transition(self, shape: float, remaining: float, weight: float) -> float:
         after = look_up(self.direct, remaining, weight)
@@ -71,11 +74,14 @@ class TabulatedSlopes(NamedTuple):
     def speed(self, shape: float, voltage: float) -> float:
         return -1 / min(_derivative(self.to_time, int(shape), voltage), -1e-100)
 
+    def with_drive(self, shape: float, level: float, drive: float) -> float:
+        return math.nan  # A table is for one drive.
+
     def sensitivities(
         self, shape: float, start: float, end: float, speeds: tuple[float, float], elapsed: float
     ) -> tuple[float, float]:
         table, squared = int(shape), self.to_squared
-        gained = _evaluate(squared, table, start) - _evaluate(squared, table, end)
+        gained = evaluate(squared, table, start) - evaluate(squared, table, end)
         return speeds[1] / speeds[0], speeds[1] * gained
 
 
@@ -85,7 +91,7 @@ def _through_voltage(flow: TabulatedFlow, shape: float, remaining: float, weight
 
 
 @inline
-def _locate(curves: Curves, curve: int, x: float) -> tuple[int, float]:
+def locate_piece(curves: Curves, curve: int, x: float) -> tuple[int, float]:
     """The piece that holds x, and where in it, from −1 to 1."""
     piece = curves.curve_starts[curve]
     count = curves.curve_starts[curve + 1] - piece
@@ -99,7 +105,7 @@ def _locate(curves: Curves, curve: int, x: float) -> tuple[int, float]:
 @inline
 def _derivative(curves: Curves, curve: int, x: float) -> float:
     """The derivative of Tₙ is n·Uₙ₋₁, and the Uₙ obey the same recurrence."""
-    piece, position = _locate(curves, curve, x)
+    piece, position = locate_piece(curves, curve, x)
     first, latest, previous = curves.term_starts[piece], 0.0, 0.0
     for term in range(curves.term_starts[piece + 1] - 1, first, -1):
         rest = (term - first) * curves.coefficients[np.uint64(term)] - previous
@@ -108,9 +114,9 @@ def _derivative(curves: Curves, curve: int, x: float) -> float:
 
 
 @inline
-def _evaluate(curves: Curves, curve: int, x: float) -> float:
+def evaluate(curves: Curves, curve: int, x: float) -> float:
     """By Clenshaw's recurrence."""
-    piece, position = _locate(curves, curve, x)
+    piece, position = locate_piece(curves, curve, x)
     first, latest, previous = curves.term_starts[piece], 0.0, 0.0
     for term in range(curves.term_starts[piece + 1] - 1, first, -1):
         rest = curves.coefficients[np.uint64(term)] - previous

@@ -14,11 +14,15 @@ import numpy as np
 
 from ..candidates import Candidates
 from ..jit import Floats, Indices, Table, inline, methods, signed, subroutine
+from ..numerics.elementary import just_under
 from ..numerics.intrinsics import prefetch
 from . import CHUNK, LANES, LARGEST_DUE_KEY, RESTING, moved_key, value_for
 
 IDLE = 1e300
 """The key of a neuron that will not fire unless a pulse helps. Its voltage is stored instead."""
+
+KEY_REACH = 32.0
+"""In τ. Near the rheobase a spike may lie so far ahead that its time tells the voltage poorly."""
 
 
 class Flow(Protocol):
@@ -31,7 +35,13 @@ class Flow(Protocol):
         """The inverse of `time_to_spike`."""
 
     def drift(self, shape: float, voltage: float, elapsed: float) -> float:
-        """The later voltage of a neuron that never fires."""
+        """The later voltage of a neuron whose spike is beyond the `key_reach`, or never comes."""
+
+    def key_reach(self) -> float:
+        """How far back from a spike `voltage_before_spike` serves, if voltages can be stored."""
+
+    def with_drive(self, shape: float, level: float, drive: float) -> float:
+        """A neuron's shape from now on."""
 
     def transition(self, shape: float, remaining: float, weight: float) -> float:
         """The phase transition curve, from time to spike to time to spike.
@@ -48,7 +58,7 @@ class TimedNeurons(NamedTuple):
     traits: Table  # Rows of (τ, shape): one for all neurons, or one for each.
     level: Floats  # The voltage that the flow calls zero.
     reset: Floats
-    idle: Table  # Rows of (voltage, offset at which it held). Empty if all fire on their own.
+    idle: Table  # Rows of (voltage, offset at which it held). Empty if all keys tell them.
     scratch: Floats  # 5 × CHUNK, from `new_scratch`.
     is_linear: bool = False
 
@@ -97,6 +107,16 @@ class TimedNeurons(NamedTuple):
         _place(self, neuron, value_for(self.reset, neuron) - value_for(self.level, neuron), offset)
         self.report_if_due(neuron, offset, found)
 
+    def set_drives(self, chosen: Indices, drives: Floats, offset: float, found: Candidates) -> None:
+        for j in range(len(chosen)):
+            neuron = signed(chosen[j])
+            rests, level = self.keys[neuron] == RESTING, value_for(self.level, neuron)
+            voltage = 0.0 if rests else _flow_voltage(self, neuron, offset)
+            self.traits[neuron, 1] = self.flow.with_drive(self.traits[neuron, 1], level, drives[j])
+            if not rests:
+                _place(self, neuron, voltage, offset)
+                self.report_if_due(neuron, offset, found)
+
     def rebase(self, offset: float) -> float:
         keys = self.keys
         for neuron in range(len(keys)):
@@ -111,7 +131,9 @@ class TimedNeurons(NamedTuple):
             if self.keys[neuron] == RESTING:
                 voltages[j] = value_for(self.reset, neuron)
             else:
-                voltages[j] = _flow_voltage(self, neuron, offset) + value_for(self.level, neuron)
+                voltage, level = _flow_voltage(self, neuron, offset), value_for(self.level, neuron)
+                # One that only approaches the threshold must not reach it by rounding.
+                voltages[j] = min(voltage + level, just_under(level) if voltage < 0 else math.inf)
 
     def set_voltages(self, first: int, voltages: Floats) -> None:
         for j in range(len(voltages)):
@@ -185,18 +207,19 @@ def _receive_by_voltage(neurons: TimedNeurons, target: int, weight: float, offse
 def _flow_voltage(neurons: TimedNeurons, neuron: int, offset: float) -> float:
     tau, shape = _traits(neurons, neuron)
     key = neurons.keys[neuron]
-    if key == IDLE:
+    remaining = max(key - offset, 0.0) / tau
+    if len(neurons.idle) and remaining > neurons.flow.key_reach():
         voltage, since = neurons.idle[neuron, 0], neurons.idle[neuron, 1]
-        return neurons.flow.drift(shape, voltage, max(offset - since, 0.0) / tau)
-    return neurons.flow.voltage_before_spike(shape, max(key - offset, 0.0) / tau)
+        if not math.isnan(voltage):
+            return neurons.flow.drift(shape, voltage, max(offset - since, 0.0) / tau)
+    return neurons.flow.voltage_before_spike(shape, remaining)
 
 
 @subroutine
 def _place(neurons: TimedNeurons, neuron: int, voltage: float, offset: float) -> None:
     tau, shape = _traits(neurons, neuron)
     remaining = neurons.flow.time_to_spike(shape, voltage)
-    if remaining == math.inf and len(neurons.idle):
-        neurons.keys[neuron] = IDLE
+    neurons.keys[neuron] = offset + tau * remaining
+    if len(neurons.idle) and remaining > neurons.flow.key_reach() - 1:
+        neurons.keys[neuron] = min(neurons.keys[neuron], IDLE)
         neurons.idle[neuron, 0], neurons.idle[neuron, 1] = voltage, offset
-    else:
-        neurons.keys[neuron] = offset + tau * remaining

@@ -24,6 +24,7 @@ _LN2_HIGH = math.floor(LN2 * 2**32) / 2**32  # Short, so that its multiples are 
 _LN2_LOW = 1.9082149292705877e-10  # ln 2 − _LN2_HIGH
 _ROUNDER = 1.5 * 2**52  # Adding it leaves the nearest integer in the lowest bits.
 _SQRT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+_SMALLEST_NORMAL = 2.0**-1022
 _TAN_PI_8 = math.tan(math.pi / 8)
 
 
@@ -76,3 +77,16 @@ def angle_of(x: float, y: float) -> float:
     angle = multiply_add(ratio, polynomial(_ARCTAN, ratio * ratio), math.pi / 4 if turned else 0.0)
     angle = math.pi / 2 - angle if y > abs(x) else angle
     return math.pi - angle if x < 0 else angle
+
+
+@inline
+def just_over(value: float) -> float:
+    """The next float up, so that "at most this" can be asked as "below that"."""
+    if value == 0:
+        return _SMALLEST_NORMAL
+    return bits_to_float(float_to_bits(value) + (1 if value > 0 else -1))
+
+
+@inline
+def just_under(value: float) -> float:
+    return -just_over(-value)

@@ -3,9 +3,12 @@
 Nothing is carried from one draw to the next, so any draw can be repeated and loops vectorise.
 """
 
+import math
+
 import numpy as np
 
 from ..jit import Word, inline
+from . import elementary
 from .intrinsics import bits_to_float
 
 _GOLDEN = Word(0x9E3779B97F4A7C15)
@@ -33,3 +36,10 @@ def unit_interval(word: Word) -> float:
     """Uniform on the open interval (0, 1)."""
     # (k + ½)/2⁵² for its leading bits k, by way of a float from 1 to 2, as that vectorises.
     return bits_to_float(np.int64(word >> Word(12)) | _ONE_BITS) - (1 - 2.0**-53)
+
+
+@inline
+def gaussian(word: Word) -> float:
+    """A standard normal number, by Box and Muller's method."""
+    radius = math.sqrt(-2 * elementary.log(unit_interval(word)))
+    return radius * elementary.sin_cos(math.pi * unit_interval(random_word(word, 0)))[1]

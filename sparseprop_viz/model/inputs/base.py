@@ -1,7 +1,17 @@
 """What all inputs share."""
 
 from ...checks.component import Component
+from ...checks.groups import optional_choice
+from ...checks.parameters import Custom
 
 
 class Input(Component):
-    """Pulses from outside. They arrive without delay."""
+    """Pulses or a current from outside. They arrive without delay."""
+
+
+def targets_parameter() -> Custom:
+    return Custom(
+        None,
+        optional_choice,
+        doc="The neurons that get it: indices, or names of neurons or groups. Without it, all do.",
+    )

@@ -1,8 +1,13 @@
 """Random pulses."""
 
+from ...checks.groups import Choosing
 from ...checks.parameters import Quantity
-from ...checks.signatures import documented
-from .base import Input
+from ...checks.signatures import PerNeuron, documented
+from ...checks.values import refusal
+from .base import Input, targets_parameter
+from .signals import Signal, limits_of
+
+_HIGHEST_RATE = 1e9
 
 
 @documented
@@ -10,8 +15,23 @@ class Poisson(Input):
     """An independent Poisson train of pulses into each neuron."""
 
     rate = Quantity(
-        unit="Hz", bounds=(0, 1e9), label="Input rate", doc="Pulses per second into each neuron."
+        unit="Hz",
+        each=True,
+        or_instance=Signal,
+        bounds=(0, _HIGHEST_RATE),
+        label="Input rate",
+        doc="Pulses per second into each neuron. `Steps` or a `Sine` let it vary in time.",
     )
     weight = Quantity(label="Input weight", doc="What a pulse adds to the voltage.")
+    to = targets_parameter()
 
-    def __init__(self, *, rate: float, weight: float) -> None: ...
+    def __init__(
+        self, *, rate: PerNeuron | Signal, weight: float, to: Choosing | None = None
+    ) -> None: ...
+
+    def _check(self) -> None:
+        for value in limits_of(self.rate) if isinstance(self.rate, Signal) else ():
+            if not 0 <= value <= _HIGHEST_RATE:
+                raise ValueError(
+                    refusal("rate", f"from 0 to {_HIGHEST_RATE:g} at all times", value)
+                )

@@ -1,24 +1,67 @@
 """Pulses at given times."""
 
+from typing import Any, NamedTuple
+
+import numpy as np
 from numpy.typing import ArrayLike
 
-from ...checks.parameters import Numbers, Quantity
+from ...checks.groups import Choosing, Roster, clean_choice, expanded, uses_names
+from ...checks.parameters import Custom, Numbers, Quantity
 from ...checks.signatures import OneOrEach, documented
 from ...checks.values import check_length
-from ..synapses.base import index_parameter
+from ...checks.warning import warn
+from ...kernels.jit import Floats, Integers
 from .base import Input
 
 
 @documented
 class Pulses(Input):
-    """Listed pulses: `weights[i]` is added to the voltage of `neurons[i]` at `times[i]`."""
+    """Listed pulses: `weights[i]` is added to the voltage of `neurons[i]` at `times[i]`.
+
+    A single time holds for all the neurons, and a single neuron or group gets all the pulses.
+    """
 
     times = Numbers(limits=(0, 1e12), unit="s", doc="When each pulse arrives, in any order.")
-    neurons = index_parameter("The target of each pulse.")
-    weights = Quantity(each=True, doc="What a pulse adds to the voltage.")
+    neurons = Custom(
+        None, clean_choice, doc="The target of each: an index, or the name of a neuron or a group."
+    )
+    weights = Quantity(each=True, by_group=False, doc="What a pulse adds to the voltage.")
 
-    def __init__(self, *, times: ArrayLike, neurons: ArrayLike, weights: OneOrEach) -> None: ...
+    def __init__(self, *, times: ArrayLike, neurons: Choosing, weights: OneOrEach) -> None: ...
 
     def _check(self) -> None:
-        check_length("neurons", self.neurons, len(self.times), "times")
-        check_length("weights", self.weights, len(self.times), "times")
+        if not uses_names(self.neurons) and self.neurons.dtype != bool:
+            if 1 not in (len(self.times), len(self.neurons)):
+                check_length("neurons", self.neurons, len(self.times), "times")
+            count = len(self.neurons) if len(self.times) == 1 else len(self.times)
+            check_length("weights", self.weights, count, "pulses")
+
+
+class PulseList(NamedTuple):
+    """One entry for each pulse that reaches a neuron."""
+
+    times: Floats
+    targets: Integers
+    weights: Floats
+
+
+def listed(times: Floats, neurons: Any, weights: Any, roster: Roster) -> PulseList:
+    firsts, counts = roster.stretches("Pulses.neurons", neurons)
+    longest = max(len(times), np.size(weights))
+    if len(firsts) < counts.sum() == longest:  # Each neuron of a group has a value of its own.
+        if len(firsts) == 1 < len(times):
+            warn(
+                f"The group {neurons!r} has as many neurons as there are times, so each gets one "
+                "pulse. To send every pulse to all of them, name the group once for each time."
+            )
+        firsts, counts = expanded(firsts, counts), np.ones(longest, np.int64)
+    if len(times) == 1:
+        times = np.broadcast_to(times, len(firsts))
+    elif len(firsts) == 1:
+        firsts, counts = np.repeat(firsts, len(times)), np.repeat(counts, len(times))
+    check_length("Pulses.neurons", firsts, len(times), "times")
+    check_length("Pulses.weights", weights, len(times), "pulses")
+    targets = expanded(firsts, counts)
+    return PulseList(
+        np.repeat(times, counts), targets, np.repeat(np.broadcast_to(weights, len(times)), counts)
+    )

@@ -2,16 +2,19 @@
 
 from collections.abc import Hashable
 from functools import singledispatch
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
 from ...checks.component import Component, values_of
+from ...checks.groups import ByGroup
 from ...checks.memory import aligned_floats
 from ...checks.parameters import Quantity
 from ...checks.values import check_length
 from ...kernels.jit import Floats
-from ...kernels.neurons import Neurons
+from ...kernels.neurons import Neurons, integrated
+from ...kernels.neurons.fields import Field
+from ...kernels.neurons.tabulated import Fault
 from ...kernels.neurons.timed import TimedNeurons, new_scratch
 from ..ptc.passage import Dynamics
 
@@ -45,7 +48,7 @@ def column(value: Any) -> Floats:
 
 
 class Neuron(Component):
-    """What all neuron models share. Each parameter takes one value, or one per neuron."""
+    """What all neuron models share. Each parameter takes one value, or one by group or neuron."""
 
     tau = Quantity(
         0.01,
@@ -68,7 +71,16 @@ class Neuron(Component):
     )
 
     def _check(self) -> None:
-        equation_of(self).check()
+        # Values by group have their meaning only in a network, which checks them.
+        if not any(isinstance(value, ByGroup) for value in values_of(self).values()):
+            equation_of(self).check()
+
+
+class Needs(NamedTuple):
+    """What a network asks of its neurons' kernel."""
+
+    fastest: bool = False  # Otherwise the keys must be times.
+    steps: Literal["none", "shared", "own"] = "none"  # Of the drives, while the kernel runs.
 
 
 class Equation:
@@ -91,8 +103,6 @@ class Equation:
                 raise ValueError(f"{name} must have one value, or one for each neuron, not none")
         reset, threshold = self.limits()
         self._refuse(reset >= threshold, "reset", "below the threshold")
-        if not self.has_closed_form:
-            self.require_firing(f"for {type(self.neuron).__name__}")
         excess = self.neuron.drive - self.rheobase()
         self._refuse(
             (excess > 0) & (excess < SMALLEST_EXCESS),
@@ -110,7 +120,7 @@ class Equation:
             self.neuron.drive <= self.rheobase(), self.rheobase()
         )
         first = rheobase.flat[np.argmax(too_weak)]
-        allowed = f"above the rheobase of {first:.10g}, as a weaker one is not supported {where}"
+        allowed = f"above the rheobase of {first:.10g} {where}"
         self._refuse(too_weak, "drive", allowed)
 
     def _refuse(self, wrong: Any, name: str, allowed: str) -> None:
@@ -161,29 +171,38 @@ class Equation:
         """The equation of a neuron with these traits, for a numerical PTC."""
         raise NotImplementedError
 
-    def keyed_by(self, fastest: bool) -> type:
+    def field(self) -> Field:
+        """f(V), for a model without a closed form where no table serves."""
+        raise NotImplementedError
+
+    def keyed_by(self, needs: Needs) -> type:
         """The class of `kernel`, or of that part of it which varies."""
         raise NotImplementedError
 
-    def bytes_per_neuron(self, fastest: bool) -> int:
-        may_idle = np.any(self.neuron.drive <= self.rheobase())
-        return 8 + 16 + 16 * int(may_idle) + 16 * len(self.per_neuron())
+    def bytes_per_neuron(self, needs: Needs) -> int:
+        rows = 40 * (
+            not self.has_closed_form and (needs.steps != "none" or bool(self.per_neuron()))
+        )
+        return 8 + 16 + 16 * self._may_idle(needs) + 16 * len(self.per_neuron()) + rows
 
-    def kernel(self, n: int, fastest: bool) -> Neurons:
-        """Kernel state for n neurons on the closed form, with the keys still to be set."""
-        return self.timed_neurons(n)
+    def kernel(self, n: int, needs: Needs) -> Neurons:
+        """Kernel state for n neurons without tables, with the keys still to be set."""
+        return self.timed_neurons(n, needs)
 
-    def timed_neurons(self, n: int) -> TimedNeurons:
+    def timed_neurons(self, n: int, needs: Needs) -> TimedNeurons:
         raise NotImplementedError
 
-    def slopes(self) -> Any:
-        """For gradients, from the closed form."""
-        return self.timed_neurons(0).flow
+    def slopes(self, kernel: TimedNeurons, needs: Needs) -> Any:
+        """For gradients."""
+        return kernel.flow
 
-    def timed_kernel(self, n: int, flow: Any, shape: Any, level: Any = 0.0) -> TimedNeurons:
-        may_idle = np.any(self.neuron.drive <= self.rheobase())
-        traits = aligned_floats(2 * max(np.size(self.neuron.tau), np.size(shape))).reshape(-1, 2)
+    def timed_kernel(
+        self, n: int, needs: Needs, flow: Any, shape: Any, level: Any = 0.0
+    ) -> TimedNeurons:
+        rows = max(np.size(self.neuron.tau), np.size(shape), n * (needs.steps != "none"))
+        traits = aligned_floats(2 * rows).reshape(-1, 2)
         traits[:, 0], traits[:, 1] = self.neuron.tau, shape
+        stores_voltages = self._may_idle(needs) or isinstance(flow, integrated.IntegratedFlow)
         return TimedNeurons(
             keys=aligned_floats(n),
             time_scale=self.time_scale(),
@@ -191,9 +210,24 @@ class Equation:
             traits=traits,
             level=column(level),
             reset=column(self.limits()[0]),
-            idle=np.zeros((n if may_idle else 0, 2)),
+            idle=np.zeros((n if stores_voltages else 0, 2)),
             scratch=new_scratch(traits),
         )
+
+    def integrated_kernel(
+        self, n: int, needs: Needs, zero: Any, unit: Any, top: Any
+    ) -> TimedNeurons:
+        """For τx′ = field(x) + (drive − zero)/unit, where V = unit·x, up to x = top."""
+        columns = (self.neuron.drive - zero) / unit, zero, unit, top, np.inf
+        cells = np.empty((max(*map(np.size, columns), n * (needs.steps != "none")), len(columns)))
+        for place, values in enumerate(columns):
+            cells[:, place] = values
+        scratch = np.empty(integrated.NODE_COUNT)
+        flow = integrated.IntegratedFlow(self.field(), cells, Fault.create(), scratch)
+        return self.timed_kernel(n, needs, flow, np.arange(len(cells)))
+
+    def _may_idle(self, needs: Needs) -> bool:
+        return needs.steps != "none" or bool(np.any(self.neuron.drive <= self.rheobase()))
 
 
 @singledispatch

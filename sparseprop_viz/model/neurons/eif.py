@@ -1,4 +1,4 @@
-"""The exponential integrate-and-fire neuron, which always runs on a numerical PTC."""
+"""The exponential integrate-and-fire neuron, which has no closed form."""
 
 import math
 from typing import Any
@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from ...checks.parameters import Quantity
-from ...checks.signatures import OneOrEach, documented
+from ...checks.signatures import PerNeuron, documented
 from ...kernels.jit import Floats
+from ...kernels.neurons.fields import SPIKE, Exponential
+from ...kernels.neurons.timed import TimedNeurons
 from ..ptc.passage import Dynamics
-from .base import Equation, Neuron, equation_of, reset_parameter
+from .base import Equation, Needs, Neuron, equation_of, reset_parameter
 
 _EXP_TAIL = np.array([1 / math.factorial(power) for power in range(17, 1, -1)])
 
@@ -18,7 +20,7 @@ _EXP_TAIL = np.array([1 / math.factorial(power) for power in range(17, 1, -1)])
 class EIF(Neuron):
     """Exponential integrate-and-fire neurons: τV′ = −V + slope·exp(V/slope) + drive.
 
-    They fire at +∞. The drive must be above the rheobase, which is −slope.
+    They fire at +∞. The rheobase is −slope.
     """
 
     slope = Quantity(
@@ -34,11 +36,11 @@ class EIF(Neuron):
     def __init__(
         self,
         *,
-        tau: OneOrEach = 0.01,
-        drive: OneOrEach = 0.1,
-        refractory: OneOrEach = 0.0,
-        slope: OneOrEach = 0.1,
-        reset: OneOrEach = -1.0,
+        tau: PerNeuron = 0.01,
+        drive: PerNeuron = 0.1,
+        refractory: PerNeuron = 0.0,
+        slope: PerNeuron = 0.1,
+        reset: PerNeuron = -1.0,
     ) -> None: ...
 
 
@@ -77,3 +79,13 @@ class _EIFEquation(Equation):
             return slope * tail + (drive + slope)
 
         return Dynamics(speed, 0.0, reset, math.inf)
+
+    def field(self) -> Exponential:
+        return Exponential()
+
+    def keyed_by(self, needs: Needs) -> type:
+        return Exponential
+
+    def timed_neurons(self, n: int, needs: Needs) -> TimedNeurons:
+        slope = self.neuron.slope
+        return self.integrated_kernel(n, needs, -slope, slope, SPIKE)

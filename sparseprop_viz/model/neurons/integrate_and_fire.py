@@ -1,4 +1,4 @@
-"""A neuron with the user's own equation, which always runs on a numerical PTC."""
+"""A neuron with the user's own equation."""
 
 import math
 from collections.abc import Callable, Hashable
@@ -8,12 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...checks.parameters import Custom
-from ...checks.signatures import OneOrEach, documented
+from ...checks.signatures import PerNeuron, documented
 from ...checks.values import LARGEST_VOLTAGE, refusal
 from ...kernels.jit import Floats
+from ...kernels.neurons.fields import Fitted
+from ...kernels.neurons.timed import TimedNeurons
+from ..ptc.fitted import fit_field
 from ..ptc.passage import Dynamics, nan_message
-from ..ptc.tables import check_table_count
-from .base import Equation, Neuron, equation_of, reset_parameter, threshold_parameter
+from ..ptc.tables import MOST_TABLES, remembered
+from .base import Equation, Needs, Neuron, equation_of, reset_parameter, threshold_parameter
 from .lost_function import LostFunction
 
 
@@ -28,7 +31,7 @@ class IntegrateAndFire(Neuron):
     """Neurons with an equation of your own: τV′ = f(V) + drive.
 
     `f` is any smooth function of a numpy array. It is only used to build tables, so it needs no
-    compiling. The drive must be above the rheobase: the largest −f(V) between reset and threshold.
+    compiling. The rheobase is the largest −f(V) between reset and threshold.
     """
 
     f = Custom(None, _clean_function, doc="The function f(V), of an array.")
@@ -39,11 +42,11 @@ class IntegrateAndFire(Neuron):
         self,
         *,
         f: Callable[[Floats], ArrayLike],
-        tau: OneOrEach = 0.01,
-        drive: OneOrEach = 0.1,
-        refractory: OneOrEach = 0.0,
-        threshold: OneOrEach = 0.0,
-        reset: OneOrEach = -1.0,
+        tau: PerNeuron = 0.01,
+        drive: PerNeuron = 0.1,
+        refractory: PerNeuron = 0.0,
+        threshold: PerNeuron = 0.0,
+        reset: PerNeuron = -1.0,
     ) -> None: ...
 
 
@@ -73,9 +76,14 @@ class OwnEquation(Equation):
     def rheobase(self) -> Any:
         if np.ndim(self.neuron.threshold) == 0:
             return 0.0 - self.bottleneck(self.neuron.threshold)[1]
-        thresholds, which = np.unique(self.neuron.threshold, return_inverse=True)
-        check_table_count(len(thresholds))
-        return 0.0 - np.array([self.bottleneck(float(each))[1] for each in thresholds])[which]
+        thresholds = self.known_thresholds()
+        least = np.array([self.bottleneck(each)[1] for each in thresholds])
+        return 0.0 - least[np.searchsorted(thresholds, self.neuron.threshold)]
+
+    def known_thresholds(self) -> list[float]:
+        """Of very many, the highest stands in for all. Its rheobase is a bound on theirs."""
+        thresholds = np.unique(self.neuron.threshold).tolist()
+        return thresholds if len(thresholds) <= MOST_TABLES else thresholds[-1:]
 
     def start_range(self) -> tuple[Any, Any]:
         """From reset to the bottleneck, past which a neuron is as good as firing."""
@@ -110,6 +118,29 @@ class OwnEquation(Equation):
         return Dynamics(
             lambda x: _call(f, x + level) + drive, level, reset - level, threshold - level
         )
+
+    def keyed_by(self, needs: Needs) -> type:
+        return Fitted
+
+    def field_key(self) -> tuple[float, float, float]:
+        """The unit of voltage, the lowest reset and the highest threshold."""
+        return self.span(), float(np.min(self.neuron.reset)), float(np.max(self.neuron.threshold))
+
+    def field(self) -> Fitted:
+        f, key = self.neuron.f, self.field_key()
+        if isinstance(f, LostFunction):
+            return f.fields.get(key) or f(None)
+        unit, reset, top = key
+        limits = (limit / unit for limit in (reset, self.bottleneck(top)[0], top))
+        return remembered(
+            (self.fingerprint(), key),
+            lambda: fit_field(lambda x: _call(f, unit * x) / unit, unit, *limits),
+        )
+
+    def timed_neurons(self, n: int, needs: Needs) -> TimedNeurons:
+        field, unit = self.field(), self.span()
+        top = np.minimum(self.neuron.threshold / unit, field.curve.rights[-1])
+        return self.integrated_kernel(n, needs, 0.0, unit, top)
 
 
 class _ByIdentity:

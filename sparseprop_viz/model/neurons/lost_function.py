@@ -10,6 +10,7 @@ class LostFunction:
     bottlenecks: dict[tuple[float, float], tuple[float, float]]  # By lowest reset and threshold.
     samples: Any  # Rows of voltages and of values, by which to know the function again.
     tables: dict[Hashable, Any] = field(default_factory=dict)
+    fields: dict[Hashable, Any] = field(default_factory=dict)
 
     def __call__(self, voltages: Any) -> NoReturn:
         raise ValueError(

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from ...checks.memory import aligned_floats
-from ...checks.signatures import OneOrEach, documented
+from ...checks.signatures import PerNeuron, documented
 from ...kernels.neurons import Neurons
 from ...kernels.neurons.diamond_qif import LEAST_DRIVE, DiamondQIF
 from ...kernels.neurons.qif import FiringQIFSlopes, QIFFlow
 from ...kernels.neurons.timed import TimedNeurons
 from ..ptc.passage import Dynamics
-from .base import Equation, Neuron, equation_of
+from .base import Equation, Needs, Neuron, equation_of
 
 
 @documented
@@ -20,7 +20,7 @@ class QIF(Neuron):
     """Quadratic integrate-and-fire neurons: τV′ = V² + drive. They fire at +∞ and reset to −∞."""
 
     def __init__(
-        self, *, tau: OneOrEach = 0.01, drive: OneOrEach = 0.1, refractory: OneOrEach = 0.0
+        self, *, tau: PerNeuron = 0.01, drive: PerNeuron = 0.1, refractory: PerNeuron = 0.0
     ) -> None: ...
 
 
@@ -44,20 +44,19 @@ class _QIFEquation(Equation):
     def dynamics(self, reset: float, *traits: float) -> Dynamics:
         return Dynamics(lambda x: x * x + traits[0], 0.0, -math.inf, math.inf)
 
-    def keyed_by(self, fastest: bool) -> type:
-        neuron = self.neuron
-        are_alike = not self.per_neuron().keys() & {"tau", "drive"}
-        return DiamondQIF if fastest and are_alike and neuron.drive >= LEAST_DRIVE else QIFFlow
+    def keyed_by(self, needs: Needs) -> type:
+        are_alike = needs.steps == "none" and not self.per_neuron().keys() & {"tau", "drive"}
+        fits = needs.fastest and are_alike and self.neuron.drive >= LEAST_DRIVE
+        return DiamondQIF if fits else QIFFlow
 
-    def kernel(self, n: int, fastest: bool) -> Neurons:
-        if self.keyed_by(fastest) is QIFFlow:
-            return self.timed_neurons(n)
+    def kernel(self, n: int, needs: Needs) -> Neurons:
+        if self.keyed_by(needs) is QIFFlow:
+            return self.timed_neurons(n, needs)
         return DiamondQIF.of(aligned_floats(n), self.neuron.tau, self.neuron.drive)
 
-    def slopes(self) -> Any:
-        return FiringQIFSlopes() if np.all(self.neuron.drive > 0) else QIFFlow()
+    def slopes(self, kernel: TimedNeurons, needs: Needs) -> Any:
+        return QIFFlow() if self._may_idle(needs) else FiringQIFSlopes()
 
-    def timed_neurons(self, n: int) -> TimedNeurons:
-        return self.timed_kernel(
-            n, QIFFlow(), np.sign(self.neuron.drive) * np.sqrt(np.abs(self.neuron.drive))
-        )
+    def timed_neurons(self, n: int, needs: Needs) -> TimedNeurons:
+        drive = self.neuron.drive
+        return self.timed_kernel(n, needs, QIFFlow(), np.sign(drive) * np.sqrt(np.abs(drive)))

@@ -13,10 +13,12 @@ import numpy as np
 from ...kernels.jit import Floats
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(14)
-_NEGLIGIBLE = 1e-17  # A share of the period that no float can tell from zero.
+NEGLIGIBLE = 1e-17  # A share of the period that no float can tell from zero.
 _OCTAVES_ABOVE = 200  # How far a mesh reaches, in doublings of the span from reset to threshold.
-_MUST_BE_DEFINED = 100  # Spans below the bottleneck. Further down, NaN is taken for an overflow.
+MUST_BE_DEFINED = 100  # Spans below the bottleneck. Further down, NaN is taken for an overflow.
 _MOST_PARTS = 8000
+NO_SPIKE = "threshold must be finite, because V never reaches +∞ with this f"
+NO_RETURN = "reset must be finite, because V never returns from −∞ with this f"
 
 
 class TooRough(ValueError):
@@ -64,6 +66,7 @@ class Passage:
 
     def __init__(self, dynamics: Dynamics, octaves_below: int) -> None:
         self._dynamics = dynamics
+        self.stalls = False  # Whether there are voltages from which the neuron does not come back.
         mesh = self._first_mesh(octaves_below)
         rough = self._integral(mesh[:-1], mesh[1:])
         self.time_unit = min(float(rough[mesh[1:] > dynamics.reset].sum()), 1.0)
@@ -72,13 +75,13 @@ class Passage:
         above = np.append(np.cumsum(parts[::-1], dtype=np.longdouble)[::-1], 0).astype(float)
         below = np.append(0, np.cumsum(parts))
 
-        top = int(np.argmax(above <= _NEGLIGIBLE * self.time_unit))
-        bottom = int(np.argmax(below > _NEGLIGIBLE * above[0])) - 1
+        top = int(np.argmax(above <= NEGLIGIBLE * self.time_unit))
+        bottom = int(np.argmax(below > NEGLIGIBLE * above[0])) - 1
         self.saturates = bottom > 0  # The neuron comes from −∞ in a finite time.
         if dynamics.threshold == math.inf and top == len(parts):
-            raise ValueError("threshold must be finite, because V never reaches +∞ with this f")
+            raise ValueError(NO_SPIKE)
         if dynamics.reset == -math.inf and not self.saturates:
-            raise ValueError("reset must be finite, because V never returns from −∞ with this f")
+            raise ValueError(NO_RETURN)
         self.mesh: Floats = mesh[bottom : top + 1]
         self.times: Floats = above[bottom : top + 1]
 
@@ -123,7 +126,7 @@ class Passage:
         whole = self._integral(lows, highs)
         halves = self._integral(lows, middles) + self._integral(middles, highs)
         speeds = self.speed(np.stack([lows, middles, highs]))
-        matters = (highs - lows) / speeds.min(axis=0) > 0.01 * _NEGLIGIBLE * self.time_unit
+        matters = (highs - lows) / speeds.min(axis=0) > 0.01 * NEGLIGIBLE * self.time_unit
         steep = matters & (speeds.max(axis=0) / 4.5 > speeds.min(axis=0))
         return np.where(steep, 1.0, np.abs(whole - halves) / (halves + 0.01 * self.time_unit))
 
@@ -155,8 +158,9 @@ class Passage:
             return float(below[-1])
         first_bad = int(np.argmin(speeds > 0))
         good, bad = fine[first_bad - 1], fine[first_bad]
-        if np.isnan(speeds[first_bad]) and bad > -_MUST_BE_DEFINED * span:
+        if np.isnan(speeds[first_bad]) and bad > -MUST_BE_DEFINED * span:
             raise ValueError(nan_message(bad + self._dynamics.level))
+        self.stalls = not np.isnan(speeds[first_bad])
         for _ in range(12):  # Close to the zero of F, yet clear of its rounding noise.
             middle = (good + bad) / 2
             good, bad = (middle, bad) if self._raw_speed(np.array([middle])) > 0 else (good, middle)

@@ -1,12 +1,14 @@
 """Piecewise Chebyshev interpolation of a monotonic map."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from ...kernels.jit import Floats, Integers
+from ...kernels.neurons.tabulated import Curves
+from ..synapses.base import starts_of
 from .passage import refine
 
 FULL_DEGREE = 12
@@ -87,3 +89,16 @@ class Map:
             shares += 0.05 * shares.mean() + 1e-30
         reached = np.append(0, np.cumsum(shares))
         return np.unique(np.interp(np.linspace(0, reached[-1], count + 1), reached, breaks))
+
+
+def packed(curves: Sequence[Pieces]) -> Curves:
+    lefts = np.concatenate([curve.breaks[:-1] for curve in curves])
+    rights = np.concatenate([curve.breaks[1:] for curve in curves])
+    return Curves(
+        curve_starts=starts_of([len(curve.term_counts) for curve in curves]),
+        lefts=lefts,
+        rights=rights,
+        scales=2 / (rights - lefts),
+        term_starts=starts_of(np.concatenate([curve.term_counts for curve in curves])),
+        coefficients=np.concatenate([curve.coefficients for curve in curves]),
+    )

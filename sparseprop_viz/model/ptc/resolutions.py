@@ -25,6 +25,7 @@ class Table:
     to_time: Pieces
     to_voltage: Pieces
     floor: float
+    stalls: bool
     passage: Passage | None = None  # Kept at full precision, for direct curves.
 
 
@@ -48,6 +49,7 @@ class _Maps:
             self.to_time.full_precision(voltages),
             self.to_voltage.full_precision(np.union1d(times, self.time_range)),
             -math.inf if passage.saturates else passage.mesh[0],
+            passage.stalls and not passage.saturates,
             passage,
         )
 
@@ -131,7 +133,8 @@ class Tabulator:
         full, core = maps.full, self._core(maps)
         if core is None:
             return full
-        table = Table(full.to_time.spliced(core[0]), full.to_voltage.spliced(core[1]), full.floor)
+        spliced = full.to_time.spliced(core[0]), full.to_voltage.spliced(core[1])
+        table = Table(*spliced, full.floor, full.stalls)
         if table.to_time.at(dynamics.reset) < 0.01 * full.to_time.at(dynamics.reset):
             raise ValueError(
                 f"ptc must be finer than {self.ptc}, whose neurons would fire without end"

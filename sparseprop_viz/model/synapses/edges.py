@@ -7,25 +7,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...checks.component import replaced
+from ...checks.groups import clean_ranges, clean_sizes
 from ...checks.names import check_names, clean_names
 from ...checks.parameters import Custom, Quantity
 from ...checks.signatures import OneOrEach, documented
 from ...checks.values import check_indices, check_length
 from ...files.atomic import FilePath
 from ...files.edges import convert, reading, writing
-from ...files.edges.edge_list import EdgeList, summed_pairs
+from ...files.edges.edge_list import EdgeList
 from ...files.edges.options import Column, Options
-from ...kernels.wiring import StoredWiring, Wiring
-from .base import (
-    Graph,
-    Synapses,
-    WeightLayout,
-    graph_of,
-    index_parameter,
-    rows_of_one_weight,
-    size_parameter,
-    starts_of,
-)
+from .base import Synapses, check_delay, delay_parameter, graph_of, index_parameter, size_parameter
+from .listed import ListedGraph
 
 Senders = str | int | Iterable[str | int] | None
 Where = Mapping[Any, Any] | None
@@ -38,8 +30,16 @@ class Edges(Synapses):
     n = size_parameter()
     pre = index_parameter("The sender of each synapse.")
     post = index_parameter("The target of each synapse.")
-    weight = Quantity(each=True, label="Weight", doc="What a pulse adds to the voltage.")
+    weight = Quantity(
+        each=True, by_group=False, label="Weight", doc="What a pulse adds to the voltage."
+    )
+    delay = delay_parameter(each=True, by_group=False)
     names = Custom(None, clean_names, doc="What each neuron is called in plots and exports.")
+    groups = Custom(
+        None,
+        lambda name, value: None if value is None or value == {} else clean_sizes(name, value),
+        doc="The size of each named group, as in a `Circuit`.",
+    )
 
     _hint = ". For a matrix use Edges.from_scipy, and for a file Edges.read"
 
@@ -50,8 +50,9 @@ class Edges(Synapses):
         pre: ArrayLike,
         post: ArrayLike,
         weight: OneOrEach,
-        delay: float = 0.0,
+        delay: OneOrEach = 0.0,
         names: Iterable[str | int] | None = None,
+        groups: Mapping[str, int | range] | None = None,
     ) -> None: ...
 
     @staticmethod
@@ -63,6 +64,7 @@ class Edges(Synapses):
         post: Column = None,
         weight: Column | bool = None,
         delay: float | None = None,
+        delay_unit: Literal["s", "ms"] | None = None,
         scale: float = 1.0,
         inhibitory: Senders = None,
         by: Column = None,
@@ -86,6 +88,7 @@ class Edges(Synapses):
         n: read labels as indices from 0 to n − 1.
         pre, post, weight: columns, by heading or counted from 0. `weight=False` counts rows.
         delay: in seconds, for all synapses, whatever the file says.
+        delay_unit: that of a column of delays whose heading gives none.
         scale: multiplies all weights.
         inhibitory: senders whose weights become negative, such as ["AVAL", "DD*"].
         by: look `inhibitory` up in this column instead of in the senders.
@@ -107,6 +110,7 @@ class Edges(Synapses):
         post: Column = None,
         weight: Column | bool = None,
         delay: float | None = None,
+        delay_unit: Literal["s", "ms"] | None = None,
         scale: float = 1.0,
         inhibitory: Senders = None,
         by: Column = None,
@@ -141,6 +145,7 @@ class Edges(Synapses):
         *,
         weight: str | bool = "weight",
         delay: float | None = None,
+        delay_unit: Literal["s", "ms"] | None = None,
         scale: float = 1.0,
         inhibitory: Senders = None,
         transpose: bool = False,
@@ -172,7 +177,10 @@ class Edges(Synapses):
         return convert.to_scipy(self._listed())
 
     def to_networkx(self) -> Any:
-        """A `DiGraph` with the attribute `weight`. Its nodes are the names, or else the indices."""
+        """A `DiGraph` with the attribute `weight`. Its nodes are the names, or else the indices.
+
+        Delays that differ are `delay_s`. A pair with several makes it a `MultiDiGraph`.
+        """
         return convert.to_networkx(self._listed())
 
     def to_edges(self) -> "Edges":
@@ -190,52 +198,20 @@ class Edges(Synapses):
         return EdgeList(self.n, self.pre, self.post, weights, self.delay, self.names)
 
     def _check(self) -> None:
-        super()._check()
+        check_delay(self.delay)
+        check_length("delay", self.delay, len(self), "entries of pre")
         check_length("post", self.post, len(self), "entries of pre")
         check_length("weight", self.weight, len(self), "entries of pre")
         check_indices("pre", self.pre, self.n)
         check_indices("post", self.post, self.n)
         check_names(self.names, self.n)
+        clean_ranges("groups", self.groups, self.n)
+        for name in self.groups.keys() & (self.names or ()) if self.groups else ():
+            raise ValueError(f"{name!r} must not be the name of both a group and a neuron")
 
 
 def _options(arguments: dict[str, Any], *others: str) -> Options:
     return Options.checked(**{name: v for name, v in arguments.items() if name not in others})
 
 
-@graph_of.register(Edges)
-class _ListedGraph(Graph):
-    kind = "stored"
-
-    def identity(self) -> tuple[Any, ...]:
-        return Edges, self.synapses.n, self.synapses.pre, self.synapses.post
-
-    def count(self) -> float:
-        return len(self.synapses)
-
-    def weights(self) -> Any:
-        return self.synapses.weight if len(self.synapses) else []
-
-    def size_in_bytes(self) -> float:
-        return 48 * len(self.synapses) + 24 * self.synapses.n
-
-    def weight_layout(self, wiring: Wiring) -> WeightLayout:
-        layout, pairs = (
-            super().weight_layout(wiring),
-            self.synapses.pre * self.synapses.n + self.synapses.post,
-        )
-        if np.all(pairs[1:] > pairs[:-1]):
-            return layout
-        return layout._replace(places=np.unique(pairs, return_inverse=True)[1])
-
-    def wiring(self) -> Wiring:
-        weights = np.array(np.broadcast_to(self.synapses.weight, len(self.synapses)))
-        pre, post, weights = summed_pairs(
-            self.synapses.n, self.synapses.pre, self.synapses.post, weights
-        )
-        row_starts = starts_of(np.bincount(pre, minlength=self.synapses.n))
-        targets = post.astype(np.uint32)
-        if len(weights) and weights.min() == weights.max():
-            return rows_of_one_weight(
-                row_starts, targets, weights[:1], np.zeros(self.synapses.n, np.int64)
-            )
-        return StoredWiring(row_starts, targets, row_starts, weights, bool(np.any(weights > 0)))
+graph_of.register(Edges, ListedGraph)

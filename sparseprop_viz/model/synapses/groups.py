@@ -1,5 +1,6 @@
 """Random graphs between groups of neurons."""
 
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -7,13 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...checks.component import replaced
-from ...checks.parameters import Numbers
+from ...checks.names import clean_names
+from ...checks.parameters import Custom, Numbers
 from ...checks.signatures import documented
-from ...checks.values import MOST_NEURONS, refusal
+from ...checks.values import MOST_NEURONS, check_length, refusal
 from ...kernels.jit import Indices, Integers
-from ...kernels.wiring import Wiring, count_rows, reverse_rows
-from .base import Graph, Synapses, graph_of, rows_of_one_weight, starts_of
-from .random import RandomSynapses, generated
+from ...kernels.wiring import Wiring
+from ..seeds import Purpose, stream
+from .base import Graph, GraphKind, Synapses, graph_of, rows_of_one_weight
+from .random import RandomSynapses, generated, rows_from_sources
 
 
 class _Groups(RandomSynapses):
@@ -22,6 +25,7 @@ class _Groups(RandomSynapses):
         whole=True,
         doc="Number of neurons in each group. They are numbered group after group.",
     )
+    group_names = Custom(None, clean_names, doc="What each group is called.")
     k: Any
     weights: Any
 
@@ -34,6 +38,7 @@ class _Groups(RandomSynapses):
         super()._check()
         if not 1 <= self.n <= MOST_NEURONS:
             raise ValueError(refusal("the sum of sizes", f"from 1 to {MOST_NEURONS:,}", self.n))
+        check_length("group_names", self.group_names, len(self.sizes), "groups")
         for name, table in (("k", self.k), ("weights", self.weights)):
             if table.shape != (shape := (len(self.sizes),) * table.ndim):
                 raise ValueError(refusal(name, f"of shape {shape}, to match sizes", table.shape))
@@ -62,6 +67,7 @@ class Populations(_Groups):
         weights: ArrayLike,
         delay: float = 0.0,
         seed: int = 0,
+        group_names: Iterable[str] | None = None,
     ) -> None: ...
 
 
@@ -83,6 +89,7 @@ class FixedInDegree(_Groups):
         weights: ArrayLike,
         delay: float = 0.0,
         seed: int = 0,
+        group_names: Iterable[str] | None = None,
     ) -> None: ...
 
 
@@ -92,6 +99,11 @@ def _degrees(groups: _Groups) -> Integers:
 
 
 class _GroupsGraph(Graph):
+    def sizes(self) -> Mapping[str, int]:
+        return dict(
+            zip(self.synapses.group_names or (), self.synapses.sizes.tolist(), strict=False)
+        )
+
     def identity(self) -> tuple[Any, ...]:
         return type(self.synapses), self.synapses.sizes, self.synapses.k, self.synapses.seed
 
@@ -109,7 +121,8 @@ class _TargetsGraph(_GroupsGraph):
 
     def wiring(self) -> Wiring:
         groups = self.synapses
-        return generated(groups.seed, groups.sizes, groups.k, groups.weights, np.empty(0))
+        draws = stream(groups.seed, Purpose.GRAPH)
+        return generated(draws, groups.sizes, groups.k, groups.weights, np.empty(0))
 
     def smaller(self, n: int) -> Synapses:
         groups = self.synapses
@@ -120,7 +133,8 @@ class _TargetsGraph(_GroupsGraph):
 
 @graph_of.register(FixedInDegree)
 class _SourcesGraph(_GroupsGraph):
-    kind = "reversed"
+    def kind(self) -> GraphKind:
+        return "reversed"
 
     def size_in_bytes(self) -> float:
         return 4 * self.count() + 48 * self.synapses.n
@@ -136,11 +150,5 @@ class _SourcesGraph(_GroupsGraph):
 def _rows_from_sources(
     seed: int, sizes: tuple[int, ...], k: tuple[int, ...]
 ) -> tuple[Integers, Indices]:
-    degrees = np.tile(k, (len(sizes), 1))
-    sources = generated(seed, sizes, degrees, np.zeros(degrees.shape), np.empty(0))
-    in_degrees, out_degrees = np.zeros((2, sum(sizes)), np.int64)
-    count_rows(sources, in_degrees, out_degrees)
-    row_starts = starts_of(out_degrees)
-    targets = np.empty(row_starts[-1], np.uint32)
-    reverse_rows(sources, row_starts[:-1].copy(), targets)
-    return row_starts, targets
+    draws, targets = stream(seed, Purpose.GRAPH), np.empty(sum(sizes) * sum(k), np.uint32)
+    return rows_from_sources(draws, sizes, np.tile(k, (len(sizes), 1)), targets), targets

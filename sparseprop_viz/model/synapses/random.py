@@ -9,17 +9,23 @@ from ...checks.component import replaced
 from ...checks.parameters import Count, Quantity, seed_parameter
 from ...checks.signatures import documented
 from ...checks.values import MOST_NEURONS, refusal
-from ...kernels.jit import Floats
-from ...kernels.wiring import GeneratedWiring, LastDraw, Wiring
+from ...kernels.jit import Floats, Indices, Integers
+from ...kernels.wiring import Wiring
+from ...kernels.wiring.generated import GeneratedWiring, LastDraw
+from ...kernels.wiring.rows import count_rows, reverse_rows
 from ..seeds import Purpose, stream
-from .base import Graph, Synapses, graph_of, size_parameter, starts_of
+from .base import Graph, Synapses, check_delay, delay_parameter, graph_of, size_parameter, starts_of
 
 _MARKS_PER_TARGET = 64  # Then about one draw in 128 needs a closer look for a repeat.
 _MOST_REMEMBERED = 2**21  # With more senders, fetching a bit costs what it saves.
 
 
 class RandomSynapses(Synapses):
+    delay = delay_parameter()
     seed = seed_parameter("Decides the graph.")
+
+    def _check(self) -> None:
+        check_delay(self.delay)
 
 
 class _OneGroup(RandomSynapses):
@@ -82,7 +88,8 @@ class _OneGroupGraph(Graph):
 
     def wiring(self) -> Wiring:
         synapses, (least, extra_cdf) = self.synapses, self._degree()
-        return generated(synapses.seed, [synapses.n], [[least]], [self.weights() or [0]], extra_cdf)
+        draws, weights = stream(synapses.seed, Purpose.GRAPH), [self.weights() or [0]]
+        return generated(draws, [synapses.n], [[least]], weights, extra_cdf)
 
     def smaller(self, n: int) -> Synapses:
         return replaced(self.synapses, n=min(self.synapses.n, max(n, 20 * self.synapses.k)))
@@ -95,21 +102,35 @@ class _OneGroupGraph(Graph):
 @graph_of.register(ErdosRenyi)
 class _BinomialGraph(_OneGroupGraph):
     def _degree(self) -> tuple[int, Floats]:
-        others, mean = self.synapses.n - 1, self.synapses.k
-        if mean in (0, others):
-            return mean, np.empty(0)
-        # A binomial distribution, from the ratios of its terms. Beyond this range they are less
-        # than the resolution of a random number.
-        reach = 10 * math.isqrt(mean) + 30
-        degrees = np.arange(max(mean - reach, 0), min(mean + reach, others) + 1)
-        ratios = (others - degrees[:-1]) / degrees[1:] * (mean / (others - mean))
-        logs = np.concatenate([[0], np.cumsum(np.log(ratios))])
-        cumulative = np.cumsum(np.exp(logs - logs.max()))
-        return int(degrees[0]), cumulative[:-1] / cumulative[-1]
+        return binomial_degree(self.synapses.n - 1, self.synapses.k)
+
+
+def binomial_degree(others: int, mean: float) -> tuple[int, Floats]:
+    """The least number of targets, and the distribution function of how many more."""
+    if mean in (0, others):
+        return int(mean), np.empty(0)
+    # From the ratios of its terms. Beyond this range they are less than the resolution of a random
+    # number.
+    reach = 10 * math.isqrt(int(mean)) + 30
+    degrees = np.arange(max(int(mean) - reach, 0), min(int(mean) + reach, others) + 1)
+    ratios = (others - degrees[:-1]) / degrees[1:] * (mean / (others - mean))
+    logs = np.concatenate([[0], np.cumsum(np.log(ratios))])
+    cumulative = np.cumsum(np.exp(logs - logs.max()))
+    return int(degrees[0]), cumulative[:-1] / cumulative[-1]
+
+
+def rows_from_sources(draws: np.uint64, sizes: Any, degrees: Any, targets: Indices) -> Integers:
+    """A neuron of group a draws `degrees[a][b]` sources in group b. Returns the rows' starts."""
+    sources = generated(draws, sizes, degrees, np.zeros(np.shape(degrees)), np.empty(0))
+    in_degrees, out_degrees = np.zeros((2, sum(sizes)), np.int64)
+    count_rows(sources, in_degrees, out_degrees)
+    row_starts = starts_of(out_degrees)
+    reverse_rows(sources, row_starts[:-1].copy(), targets)
+    return row_starts
 
 
 def generated(
-    seed: int, sizes: Any, degrees: Any, weights: Any, extra_degree_cdf: Floats
+    draws: np.uint64, sizes: Any, degrees: Any, weights: Any, extra_degree_cdf: Floats
 ) -> GeneratedWiring:
     degrees, weights = np.array(degrees, np.int64), np.array(weights, np.float64)
     longest = int(degrees.sum(axis=1).max()) + len(extra_degree_cdf)
@@ -117,7 +138,7 @@ def generated(
     if max(sizes) <= 2 * marks:  # A mark for each neuron spares the closer looks.
         marks = int(max(sizes))
     return GeneratedWiring(
-        stream=stream(seed, Purpose.GRAPH),
+        stream=draws,
         group_starts=starts_of(sizes),
         degrees=degrees,
         extra_degree_cdf=extra_degree_cdf,

@@ -10,10 +10,10 @@ from ....analysis.running import Histograms, PopulationRate, RecentSpikes
 from ....checks.component import same, snapshot, values_of
 from ....checks.names import shortened
 from ....model.inputs.pulses import Pulses
-from ....model.neurons.base import equation_of
 from ....model.spikes import Spikes
 from ....network import Network, run_of, simulation_of
 from ....plots import colours
+from ....simulation.recipe import Recipe
 from ...streaming.frame import Frame
 from ...widgets.figures import Ceiling
 from .engine_log import EngineLog
@@ -113,7 +113,8 @@ class LiveScene:
             self._follow(net)
             spikes = net.advance(**limits)
             self._add(spikes)
-        in_flight = net.diagnostics(top=0)["spikes_in_flight"] if net.synapses.delay else 0
+            state = simulation_of(net).state
+        in_flight = state.in_flight.fill.count / state.bundles
         if in_flight > 5 * _MOST_SPIKES + 2 * net.n:
             raise ValueError(
                 "The network has run away: ever more spikes are on their way. Weaken the "
@@ -175,9 +176,9 @@ class LiveScene:
         frame.table("rate", time=times, rate=rates)
         frame.range("rate.y", 0, self._ceilings["rate"].over(rates.max(initial=0)))
 
-        traces = net.traces
-        reset, threshold = (float(np.mean(limit)) for limit in equation_of(net.neuron).limits())
-        low, high = (float(np.mean(limit)) for limit in equation_of(net.neuron).start_range())
+        traces, equation = net.traces, Recipe.of(net).equation
+        reset, threshold = (float(np.mean(limit)) for limit in equation.limits())
+        low, high = (float(np.mean(limit)) for limit in equation.start_range())
         span = high - low
         top = threshold + 0.1 * span if math.isfinite(threshold) else high + 0.6 * span
         voltages = np.clip(traces.voltages, low - 1e3 * span, top + span)

@@ -49,6 +49,11 @@ def assign_roles(table: Described, options: Options, filters: Sequence[int]) -> 
     delays = [c for c in known.delay_columns(table.headings) if c not in taken and table.filled[c]]
     if len(delays) > 1 and options.delay is None:
         raise table.doubt("hold delays", delays, "delay= in seconds")
+    if options.delay_unit and not delays:
+        numeric = [c for c, is_so in enumerate(table.numeric) if is_so and c not in taken]
+        if any(table.headings) or len(numeric) != 1 + (options.weight is None):
+            raise ValueError(f"{table.place}delay_unit is given, but no column holds delays")
+        taken |= set(delays := numeric[-1:])
     weight = given.get("weight")
     if options.weight is None:
         weight = _weight(table, [c for c in range(len(table.headings)) if c not in taken], options)
@@ -123,5 +128,7 @@ def _weight(table: Described, free: list[int], options: Options) -> int | None:
     advice = f"weight={table.title(first)} or another, or weight=False to count rows"
     if not has_header:
         what = "hold numbers, perhaps a weight and a delay"
-        raise table.doubt(what, candidates, f"delay= in seconds, or {advice}")
+        raise table.doubt(
+            what, candidates, f'delay_unit="ms" or "s", delay= in seconds, or {advice}'
+        )
     raise table.doubt("could be the weight", candidates, advice)

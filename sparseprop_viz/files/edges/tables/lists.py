@@ -7,7 +7,7 @@ import numpy as np
 
 from ....checks.names import clean_names
 from ....kernels.jit import Floats
-from ..found import Found, Refuse, check_weights, one_delay
+from ..found import Found, Refuse, check_weights, in_seconds
 from ..options import Options
 from . import labels, remarks
 from .block import Listing, is_numeric
@@ -47,7 +47,7 @@ def read_list(grid: Grid, listing: Listing, options: Options) -> Found:
         if find("synapse_model", described.headings) is not None:  # NEST's.
             per_second = per_second or 1e3
         per_second = 1 if grid.has_seconds(delay) else per_second
-        found.delay = one_delay(table.numbers[:, -1], per_second, table.refuse)
+        found.delay = in_seconds(table.numbers[:, -1], per_second, options, table.refuse)
     is_bare = header is None and options.header is None and not grid.is_typed
     is_counted = top.cells[:3] == ("0", "1", "2")[: len(top.cells)]  # As pandas heads columns.
     if is_bare and not where and (is_counted or (roles.weight is None and not top.has_numerals)):

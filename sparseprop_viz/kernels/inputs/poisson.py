@@ -4,54 +4,35 @@ A block of them depends on its number alone. So other threads may draw blocks ah
 they keep up changes no bit.
 """
 
-import math
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from .clock import Instant, between, later, plus
-from .inputs import NOISE_BLOCK, Noise
-from .jit import (
+from ..clock import Instant, between, later, plus
+from ..jit import (
     Floats,
     Indices,
     Integers,
     Word,
     inline,
-    interface,
     kernel,
     methods,
+    signed,
     subroutine,
     unsigned,
 )
-from .neurons import Receivers
-from .numerics import elementary
-from .numerics.intrinsics import high_product, observe, publish
-from .numerics.random import random_word, unit_interval
-from .state import State, move_clock
-from .tape import Kind, note_pulses
+from ..neurons import Receivers
+from ..numerics import elementary
+from ..numerics.intrinsics import high_product, observe, publish
+from ..numerics.random import random_word, unit_interval
+from ..state import State, move_clock
+from ..tape import Kind, note_pulses
+from . import ALIASED, FIRST, LISTED, NOISE_BLOCK, SIGNAL, SIZE, Noise, Sources
+from .signals import take_steps
 
+LEAST_RATE = 1e-100
 _HALF = NOISE_BLOCK // 2
 _SPACING = 16  # Integers that different threads write lie this far apart, on their own cache lines.
-
-
-@interface
-class NoiseStage(Protocol):
-    def next_delay(self, noise: Noise) -> float:
-        """Seconds from the start of the block to the next pulse."""
-
-    def deliver(self, state: State, until: Instant, most: int) -> None:
-        """Apply the next pulse, and those that surely come before `until` and before any spike."""
-
-
-@methods
-class NoNoise(NamedTuple):
-    """It spares a network without Poisson input the compiling."""
-
-    def next_delay(self, noise: Noise) -> float:
-        return math.inf
-
-    def deliver(self, state: State, until: Instant, most: int) -> None:
-        pass
 
 
 class Ring(NamedTuple):
@@ -100,7 +81,7 @@ class PoissonStage(NamedTuple):
 
         targets, weights = noise.targets[first : first + count], noise.weights[first:]
         if state.tape.fill.is_on:
-            time, kind = max(clock.now, plus(start, delays[0])[0]), Kind.NOISE.value
+            time, kind = max(clock.now, plus(start, delays[0])[0]), Kind.FIXED.value
             note_pulses(state.tape, state.neurons, time, offsets[0], kind, first, targets, weights)
         count = self.neurons.receive_train(targets, weights, offsets, engine.candidates)
         if engine.follows_keys:
@@ -133,7 +114,7 @@ def _turn_block(noise: Noise, ring: Ring) -> None:
         delays, targets, weights = ring.delays[part], ring.targets[part], ring.weights[part]
         for j in range(len(delays)):
             noise.delays[j], noise.targets[j] = delays[j], targets[j]
-        for j in range(len(weights) if len(noise.source_weights) > 1 else 0):
+        for j in range(len(weights) if len(noise.sources.weights) > 1 else 0):
             noise.weights[j] = weights[j]
     else:
         _draw(noise, block.number, noise.delays, noise.targets, noise.weights)
@@ -145,11 +126,8 @@ def _turn_block(noise: Noise, ring: Ring) -> None:
 @subroutine
 def _draw(noise: Noise, number: int, delays: Floats, targets: Indices, weights: Floats) -> None:
     """With one source, the weights stay as they are."""
-    stream, mean_interval, n = (
-        random_word(noise.stream, number),
-        1 / noise.total_rate,
-        Word(noise.n),
-    )
+    stream, sources = random_word(noise.stream, number), noise.sources
+    mean_interval, n = 1 / noise.rate.total, Word(noise.n)
     for j in range(len(delays)):
         delays[j] = unit_interval(random_word(stream, j))
     for j in range(_HALF):  # Two at once, since each is a long chain of steps.
@@ -160,12 +138,93 @@ def _draw(noise: Noise, number: int, delays: Floats, targets: Indices, weights: 
         elapsed += delays[j]
         delays[j] = elapsed
         targets[j] = high_product(random_word(stream, NOISE_BLOCK + j), n)
-    for source in range(1, len(noise.source_weights)):
-        share_before, weight = noise.source_cdf[source - 1], noise.source_weights[source]
+    if not sources.are_uniform:
+        _aim(sources, stream, targets, weights)
+        return
+    for source in range(1, len(sources.weights)):
+        share_before, weight = sources.cdf[source - 1], sources.weights[source]
         for j in range(len(delays)):
-            earlier = weights[j] if source > 1 else noise.source_weights[0]
+            earlier = weights[j] if source > 1 else sources.weights[0]
             is_later = unit_interval(random_word(stream, 2 * NOISE_BLOCK + j)) > share_before
             weights[j] = weight if is_later else earlier
+
+
+@inline
+def _aim(sources: Sources, stream: Word, targets: Indices, weights: Floats) -> None:
+    """Each pulse gets its source, and then a target among those of the source."""
+    for j in range(len(targets)):
+        share = unit_interval(random_word(stream, 2 * NOISE_BLOCK + j))
+        source, span = 0, len(sources.cdf)
+        while span > 1:
+            half = span >> 1
+            source += half * (share > sources.cdf[unsigned(source + half - 1)])
+            span -= half
+        reach = sources.reach[unsigned(source)]
+        place = signed(high_product(random_word(stream, NOISE_BLOCK + j), Word(reach[SIZE])))
+        if reach[ALIASED] >= 0:
+            share = unit_interval(random_word(stream, 3 * NOISE_BLOCK + j))
+            slot = unsigned(reach[ALIASED] + place)
+            place = place if share < sources.kept_shares[slot] else signed(sources.aliases[slot])
+        if reach[LISTED] >= 0:
+            place = signed(sources.members[unsigned(reach[LISTED] + place)])
+        targets[j], weights[j] = reach[FIRST] + place, sources.weights[unsigned(source)]
+
+
+@methods
+class RateStage(NamedTuple):
+    """A Poisson train has no memory, so it may start afresh whenever a rate changes."""
+
+    def take_step(self, state: State) -> None:
+        noise, moved = state.noise, 0
+        take_steps(noise.sources.signals, state.clock.now)
+        for each in noise.sources.signals.moved:
+            moved |= each
+        if moved:
+            _weigh_sources(noise)
+            noise.block.start, noise.block.start_rest = state.clock.now, state.clock.now_rest
+            noise.block.next, noise.delays[NOISE_BLOCK - 1] = NOISE_BLOCK, 0.0
+
+
+@subroutine
+def _weigh_sources(noise: Noise) -> None:
+    sources, total, excites = noise.sources, 0.0, False
+    for source in range(len(sources.rates)):
+        signal = sources.reach[source, SIGNAL]
+        rate = sources.rates[source] * (sources.signals.levels[signal] if signal >= 0 else 1.0)
+        if rate > LEAST_RATE:
+            total += rate
+            excites |= sources.weights[source] > 0
+        sources.cdf[source] = total
+    for source in range(len(sources.rates)):
+        sources.cdf[source] /= total
+    noise.rate.total, noise.rate.excites = total, excites
+
+
+@kernel
+def weigh_sources(noise: Noise) -> None:
+    _weigh_sources(noise)
+
+
+@kernel
+def pair_up(shares: Floats, aliases: Indices) -> None:
+    """Walker's tables, from shares with a mean of 1. A full place tops up those that fall short."""
+    giver = seeker = taker = 0
+    for place in range(len(shares)):
+        aliases[place] = place
+    while True:
+        while giver < len(shares) and shares[giver] < 1:
+            giver += 1
+        if taker == seeker:
+            while seeker < len(shares) and shares[seeker] >= 1:
+                seeker += 1
+            taker = seeker
+        if giver == len(shares) or taker == len(shares):
+            return
+        aliases[taker] = giver
+        shares[giver] -= 1 - shares[taker]
+        seeker += taker == seeker
+        # A giver that now falls short, and that the search has passed, is topped up at once.
+        taker = giver if shares[giver] < 1 and giver < seeker else seeker
 
 
 @kernel

@@ -1,10 +1,10 @@
-"""Who receives a spike: rows of synapses that are stored, or generated anew at every spike."""
+"""Rows that are drawn anew at every spike, by Floyd's algorithm. They come only whole."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from .jit import (
+from ..jit import (
     Bytes,
     Floats,
     Indices,
@@ -14,54 +14,14 @@ from .jit import (
     Table,
     Word,
     inline,
-    interface,
-    kernel,
     methods,
     signed,
     subroutine,
 )
-from .numerics.intrinsics import high_product, prefetch
-from .numerics.random import random_word, skip, unit_interval
+from ..numerics.intrinsics import high_product, prefetch
+from ..numerics.random import random_word, skip, unit_interval
 
-_LINE, _FETCHED = 16, 1024  # Targets on a cache line, and those of a stored row to ask for at once.
 _DENSE = 8  # A row that takes more than one in so many of a group often draws a repeat.
-_NO_KEYS = np.zeros(1)
-
-
-@interface
-class Wiring(Protocol):
-    @property
-    def excites(self) -> bool:
-        """Whether any weight is positive."""
-
-    def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
-        """A sender's distinct targets, and their weights.
-
-        They are valid until the next call. The targets' `keys` may be prefetched, but are not read.
-        """
-
-    def row_length(self, sender: int) -> int: ...
-
-
-@methods
-class StoredWiring(NamedTuple):
-    """Compressed sparse rows. Rows with the same weights may share a stretch of `weights`."""
-
-    row_starts: Integers
-    targets: Indices
-    weight_starts: Integers
-    weights: Floats
-    excites: bool
-
-    def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
-        targets = self.targets[self.row_starts[sender] : self.row_starts[sender + 1]]
-        for line in range(0, min(len(targets), _FETCHED), _LINE):
-            prefetch(targets, line)
-        first = self.weight_starts[sender]
-        return targets, self.weights[first : first + len(targets)]
-
-    def row_length(self, sender: int) -> int:
-        return self.row_starts[sender + 1] - self.row_starts[sender]
 
 
 class LastDraw(Record):
@@ -84,6 +44,7 @@ class GeneratedWiring(NamedTuple):
     marks: Bytes  # Stamped at (target mod length) for each target of the current draw.
     no_repeats: Bytes  # A sender's bit is set once its draws have proved distinct.
     last: LastDraw
+    repeats: bool = False
 
     def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
         group, stream = _group_of(self, sender), random_word(self.stream, sender)
@@ -227,35 +188,3 @@ def _count_below(ascending: Floats, value: float) -> int:
     for slot in range(len(ascending)):
         count += ascending[slot] < value
     return count
-
-
-@kernel
-def measure_rows(wiring: Wiring, lengths: Integers) -> None:
-    for sender in range(len(lengths)):
-        lengths[sender] = wiring.row_length(sender)
-
-
-@kernel
-def count_rows(wiring: Wiring, out_degrees: Integers, in_degrees: Integers) -> None:
-    for sender in range(len(out_degrees)):
-        targets, _ = wiring.find_row(sender, _NO_KEYS)
-        out_degrees[sender] = len(targets)
-        for target in targets:
-            in_degrees[target] += 1
-
-
-@kernel
-def copy_rows(wiring: Wiring, row_starts: Integers, post: Integers, weight: Floats) -> None:
-    for sender in range(len(row_starts) - 1):
-        targets, weights = wiring.find_row(sender, _NO_KEYS)
-        for j in range(len(targets)):
-            post[row_starts[sender] + j], weight[row_starts[sender] + j] = targets[j], weights[j]
-
-
-@kernel
-def reverse_rows(wiring: Wiring, next_slots: Integers, reversed_targets: Indices) -> None:
-    """Store the graph with every arrow turned round. `next_slots` starts as its row starts."""
-    for sender in range(len(next_slots)):
-        for target in wiring.find_row(sender, _NO_KEYS)[0]:
-            reversed_targets[next_slots[target]] = sender
-            next_slots[target] += 1

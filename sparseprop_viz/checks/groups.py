@@ -1,0 +1,230 @@
+"""Named groups of neurons: values by group, and ways to choose neurons."""
+
+import difflib
+import operator
+from collections.abc import Callable, Iterable, Mapping
+from itertools import accumulate
+from numbers import Integral
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..kernels.jit import Integers
+from .memory import require_memory
+from .names import Names
+from .values import (
+    MOST_NEURONS,
+    check_indices,
+    check_length,
+    freeze,
+    numbers,
+    refusal,
+    whole_number,
+)
+
+Choosing = str | int | ArrayLike | Iterable[str | int | range]
+"""Indices, a range, a mask, or the names of neurons and groups."""
+
+
+def _for_each(operation: Callable[[Any, Any], Any]) -> Any:
+    return lambda self, other: {group: operation(value, other) for group, value in self.items()}
+
+
+class ByGroup(dict[str, Any]):
+    """A read-only dict, on which `*=` and its kin make a new one, as they do on a `FrozenArray`."""
+
+    __slots__ = ()
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("Values by group are read-only. Assign new ones, as in x |= {'E': 1}")
+
+    __setitem__ = __delitem__ = clear = pop = popitem = setdefault = update = _refuse
+    __add__, __sub__ = _for_each(operator.add), _for_each(operator.sub)
+    __mul__, __truediv__ = _for_each(operator.mul), _for_each(operator.truediv)
+
+    def __ior__(self, other: Any) -> Any:  # type: ignore[misc]
+        return self | other
+
+    def __reduce__(self) -> Any:
+        return ByGroup, (dict(self),)
+
+
+def by_group(name: str, value: Mapping[Any, Any], clean: Callable[[str, Any], Any]) -> ByGroup:
+    for group in value:
+        if not isinstance(group, str) or not group:
+            raise TypeError(refusal(f"each key of {name}", "the name of a group", group))
+    return ByGroup({str(group): clean(f"{name}[{group!r}]", v) for group, v in value.items()})
+
+
+def clean_sizes(name: str, value: Any) -> ByGroup:
+    """Ranges that follow one another, as `net.groups` has them, serve too."""
+    if not isinstance(value, Mapping) or not value:
+        raise TypeError(refusal(name, "a dict of sizes, such as {'E': 800, 'I': 200}", value))
+    sizes = by_group(
+        name, value, lambda at, v: whole_number(at, len(v) if isinstance(v, range) else v, 1)
+    )
+    for group, place in ranges_of(sizes).items():
+        if isinstance(value[group], range) and value[group] != place:
+            allowed = f"{place}, as the groups follow one another"
+            raise ValueError(refusal(f"{name}[{group!r}]", allowed, value[group]))
+    if (total := sum(sizes.values())) > MOST_NEURONS:
+        raise ValueError(refusal(f"the sum of {name}", f"at most {MOST_NEURONS:,}", total))
+    return sizes
+
+
+def clean_ranges(name: str, value: Any, n: int) -> dict[str, range]:
+    """From sizes or ranges that make up all n neurons, or from none."""
+    groups = ranges_of(clean_sizes(name, value)) if value else {}
+    if groups and (total := sum(map(len, groups.values()))) != n:
+        raise ValueError(refusal(f"the sum of {name}", f"n = {n:,}", total))
+    return groups
+
+
+def ranges_of(sizes: Mapping[str, int]) -> dict[str, range]:
+    ends = accumulate(sizes.values())
+    return {g: range(end - size, end) for (g, size), end in zip(sizes.items(), ends, strict=True)}
+
+
+def unknown(name: str, label: str, known: Iterable[str], what: str = "group") -> ValueError:
+    known = list(known)
+    if not known:
+        return ValueError(f"{name} names {label!r}, but there are no groups and no names")
+    likely = known if len(known) <= 12 else difflib.get_close_matches(label, known[:100_000])
+    hint = f" {'There are' if likely is known else 'Similar are'} {', '.join(map(repr, likely))}."
+    return ValueError(f"{name} names {label!r}, which is no {what}.{hint if likely else ''}")
+
+
+class Labels(tuple[str | int, ...]):
+    """A choice of neurons that has names in it."""
+
+    __slots__ = ()
+
+
+def clean_choice(name: str, value: Any) -> Any:
+    """One name, `Labels`, or an array of indices or of booleans."""
+    if isinstance(value, str | Labels):
+        return str(value) if isinstance(value, str) else value
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        value = [value]
+    if isinstance(value, range):
+        require_memory(16 * len(value), name)
+        value = np.arange(value.start, value.stop, value.step)
+    if not isinstance(value, Iterable) or isinstance(value, bytes | set | Mapping):
+        raise TypeError(refusal(name, "a list of indices, or of names of neurons or groups", value))
+    if getattr(getattr(value, "dtype", None), "kind", "O") in "OUT":
+        value = list(value)
+        if (kinds := set(map(type, value))) and range in kinds:
+            value = [i for item in value for i in (item if isinstance(item, range) else [item])]
+        if any(issubclass(kind, str) for kind in kinds):
+            return Labels(
+                str(item) if isinstance(item, str) else whole_number(f"{name}[{j}]", item)
+                for j, item in enumerate(value)
+            )
+        if kinds and kinds <= {bool, np.bool_}:
+            value = np.array(value)
+    if getattr(value, "dtype", None) == np.dtype(bool) and np.ndim(value) == 1:
+        return freeze(np.array(value))
+    return numbers(name, value, 0, MOST_NEURONS, whole=True)
+
+
+def optional_choice(name: str, value: Any) -> Any:
+    return None if value is None else clean_choice(name, value)
+
+
+def uses_names(value: Any) -> bool:
+    return isinstance(value, str | Labels | ByGroup)
+
+
+class Roster(NamedTuple):
+    """What a network calls its neurons."""
+
+    n: int
+    names: Names | None
+    groups: Mapping[str, range]
+
+    def stretches(self, name: str, choice: Any) -> tuple[Integers, Integers]:
+        """The first neuron and the number of neurons that each entry of a choice stands for."""
+        if not isinstance(choice, str | Labels):
+            if choice.dtype == bool:
+                check_length(name, choice, self.n, "neurons")
+                choice = np.flatnonzero(choice)
+            check_indices(name, choice, self.n)
+            return np.asarray(choice), np.ones(len(choice), np.int64)
+        labels = [choice] if isinstance(choice, str) else choice
+        are_groups = all(label in self.groups for label in labels)
+        known = {} if are_groups else {label: i for i, label in enumerate(self.names or ())}
+        found = np.ones((2, len(labels)), np.int64)
+        for j, label in enumerate(labels):
+            if not isinstance(label, str):
+                found[0, j] = min(label, MOST_NEURONS)
+            elif label in self.groups:
+                found[:, j] = self.groups[label].start, len(self.groups[label])
+            elif label in known:
+                found[0, j] = known[label]
+            else:
+                what = "neuron or group" if known else "group"
+                raise unknown(name, label, [*self.groups, *known], what)
+        check_indices(name, found[0], self.n)
+        return found[0], found[1]
+
+    def indices(self, name: str, choice: Any) -> Integers:
+        """In the order given, with any repeats."""
+        return expanded(*self.stretches(name, choice))
+
+    def distinct(self, name: str, choice: Any) -> Integers:
+        """In the order given, each once. None stands for all."""
+        if choice is None:
+            return np.arange(self.n)
+        chosen = self.indices(name, choice)
+        if np.all(chosen[1:] > chosen[:-1]):
+            return chosen
+        return chosen[np.sort(np.unique(chosen, return_index=True)[1])]
+
+    def only(self, name: str, chosen: Integers) -> "Roster":
+        """Of some distinct neurons. Their groups stay, unless that order mixes them."""
+        if not len(chosen):
+            raise ValueError(f"{name} must choose at least one neuron")
+        numbers = chosen.tolist()
+        names = Names(map(self.names.__getitem__ if self.names else str, numbers))
+        owners = np.searchsorted([own.stop for own in self.groups.values()], chosen, "right")
+        firsts = np.flatnonzero(np.diff(owners, prepend=-1))
+        if not self.groups or len(firsts) > len(np.unique(owners[firsts])):
+            return Roster(len(chosen), names, {})
+        labels, sizes = list(self.groups), np.diff(firsts, append=len(chosen)).tolist()
+        kept = {labels[owner]: size for owner, size in zip(owners[firsts], sizes, strict=True)}
+        return Roster(len(chosen), names, ranges_of(kept))
+
+    def each(self, name: str, value: Any, chosen: Integers | None = None) -> Any:
+        """One value, or one for each of the chosen neurons, or of all."""
+        if not isinstance(value, ByGroup):
+            if (
+                chosen is None
+                or np.ndim(value) == 0
+                or len(value) != self.n
+                or len(chosen) == self.n
+            ):
+                count = self.n if chosen is None else len(chosen)
+                check_length(name, value, count, "neurons" if chosen is None else "chosen neurons")
+                return value
+            return value[chosen]
+        require_memory(8 * self.n, f"{name} for each of {self.n:,} neurons")
+        values = np.full(self.n, np.nan)
+        for group, own in value.items():
+            if group not in self.groups:
+                raise unknown(name, group, self.groups)
+            place = self.groups[group]
+            check_length(f"{name}[{group!r}]", own, len(place), "neurons of that group")
+            values[place.start : place.stop] = own
+        if np.isnan(wanted := values if chosen is None else values[chosen]).any():
+            lacking = ", ".join(repr(group) for group in self.groups if group not in value) or "any"
+            raise ValueError(f"{name} needs a value for each group, and has none for {lacking}")
+        return freeze(wanted)
+
+
+def expanded(firsts: Integers, counts: Integers) -> Integers:
+    """The stretches, laid end to end."""
+    if (total := int(counts.sum())) == len(firsts):
+        return firsts
+    require_memory(24 * total, f"A list of {total:,} neurons")
+    return np.repeat(firsts - (np.cumsum(counts) - counts), counts) + np.arange(total)

@@ -1,0 +1,101 @@
+"""What reaches a network from outside: listed pulses, Poisson pulses, and currents.
+
+This is their state. The stages that act on it are compiled only for networks that have them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..clock import Instant
+from ..jit import Floats, Indices, Integers, IntegerTable, Record, Word, methods
+from .signals import Signals
+
+STRAY = -1  # The number of a listed pulse that comes from a spike, and not from the user.
+NOISE_BLOCK = 512
+
+
+class Cursor(Record):
+    next: int
+
+
+@methods
+class Schedule(NamedTuple):
+    """Listed pulses in the order of their times. A last time of +∞ ends the list."""
+
+    times: Floats
+    targets: Indices
+    weights: Floats
+    numbers: Integers  # Each pulse's place among all listed ones, as the user gave them.
+    cursor: Cursor
+
+    def next_time(self) -> float:
+        return self.times[self.cursor.next]
+
+
+class NoiseBlock(Record):
+    number: int  # How many blocks have been drawn.
+    start: float  # The instant from which this block's delays count.
+    start_rest: float
+    next: int
+
+
+class NoiseRate(Record):
+    total: float  # Of all sources, at present.
+    excites: bool
+
+
+FIRST, SIZE, LISTED, ALIASED, SIGNAL, SOURCE_COLUMNS = range(6)
+"""Of `Sources.reach`. The targets are SIZE neurons from FIRST on, or from LISTED on in `members`.
+If their rates differ, ALIASED points into Walker's tables. What a source does not have is −1."""
+
+
+class Sources(NamedTuple):
+    rates: Floats  # Of all its trains together. A signal multiplies it.
+    cdf: Floats  # The share of the total rate up to and including each source.
+    weights: Floats
+    reach: IntegerTable
+    members: Indices
+    kept_shares: Floats  # A drawn target keeps this share of its pulses, and passes on the rest.
+    aliases: Indices
+    are_uniform: bool  # Whether each reaches all neurons alike.
+    signals: Signals
+
+
+@methods
+class Noise(NamedTuple):
+    """All Poisson inputs to all neurons, merged into one train that is drawn a block at a time."""
+
+    stream: Word
+    n: int
+    sources: Sources
+    rate: NoiseRate
+    delays: Floats
+    targets: Indices
+    weights: Floats
+    block: NoiseBlock
+
+    def block_start(self) -> Instant:
+        return self.block.start, self.block.start_rest
+
+
+class Currents(NamedTuple):
+    """Those that vary in time. The neurons that the same ones reach form a *cohort*."""
+
+    signals: Signals
+    streams: Integers  # Of each signal that is white noise.
+    densities: Floats  # Its sigma/√interval, and 0 for other signals.
+    member_starts: Integers  # Of each cohort.
+    members: Indices  # Where all neurons share one drive, only the first.
+    feed_starts: Integers
+    feeds: Integers  # The signals of one cohort after another.
+    steady: Floats  # The drive without the signals: one value, or one for each neuron.
+    root_taus: Floats  # √τ
+    drives: Floats  # As they are at present.
+    scratch: Floats
+
+    @staticmethod
+    def none(signals: Signals) -> "Currents":
+        numbers, members, values = np.empty(0, np.int64), np.empty(0, np.uint32), np.empty(0)
+        cohorts = numbers, members, numbers, numbers
+        return Currents(signals, numbers, values, *cohorts, values, values, values, values)

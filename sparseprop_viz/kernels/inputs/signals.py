@@ -1,0 +1,66 @@
+"""Staircases in time. Where each stands follows from the number of steps that it has taken."""
+
+import math
+from typing import NamedTuple
+
+from ..clock import TIE
+from ..jit import Bytes, Floats, Integers, Record, Table, inline, kernel, subroutine
+
+INTERVAL, MEAN, AMPLITUDE, FREQUENCY, COLUMNS = range(5)  # Of `waves`.
+
+
+class Upcoming(Record):
+    time: float  # Of the first step that any signal has yet to take.
+
+
+class Signals(NamedTuple):
+    waves: Table  # A sine that is held for each interval. With an interval of 0, steps are listed.
+    starts: Integers  # Into `times` and `values`, where each list ends with a time of +∞.
+    times: Floats
+    values: Floats
+    taken: Integers
+    levels: Floats
+    moved: Bytes  # By the latest steps. A wave counts at every interval.
+    upcoming: Upcoming
+
+
+@subroutine
+def take_steps(signals: Signals, time: float) -> None:
+    """All that are due by then."""
+    until = time * (1 + TIE)
+    for signal in range(len(signals.taken)):
+        interval, taken = signals.waves[signal, INTERVAL], signals.taken[signal]
+        if interval > 0:
+            taken = max(taken, int(min(until / interval, 2.0**62)) - 1)
+        while _time_of(signals, signal, taken) <= until and taken < 2**62:
+            taken += 1
+        signals.moved[signal] = taken > signals.taken[signal]
+        signals.taken[signal] = taken
+    _find_levels(signals)
+
+
+@inline
+def _time_of(signals: Signals, signal: int, step: int) -> float:
+    interval = signals.waves[signal, INTERVAL]
+    return step * interval if interval > 0 else signals.times[signals.starts[signal] + step]
+
+
+@inline
+def _find_levels(signals: Signals) -> None:
+    signals.upcoming.time = math.inf
+    for signal in range(len(signals.taken)):
+        wave, taken, level = signals.waves[signal], signals.taken[signal], 0.0
+        if wave[INTERVAL] > 0:
+            turns = wave[FREQUENCY] * ((taken - 0.5) * wave[INTERVAL]) % 1.0
+            level = wave[MEAN] + wave[AMPLITUDE] * math.sin(2 * math.pi * turns)
+        else:
+            level = signals.values[signals.starts[signal] + taken - 1] if taken else 0.0
+            signals.moved[signal] &= level != signals.levels[signal]
+        signals.levels[signal] = level
+        signals.upcoming.time = min(signals.upcoming.time, _time_of(signals, signal, taken))
+
+
+@kernel
+def skip_to(signals: Signals, time: float) -> None:
+    """With a time before 0, they stay at the steps that `taken` gives."""
+    take_steps(signals, time)

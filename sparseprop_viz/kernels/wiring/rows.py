@@ -1,0 +1,89 @@
+"""Passes over all rows of a wiring."""
+
+import math
+
+import numpy as np
+
+from ..jit import Floats, Indices, Integers, Word, kernel, signed
+from ..numerics.intrinsics import high_product
+from ..numerics.random import random_word
+from . import Volleys, Wiring
+
+_NO_KEYS = np.zeros(1)
+
+
+@kernel
+def measure_rows(wiring: Wiring, lengths: Integers) -> None:
+    for sender in range(len(lengths)):
+        lengths[sender] = wiring.row_length(sender)
+
+
+@kernel
+def count_rows(wiring: Wiring, out_degrees: Integers, in_degrees: Integers) -> None:
+    for sender in range(len(out_degrees)):
+        targets, _ = wiring.find_row(sender, _NO_KEYS)
+        out_degrees[sender] = len(targets)
+        for target in targets:
+            in_degrees[target] += 1
+
+
+@kernel
+def copy_rows(wiring: Wiring, row_starts: Integers, post: Integers, weight: Floats) -> None:
+    for sender in range(len(row_starts) - 1):
+        targets, weights = wiring.find_row(sender, _NO_KEYS)
+        for j in range(len(targets)):
+            post[row_starts[sender] + j], weight[row_starts[sender] + j] = targets[j], weights[j]
+
+
+@kernel
+def reverse_rows(wiring: Wiring, next_slots: Integers, reversed_targets: Indices) -> None:
+    """Store the graph with every arrow turned round. `next_slots` starts as its row starts."""
+    for sender in range(len(next_slots)):
+        for target in wiring.find_row(sender, _NO_KEYS)[0]:
+            reversed_targets[next_slots[target]] = sender
+            next_slots[target] += 1
+
+
+@kernel
+def copy_delays(volleys: Volleys, bundles: int, row_starts: Integers, delays: Floats) -> None:
+    for sender in range(len(row_starts) - 1):
+        slot = row_starts[sender]
+        for bundle in range(bundles):
+            place, wait = volleys.depart(sender, bundle)
+            while wait < math.inf:
+                delay = volleys.locate(sender, place)[1]
+                targets, _weights, place, wait = volleys.find_volley(sender, place)
+                for _ in range(len(targets)):
+                    delays[slot] = delay
+                    slot += 1
+
+
+@kernel
+def has_places(volleys: Volleys, bundles: int, senders: Indices, places: Integers) -> bool:
+    """Whether each sender has a volley at its place."""
+    for slot in range(len(senders)):
+        sender, is_found = signed(senders[slot]), False
+        for bundle in range(bundles):
+            place, wait = volleys.depart(sender, bundle)
+            while wait < math.inf and place < places[slot]:
+                place, wait = volleys.find_volley(sender, place)[2:]
+            is_found |= wait < math.inf and place == places[slot]
+        if not is_found:
+            return False
+    return True
+
+
+@kernel
+def shuffle_rows(stream: Word, row_starts: Integers, targets: Indices) -> None:
+    for sender in range(len(row_starts) - 1):
+        first = row_starts[sender]
+        for slot in range(first + 1, row_starts[sender + 1]):
+            other = first + signed(high_product(random_word(stream, slot), Word(slot - first + 1)))
+            targets[slot], targets[other] = targets[other], targets[slot]
+
+
+@kernel
+def deal_synapses(stream: Word, first: int, end: int, lengths: Integers) -> None:
+    """Give each of these synapses to a uniformly drawn sender."""
+    for synapse in range(first, end):
+        lengths[high_product(random_word(stream, synapse), Word(len(lengths)))] += 1

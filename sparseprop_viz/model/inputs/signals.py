@@ -1,0 +1,72 @@
+"""Values that vary in time. They are staircases, and a run is exact for the staircase."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...checks.component import Component
+from ...checks.parameters import Numbers, Quantity
+from ...checks.signatures import documented
+from ...checks.values import check_length, refusal
+
+SHORTEST_INTERVAL = 1e-7
+
+
+def interval_parameter() -> Quantity:
+    return Quantity(
+        1e-4,
+        unit="s",
+        bounds=(SHORTEST_INTERVAL, 1e6),
+        softbounds=(1e-5, 1e-2),
+        label="Interval",
+        doc="How long each value is held.",
+    )
+
+
+class Signal(Component):
+    """A current or a rate over time, which counts from the network's time 0."""
+
+
+@documented
+class Steps(Signal):
+    """A signal that is 0 at first, and `values[i]` from `times[i]` on."""
+
+    times = Numbers(limits=(0, 1e12), unit="s", doc="When each step comes, in order.")
+    values = Numbers(unit="Hz?", doc="The value from then on.")
+
+    def __init__(self, *, times: ArrayLike, values: ArrayLike) -> None: ...
+
+    def _check(self) -> None:
+        check_length("values", self.values, len(self.times), "times")
+        for place in np.flatnonzero(np.diff(self.times) < 0)[:1]:
+            allowed = f"at least the {self.times[place]:g} s before it, as times must be sorted"
+            raise ValueError(refusal(f"times[{place + 1}]", allowed, self.times[place + 1]))
+
+
+@documented
+class Sine(Signal):
+    """mean + amplitude·sin(2π·frequency·t). Each interval holds the value at its middle."""
+
+    amplitude = Quantity(unit="Hz?", label="Amplitude", doc="From the mean to a peak.")
+    frequency = Quantity(
+        unit="Hz", bounds=(0, 1e9), softbounds=(0, 200), label="Frequency", doc="Cycles a second."
+    )
+    mean = Quantity(0.0, unit="Hz?", label="Mean", doc="The value about which it swings.")
+    interval = interval_parameter()
+
+    def __init__(
+        self, *, amplitude: float, frequency: float, mean: float = 0.0, interval: float = 1e-4
+    ) -> None: ...
+
+    def _check(self) -> None:
+        if self.frequency * self.interval > 0.5:
+            allowed = f"at most {0.5 / self.frequency:g} s, half a period of {self.frequency:g} Hz"
+            raise ValueError(refusal("interval", allowed, self.interval))
+
+
+def limits_of(signal: Any) -> tuple[float, float]:
+    """Bounds on its values."""
+    if isinstance(signal, Sine):
+        return signal.mean - abs(signal.amplitude), signal.mean + abs(signal.amplitude)
+    return float(signal.values.min(initial=0)), float(signal.values.max(initial=0))

@@ -1,0 +1,64 @@
+"""From listed synapses to stored rows."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...files.edges.edge_list import distinct_synapses, shared_or_each, summed_pairs
+from ...kernels.jit import Integers
+from ...kernels.wiring import VARIED, Wiring
+from ...kernels.wiring.stored import StoredVolleys, StoredWiring
+from .base import Graph, GraphKind, Routes, WeightLayout, rows_of_one_weight, starts_of
+
+
+class ListedGraph(Graph):
+    def kind(self) -> GraphKind:
+        return "staggered" if self._delay() == VARIED else "stored"
+
+    def sizes(self) -> Mapping[str, int]:
+        return self.synapses.groups or {}
+
+    def identity(self) -> tuple[Any, ...]:
+        return ListedGraph, self.synapses.n, self.synapses.pre, self.synapses.post
+
+    def count(self) -> float:
+        return len(self.synapses)
+
+    def weights(self) -> Any:
+        return self.synapses.weight if len(self.synapses) else []
+
+    def size_in_bytes(self) -> float:
+        return (72 if np.ndim(self.synapses.delay) else 48) * self.count() + 24 * self.synapses.n
+
+    def weight_layout(self, wiring: Wiring, delay: float) -> WeightLayout:
+        layout, edges = super().weight_layout(wiring, delay), self.synapses
+        if delay == VARIED:
+            return layout._replace(places=self._by_delay()[1])
+        pairs = edges.pre * edges.n + edges.post
+        if np.all(pairs[1:] > pairs[:-1]):
+            return layout
+        return layout._replace(places=np.unique(pairs, return_inverse=True)[1])
+
+    def routes(self) -> Routes:
+        edges, delay = self.synapses, self._delay()
+        weights = np.array(np.broadcast_to(edges.weight, len(edges)))
+        if delay != VARIED:
+            return Routes(self._rows(*summed_pairs(edges.n, edges.pre, edges.post, weights)), delay)
+        kept, places = self._by_delay()
+        rows = self._rows(edges.pre[kept], edges.post[kept], np.bincount(places, weights))
+        return Routes(rows, VARIED, StoredVolleys(rows, np.array(edges.delay[kept])))
+
+    def _delay(self) -> float:
+        delay = shared_or_each(self.synapses.delay)
+        return VARIED if np.ndim(delay) else delay
+
+    def _by_delay(self) -> tuple[Integers, Integers]:
+        return distinct_synapses(self.synapses.pre, self.synapses.delay, self.synapses.post)
+
+    def _rows(self, pre: Integers, post: Integers, weights: Any) -> StoredWiring:
+        n, targets = self.synapses.n, post.astype(np.uint32)
+        row_starts = starts_of(np.bincount(pre, minlength=n))
+        if len(weights) and weights.min() == weights.max():
+            return rows_of_one_weight(row_starts, targets, weights[:1], np.zeros(n, np.int64))
+        return StoredWiring(row_starts, targets, row_starts, weights, bool(np.any(weights > 0)))

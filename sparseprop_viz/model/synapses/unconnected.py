@@ -1,0 +1,45 @@
+"""Neurons on their own."""
+
+from typing import Any
+
+import numpy as np
+
+from ...checks.signatures import documented
+from .base import Graph, Routes, Synapses, graph_of, size_parameter
+from .random import generated
+
+
+@documented
+class Unconnected(Synapses):
+    """No synapses. A network that is given none gets this, sized by its neuron's arguments."""
+
+    n = size_parameter(1)
+
+    def __init__(self, *, n: int = 1) -> None: ...
+
+
+@graph_of.register(Unconnected)
+class _EmptyGraph(Graph):
+    def timing(self) -> Any:
+        return None
+
+    def longest_delay(self) -> float:
+        return 0.0
+
+    def identity(self) -> tuple[Any, ...]:
+        return Unconnected, self.synapses.n
+
+    def count(self) -> float:
+        return 0
+
+    def weights(self) -> Any:
+        return []
+
+    def size_in_bytes(self) -> float:
+        return 0
+
+    def routes(self) -> Routes:
+        return Routes(generated(np.uint64(0), [self.synapses.n], [[0]], [[0]], np.empty(0)), 0.0)
+
+    def smaller(self, n: int) -> Synapses:
+        return Unconnected(n=min(n, self.synapses.n))

@@ -1,0 +1,69 @@
+"""A colour for each named group, on figures that stay single HoloViews elements."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from ..checks.groups import Roster
+from ..model.spikes import Spikes, trusted_spikes
+from . import colours
+from .style import plain
+
+MOST_LINES = 16
+
+
+def coloured_groups(spikes: Spikes, label: str) -> dict[str, str]:
+    """None for a labelled figure, which gets one colour of its own."""
+    return colours.of_groups(spikes.groups) if len(spikes.groups) > 1 and not label else {}
+
+
+def lined_groups(spikes: Spikes, label: str) -> dict[str, Spikes]:
+    groups = coloured_groups(spikes, label)
+    return {name: _of_group(spikes, name) for name in groups} if len(groups) <= MOST_LINES else {}
+
+
+def _of_group(spikes: Spikes, name: str) -> Spikes:
+    """Unlike `select`, it makes no name for each neuron."""
+    own = spikes.groups[name]
+    is_own = (spikes.neurons >= own.start) & (spikes.neurons < own.stop)
+    times, neurons = spikes.times[is_own], spikes.neurons[is_own] - own.start
+    return trusted_spikes(times, neurons, spikes.start, spikes.stop, Roster(len(own), None, {}))
+
+
+def group_lines(names: Iterable[str], are_steps: bool = False) -> list[Callable[..., None]]:
+    """A hook that draws an element's further values, one for each group."""
+    shades = colours.of_groups(names)
+
+    def draw(plot: Any, element: Any) -> None:
+        x, drawn = element.dimension_values(0), plot.handles.setdefault("group_lines", {})
+        for place, (name, colour) in enumerate(shades.items()):
+            y = element.dimension_values(2 + place)
+            points = (np.repeat(element.edges, 2)[1:-1], np.repeat(y, 2)) if are_steps else (x, y)
+            if plot.renderer.backend == "matplotlib":
+                if name not in drawn:
+                    (drawn[name],) = plot.handles["axis"].plot([], [], color=colour, linewidth=1)
+                drawn[name].set_data(*points)
+            else:
+                if name not in drawn:
+                    drawn[name] = plot.state.line(*points, color=colour, legend_label=name)
+                drawn[name].data_source.data = dict(zip("xy", points, strict=True))
+        if plot.renderer.backend == "matplotlib":
+            key_for(shades)(plot, element)
+        else:
+            plot.state.legend.update(orientation="horizontal", padding=2, background_fill_alpha=0.8)
+
+    return [draw] if shades else []
+
+
+def key_for(shades: dict[str, str]) -> Callable[..., None]:
+    """A hook for matplotlib, where HoloViews makes a legend only of overlays."""
+
+    def draw(plot: Any, _: Any) -> None:
+        from matplotlib.patches import Patch
+
+        patches = [Patch(color=colour) for colour in shades.values()]
+        place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
+        plot.handles["axis"].legend(patches, list(map(plain, shades)), **place)
+
+    return draw

@@ -1,0 +1,124 @@
+"""Figures of single neurons: their voltages, and their curves."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..analysis.curves import firing_rates, phase_transition, require_one_kind
+from ..checks.groups import Choosing, clean_choice
+from ..checks.values import LARGEST_VOLTAGE, number, numbers, refusal
+from ..model.neurons.base import Neuron, equation_of
+from ..model.spikes import Spikes
+from ..network import Network
+from ..simulation.recipe import Recipe
+from . import colours
+from .results import chosen_part
+from .style import NARROW, RATE, TIME, TURNS, WIDE, hv, line, styled
+
+_MOST_TRACES = 20
+
+
+def voltages(
+    net: Network,
+    spikes: Spikes | None = None,
+    *,
+    neurons: Choosing | None = None,
+    start: float | None = None,
+    stop: float | None = None,
+) -> Any:
+    """The voltages that `net.trace` has sampled, with the threshold, and a stroke at each spike.
+
+    A voltage that runs off to infinity is cut off near its usual range.
+    """
+    if not isinstance(net, Network):
+        raise TypeError(refusal("net", "a Network", net))
+    recipe, traces = Recipe.of(net), net.traces
+    chosen = _traced(recipe, traces.neurons, neurons)
+    first = -np.inf if start is None else number("start", start, unit="s")
+    last = np.inf if stop is None else number("stop", stop, first, unit="s")
+    inside = (traces.times >= first) & (traces.times <= last)
+    if not inside.any():
+        raise ValueError("There is no sample in this time. Call net.trace, and then net.advance")
+    times, (reset, threshold) = traces.times[inside], recipe.equation.limits()
+    low, high = (float(np.mean(limit)) for limit in recipe.equation.start_range())
+    floor = low - (high - low) if np.isinf(reset).any() else -np.inf
+    ceilings = np.broadcast_to(np.where(np.isinf(threshold), 2 * high - low, threshold), net.n)
+    fired = None if spikes is None else chosen_part(spikes, None, None, None)
+
+    layers, value = [], hv.Dimension("voltage")
+    for neuron, colour in zip(chosen, _shades(recipe, chosen), strict=True):
+        own, top = traces.voltages[inside, np.argmax(traces.neurons == neuron)], ceilings[neuron]
+        name = recipe.roster.names[neuron] if recipe.roster.names else f"neuron {neuron}"
+        curve = hv.Curve((times, np.clip(own, floor, top)), TIME, value, label=name)
+        layers.append(line(curve, WIDE, name, color=colour))
+        if fired is not None:
+            at = fired.times[(fired.neurons == neuron) & (fired.times >= times[0])]
+            at = at[at <= times[-1]]
+            heights = np.tile([top, top + 0.3 * (high - low), np.nan], len(at))
+            layers.append(
+                line(hv.Curve((np.repeat(at, 3), heights), TIME, value), WIDE, "", color=colour)
+            )
+    finite = np.broadcast_to(threshold, net.n)[chosen]
+    for level in np.unique(finite[np.isfinite(finite)]):
+        mark = hv.Curve((times[[0, -1]], [level, level]), TIME, value, label="threshold")
+        dashed = {"line_dash": "dashed", "line_width": 1}, {"linestyle": "--", "linewidth": 0.8}
+        layers.append(styled(mark, WIDE, *dashed, color=colours.GREY))
+    return styled(hv.Overlay(layers), WIDE, legend_position="right")
+
+
+def _traced(recipe: Recipe, traced: Any, neurons: Any) -> Any:
+    if not len(traced):
+        raise ValueError("No neuron is traced. Call net.trace(neurons=...) before net.advance")
+    chosen = recipe.roster.distinct("neurons", traced)
+    if neurons is not None:
+        wanted = recipe.roster.distinct("neurons", clean_choice("neurons", neurons))
+        if not len(chosen := wanted[np.isin(wanted, traced)]):
+            raise ValueError(refusal("neurons", "among those that are traced", neurons))
+    if len(chosen) > _MOST_TRACES:
+        raise ValueError(f"Choose at most {_MOST_TRACES} neurons to draw, not {len(chosen):,}")
+    return chosen
+
+
+def _shades(recipe: Recipe, chosen: Any) -> list[str]:
+    """Their groups' colours, if that tells the neurons apart."""
+    groups = recipe.roster.groups
+    shades = colours.of_groups(groups)
+    own = [shades[name] for neuron in chosen for name in groups if int(neuron) in groups[name]]
+    if len(set(own)) == len(chosen):
+        return own
+    return (
+        [colours.INK] if len(chosen) == 1 else [TURNS[j % len(TURNS)] for j in range(len(chosen))]
+    )
+
+
+def fi_curve(
+    *,
+    neuron: Neuron,
+    drives: ArrayLike | None = None,
+    sigma: float = 0.0,
+    seconds: float = 1.0,
+    label: str = "",
+) -> Any:
+    """The rate of a lone neuron against its drive, by default around the rheobase.
+
+    It is exact, unless there is `WhiteNoise` of this `sigma`. Then 20 neurons run for so many
+    `seconds` at each drive.
+    """
+    require_one_kind(neuron, "f–I curve")
+    equation, sigma = equation_of(neuron), number("sigma", sigma, 0)
+    if drives is None:
+        shares = np.linspace(-0.5, 1, 31) if sigma else np.r_[-0.5, np.linspace(0, 1, 200) ** 3]
+        drives = equation.rheobase() + equation.span() * shares
+    drives = numbers("drives", drives, -LARGEST_VOLTAGE, LARGEST_VOLTAGE)
+    rates = firing_rates(neuron, drives, sigma, number("seconds", seconds, 1e-6, 1e6, "s"))
+    return line(hv.Curve((np.array(drives), rates), "drive", RATE, label=label), NARROW, label)
+
+
+def ptc(*, neuron: Neuron, weight: float, ptc: Any = "auto", label: str = "") -> Any:
+    """The phase just after a pulse of this weight, against the phase just before it."""
+    before = np.linspace(0, 1, 501)
+    after = phase_transition(neuron=neuron, weight=weight, phases=before, ptc=ptc)
+    return line(
+        hv.Curve((before, after), "phase before", "phase after", label=label), NARROW, label
+    )

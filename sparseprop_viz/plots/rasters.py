@@ -1,0 +1,112 @@
+"""A dot for each spike, in a figure whose size does not depend on their number."""
+
+import math
+from typing import Any
+
+import numpy as np
+from bokeh.models import ColumnDataSource, CustomJSTickFormatter
+
+from ..checks.groups import Choosing
+from ..checks.names import Names, shortened
+from ..checks.values import whole_number
+from ..model.spikes import Spikes
+from .groups import coloured_groups, key_for
+from .results import chosen_part
+from .style import TIME, WIDE, colour_for, hv, plain, styled
+from .ticks import NAME_OF_TICK, tick_names
+
+
+def raster(
+    spikes: Spikes,
+    *,
+    neurons: Choosing | None = None,
+    start: float | None = None,
+    stop: float | None = None,
+    points: int = 20_000,
+    dynamic: bool = True,
+    label: str = "",
+) -> Any:
+    """A dot for each spike.
+
+    Beyond `points` spikes, it is a `DynamicMap` that draws only every so many neurons, and the rest
+    as you zoom in. With `dynamic=False` it is always a plain `Scatter` of all the spikes.
+    """
+    spikes, points = chosen_part(spikes, neurons, start, stop), whole_number("points", points, 100)
+    points = points if dynamic else max(points, len(spikes))
+    names, shades = spikes.names and np.array(spikes.names, object), coloured_groups(spikes, label)
+    ends, groups = [own.stop for own in spikes.groups.values()], np.array(list(shades), object)
+    of_bokeh = _named_axis(spikes) if spikes.names else {"yformatter": "%d"}
+    of_matplotlib: dict[str, Any] = {"hooks": [_whole_ticks(spikes.names)], "linewidth": 0}
+    colour = {"color": "group", "cmap": shades} if shades else {"color": colour_for(label)}
+    if shades:
+        of_bokeh["legend_position"] = "right"
+        of_matplotlib["hooks"].append(key_for(shades))
+        of_matplotlib["show_legend"] = False
+
+    def draw(x_range: Any = None, y_range: Any = None) -> Any:
+        times, rows, stride = _in_view(spikes, x_range, y_range, points)
+        columns = {"neuron": rows} | ({} if names is None else {"name": names[rows]})
+        columns |= {"group": groups[np.searchsorted(ends, rows, "right")]} if shades else {}
+        dots = hv.Scatter((times, *columns.values()), TIME, list(columns), label=label)
+        dots = dots.redim.range(
+            time=(spikes.start, max(spikes.stop, spikes.start + 1e-9)),
+            neuron=(-0.5, spikes.n - 0.5),
+        )
+        title = f"{label} (1 in {stride:,} drawn; zoom for more)".strip() if stride > 1 else label
+        size = 2 if len(times) > 2000 else 4
+        area = {"s": size**2 / 2}
+        return styled(
+            dots, WIDE, of_bokeh | {"size": size}, of_matplotlib | area, title=title, **colour
+        )
+
+    return draw() if len(spikes) <= points else hv.DynamicMap(draw, streams=[hv.streams.RangeXY()])
+
+
+def _whole_ticks(names: Names | None) -> Any:
+    def name_at(row: float, _: Any) -> str:
+        return plain(shortened(names[int(row)], 16)) if names and 0 <= row < len(names) else ""
+
+    def label_ticks(plot: Any, _: Any) -> None:
+        from matplotlib.ticker import MaxNLocator
+
+        axis = plot.handles["axis"].yaxis
+        axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        axis.set_major_formatter(name_at if names else "{x:.0f}")
+
+    return label_ticks
+
+
+def _named_axis(spikes: Spikes) -> dict[str, Any]:
+    table = tick_names(spikes.names or Names(), 20_000)
+
+    def label_ticks(plot: Any, _: Any) -> None:
+        """A hook, since a Bokeh model can be in only one document."""
+        axis = plot.handles["yaxis"]
+        if not isinstance(axis.formatter, CustomJSTickFormatter):
+            code, source = f'return {NAME_OF_TICK} ?? ""', ColumnDataSource(table)
+            axis.formatter = CustomJSTickFormatter(args={"names": source}, code=code)
+            axis.ticker.update(min_interval=1, desired_num_ticks=12, num_minor_ticks=0)
+
+    return {"hooks": [label_ticks], "tools": ["hover"]}
+
+
+def _in_view(spikes: Spikes, x_range: Any, y_range: Any, points: int) -> tuple[Any, Any, int]:
+    start, stop = x_range or (-math.inf, math.inf)
+    part = slice(np.searchsorted(spikes.times, start), np.searchsorted(spikes.times, stop, "right"))
+    times, neurons = spikes.times[part], spikes.neurons[part]
+    low, high = (
+        max(math.ceil((y_range or (0,))[0]), 0),
+        min((y_range or (0, math.inf))[1], spikes.n - 1),
+    )
+    if low > 0 or high < spikes.n - 1:
+        inside = np.flatnonzero((neurons >= low) & (neurons <= high))
+        times, neurons = times[inside], neurons[inside]
+    stride = max(math.ceil(len(times) / points), 1)
+    by_neuron = min(stride, max(int(high - low) // 50, 1))  # Few neurons lose spikes instead.
+    if by_neuron > 1:
+        kept = np.flatnonzero(neurons % by_neuron == 0)
+        times, neurons = times[kept], neurons[kept]
+    if len(times) > points:
+        kept = np.sort(np.random.default_rng(0).choice(len(times), points, replace=False))
+        times, neurons = times[kept], neurons[kept]
+    return times, neurons, stride

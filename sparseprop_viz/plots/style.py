@@ -1,0 +1,51 @@
+"""One look, through Bokeh and through matplotlib."""
+
+from contextlib import suppress
+from importlib import import_module
+from typing import Any
+
+import holoviews as hv
+
+from . import colours
+
+TIME, RATE = hv.Dimension("time", unit="s"), hv.Dimension("rate", unit="Hz")
+WIDE, LOW, NARROW = (640, 280), (640, 200), (380, 280)
+TURNS = [colours.BLUE, colours.ORANGE, colours.GREEN, colours.PURPLE, colours.VERMILION]
+
+if "bokeh" not in hv.Store.renderers:
+    current = hv.Store.current_backend if hv.Store.renderers else "bokeh"
+    hv.extension("bokeh", inline=True, logo=False)
+    hv.Store.set_current_backend(current)
+with suppress(ImportError):  # Options can be given only to a backend that is loaded.
+    import_module("holoviews.plotting.mpl")
+
+
+def colour_for(label: str) -> Any:
+    """Labelled figures are meant to be overlaid, so they take turns at the colours."""
+    return hv.Cycle(TURNS) if label else colours.INK
+
+
+def styled(
+    element: Any,
+    size: tuple[int, int],
+    bokeh: dict[str, Any] | None = None,
+    matplotlib: dict[str, Any] | None = None,
+    **shared: Any,
+) -> Any:
+    width, height = size
+    element = element.opts(backend="bokeh", width=width, height=height, **shared | (bokeh or {}))
+    if "matplotlib" in hv.Store.renderers:
+        shape = {"aspect": width / height, "fig_inches": width / 96}
+        element = element.opts(backend="matplotlib", **shape | shared | (matplotlib or {}))
+    return element
+
+
+def line(element: Any, size: tuple[int, int], label: str, hooks: Any = (), **options: Any) -> Any:
+    more = {"hooks": list(hooks)} if hooks else {}
+    thin = {"linewidth": 1.2}
+    return styled(element, size, None, thin, **{"color": colour_for(label)} | more | options)
+
+
+def plain(text: str) -> str:
+    """matplotlib would take dollars for a formula."""
+    return text.replace("$", r"\$")

@@ -1,0 +1,35 @@
+"""Whether a network's parts fit together, and into memory. No kernel runs for this."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..checks.memory import require_memory
+from ..checks.values import refusal
+from .inputs.currents import check_extremes
+from .inputs.noise import targets_and_rates
+from .recipe import Recipe
+
+
+def check_network(recipe: Recipe) -> None:
+    require_memory(recipe.size_in_bytes(), f"A network of n = {recipe.n:,}")
+    if recipe.tables is None and not recipe.equation.has_closed_form:
+        recipe.equation.field()
+    require_memory(48 * len(recipe.pulses.times), "The list of pulses")
+    for source in recipe.poisson:
+        targets_and_rates(source, recipe.roster)
+    if recipe.varying:
+        check_extremes(recipe)
+    if recipe.v0 is not None:
+        check_voltages(recipe, "v0", recipe.start_voltages)
+
+
+def check_voltages(recipe: Recipe, name: str, voltages: Any) -> None:
+    reset, threshold = recipe.equation.limits()
+    lowest = recipe.tables.lowest_voltages() if recipe.tables else -math.inf
+    good = (np.abs(voltages) <= 1e100) | (voltages == reset) | (voltages == threshold)
+    if not np.all(good := good & (voltages >= lowest)):
+        value = np.broadcast_to(voltages, np.shape(good)).flat[np.argmin(good)]
+        allowed = f"a voltage that {type(recipe.neuron).__name__} neurons can have"
+        raise ValueError(refusal(name, allowed, value))

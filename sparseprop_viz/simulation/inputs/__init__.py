@@ -1,0 +1,1 @@
+"""From a network's inputs to the kernels' state."""

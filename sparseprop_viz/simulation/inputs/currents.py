@@ -1,0 +1,103 @@
+"""Currents that vary in time, with their neurons sorted into cohorts."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...checks.component import replaced
+from ...kernels.candidates import Candidates
+from ...kernels.inputs import Currents
+from ...kernels.inputs.currents import drive_all
+from ...kernels.inputs.signals import INTERVAL
+from ...kernels.jit import Integers
+from ...kernels.neurons import CHUNK, RESTING, integrated
+from ...kernels.neurons.lif_traits import Stepping
+from ...model.inputs.currents import WhiteNoise
+from ...model.inputs.signals import limits_of
+from ...model.neurons.base import column
+from ...model.seeds import Purpose, stream
+from ...model.synapses.base import starts_of
+from ..recipe import Recipe
+from .signals import signals_at
+
+_STRONGEST_DRAW = 9  # Deviations.
+
+
+def currents_from(recipe: Recipe, neurons: Any, time: float) -> Currents:
+    if not (given := recipe.varying):
+        return Currents.none(signals_at([], time))
+    neuron = recipe.equation.neuron
+    if isinstance(getattr(neurons, "traits", None), Stepping):
+        n, targets = 1, [np.zeros(1, np.int64)] * len(given)
+    else:
+        n, targets = recipe.n, targets_of(recipe)
+    cohorts, feeds = _cohorts(n, targets)
+    order = np.argsort(cohorts, kind="stable")[np.count_nonzero(cohorts < 0) :]
+    noises = [j for j, item in enumerate(given) if isinstance(item, WhiteNoise)]
+    streams, densities = np.zeros(len(given), np.uint64), np.zeros(len(given))
+    for number, j in enumerate(noises):
+        streams[j] = stream(recipe.seed, Purpose.WHITE_NOISE, number)
+        densities[j] = given[j].sigma / math.sqrt(given[j].interval)
+    signals = [item.interval if isinstance(item, WhiteNoise) else item.value for item in given]
+    currents = Currents(
+        signals=signals_at(signals, time),
+        streams=streams.view(np.int64),
+        densities=densities,
+        member_starts=starts_of(np.bincount(cohorts[order], minlength=len(feeds))),
+        members=order.astype(np.uint32),
+        feed_starts=starts_of([len(each) for each in feeds]),
+        feeds=np.array([signal for each in feeds for signal in each], np.int64),
+        steady=column(neuron.drive),
+        root_taus=np.sqrt(column(neuron.tau)),
+        drives=np.zeros(n) + neuron.drive,
+        scratch=np.empty(2 * CHUNK),
+    )
+    if isinstance(flow := getattr(neurons, "flow", None), integrated.IntegratedFlow):
+        sight = np.full(n, np.inf)
+        for chosen, interval in zip(targets, currents.signals.waves[:, INTERVAL], strict=True):
+            sight[chosen] = np.minimum(sight[chosen], 1.5 * interval or np.inf)
+        flow.cells[:, integrated.SIGHT] = sight / neuron.tau
+    return currents
+
+
+def drive(neurons: Any, currents: Currents) -> None:
+    """Give neurons their present drives. Their keys are to be set afterwards."""
+    if len(currents.members):
+        neurons.keys[:] = RESTING
+        drive_all(currents, neurons, Candidates.empty(1))
+
+
+def targets_of(recipe: Recipe) -> list[Integers]:
+    return [recipe.roster.distinct(f"{type(item).__name__}.to", item.to) for item in recipe.varying]
+
+
+def check_extremes(recipe: Recipe) -> None:
+    """Refuse currents that would carry a drive to where it could not be set."""
+    neuron = recipe.equation.neuron
+    extremes = np.zeros((2, recipe.n)) + neuron.drive
+    for item, chosen in zip(recipe.varying, targets_of(recipe), strict=True):
+        if isinstance(item, WhiteNoise):
+            reach = _STRONGEST_DRAW * item.sigma * math.sqrt(np.max(neuron.tau) / item.interval)
+            extremes[:, chosen] += [[-reach], [reach]]
+        else:
+            extremes[:, chosen] += np.reshape(limits_of(item.value), (2, 1))
+    try:
+        for extreme in extremes:
+            replaced(neuron, drive=extreme)
+    except ValueError as error:
+        raise ValueError(f"The currents are too strong: with them, {error}") from None
+
+
+def _cohorts(n: int, targets: list[Integers]) -> tuple[Integers, list[tuple[int, ...]]]:
+    """Each neuron's cohort, or −1 if no signal reaches it, and each cohort's signals."""
+    labels = np.zeros(n, np.int64)
+    feeds: list[tuple[int, ...]] = [()]
+    for signal, chosen in enumerate(targets):
+        is_split = np.bincount(labels[chosen], minlength=len(feeds)) > 0
+        labels[chosen] = (len(feeds) + np.cumsum(is_split) - 1)[labels[chosen]]
+        feeds += [(*feeds[label], signal) for label in np.flatnonzero(is_split)]
+    is_used = np.bincount(labels, minlength=len(feeds)) > 0
+    is_used[0] = False
+    numbers = np.where(is_used, np.cumsum(is_used) - 1, -1)
+    return numbers[labels], [feeds[label] for label in np.flatnonzero(is_used)]
