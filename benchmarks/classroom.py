@@ -1,12 +1,13 @@
-"""A class on loopback: one Chromium and many light clients, each of which keeps changing the drive.
+"""A class on loopback: one Chromium and many light clients, each of which keeps changing a control.
 
-python -m benchmarks.classroom [--viewers 30] [--seconds 300] [--rounds 3] [--heavy 0]
+python -m benchmarks.classroom [--viewers 30] [--seconds 300] [--rounds 3] [--heavy 0] [--gallery]
 """
 
 import argparse
 import asyncio
 import time
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 import psutil
@@ -21,23 +22,29 @@ SECONDS_BETWEEN_CHANGES = 10
 SECONDS_TO_BE_FORGOTTEN = 36
 
 
-async def student(client: LightClient, seconds: float, seed: int) -> tuple[float, list[float]]:
+async def student(client: LightClient, options: argparse.Namespace, seed: int) -> Any:
     """Frames per second, and the time that each change took."""
     rng, began, frames, delays = np.random.default_rng(seed), time.monotonic(), client.frames, []
+    seconds, span = options.seconds, (0.1, 0.9) if options.gallery else (0.001, 0.003)
     while (left := began + seconds - time.monotonic()) > 0:
         await asyncio.sleep(min(rng.uniform(0, 2 * SECONDS_BETWEEN_CHANGES), left))
         if time.monotonic() < began + seconds:
-            delays.append(await client.set_drive(round(rng.uniform(0.001, 0.003), 7)))
+            delays.append(await client.enter(round(rng.uniform(*span), 7)))
     return (client.frames - frames) / (time.monotonic() - began), delays
 
 
 async def light_viewers(link: str, options: argparse.Namespace) -> list[tuple[float, list[float]]]:
-    clients = [LightClient() for _ in range(options.viewers - 1)]
+    control, gaps = "place" if options.gallery else "drive", []
+    clients = [LightClient(control) for _ in range(options.viewers - 1)]
     for number, client in enumerate(clients):
+        clients[0].longest_gap = 0.0
         await client.join(link + (HEAVY if number < options.heavy else ""))
+        await asyncio.sleep(0.3)
+        gaps.append(clients[0].longest_gap)
+    print(f"longest gap in a viewer's frames while another joins: median {np.median(gaps):.2f} s")
     await asyncio.sleep(2)
     ordinary = enumerate(clients[options.heavy :])
-    results = await asyncio.gather(*(student(c, options.seconds, seed) for seed, c in ordinary))
+    results = await asyncio.gather(*(student(c, options, seed) for seed, c in ordinary))
     for client in clients:
         client.leave()
     return results
@@ -74,11 +81,13 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=300)
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--heavy", type=int, default=0, help="viewers that run a million flat out")
+    parser.add_argument("--gallery", action="store_true", help="its bump, for the live page")
     options = parser.parse_args()
     with dashboard("--classroom", "--host", "127.0.0.1") as server, sync_playwright() as playwright:
         tab = Tab(launch_chromium(playwright), full_speed=True)
+        link = server.url.replace("/?", "/gallery?") if options.gallery else server.url
         for _ in range(options.rounds):
-            one_round(tab, server.url, psutil.Process(server.process.pid), options)
+            one_round(tab, link, psutil.Process(server.process.pid), options)
         if "Traceback" in server.output():
             raise SystemExit(server.output())
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import math
 import re
 import time
 from collections.abc import Iterator
@@ -21,8 +22,9 @@ def _models(tree: Any) -> Iterator[dict[str, Any]]:
 
 
 class LightClient:
-    def __init__(self) -> None:
-        self.frames, self._query = 0, ""
+    def __init__(self, control: str = "drive") -> None:
+        self.frames, self._control, self._query = 0, control, ""
+        self.longest_gap, self._heard_at = 0.0, math.inf  # Between two frames.
         self._frame_socket: Any = None
         self._ticket = None
         self._tasks: list[asyncio.Task[None]] = []
@@ -33,7 +35,7 @@ class LightClient:
         token = re.search(r'"token":\s*"([^"]+)"', page.body.decode())[1]
         cookie = {"Cookie": page.headers["Set-Cookie"].split(";")[0]}
         self._server = f"ws://{urlsplit(link).netloc}"
-        request = HTTPRequest(f"{self._server}/ws", headers=cookie)
+        request = HTTPRequest(f"{self._server}{urlsplit(link).path.rstrip('/')}/ws", headers=cookie)
         self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
         await self._receive()
         self._send("PULL-DOC-REQ", {})
@@ -41,18 +43,19 @@ class LightClient:
             pass
         models = list(_models(content["doc"]))
         self._link = next(m["id"] for m in models if m["attributes"].get("name") == "frames")
-        box = next(m for m in models if "field-drive" in m["attributes"].get("css_classes", ()))
-        self._drive = box["attributes"]["data"]["id"]
+        field = f"field-{self._control}"
+        box = next(m for m in models if field in m["attributes"].get("css_classes", ()))
+        self._box = box["attributes"]["data"]["id"]
         ready = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
         self._patch(kind="MessageSent", msg_type="bokeh_event", msg_data=ready)
         self._set(self._link, "loads", 1)
         self._tasks.append(asyncio.create_task(self._watch()))
 
-    async def set_drive(self, drive: float) -> float:
+    async def enter(self, value: float) -> float:
         """Returns the seconds until a frame of the changed network arrived."""
-        began, self._query = time.perf_counter(), f"drive={drive}"
+        began, self._query = time.perf_counter(), f"{self._control}={value}"
         self._answered.clear()
-        self._set(self._drive, "value", str(drive))
+        self._set(self._box, "value", str(value))
         await asyncio.wait_for(self._answered.wait(), 30)
         return time.perf_counter() - began
 
@@ -82,6 +85,8 @@ class LightClient:
     def _note(self, text: str | bytes) -> dict[str, Any]:
         header = json.loads(text)
         self.frames += 1
+        self.longest_gap = max(self.longest_gap, time.monotonic() - self._heard_at)
+        self._heard_at = time.monotonic()
         if self._query in (header["query"] or "").split("&"):
             self._answered.set()
         return header

@@ -7,6 +7,7 @@ from .analysis.curves import phase_transition
 from .analysis.scaling import measure_scaling
 from .analysis.twins import compare_ptc
 from .experiments import presets
+from .experiments.base import Experiment
 from .learning import datasets, losses
 from .learning.descent import train
 from .model.inputs.currents import Current, WhiteNoise
@@ -30,6 +31,7 @@ from .sweeps.sweep import sweep
 
 if TYPE_CHECKING:
     from . import plots as plots
+    from .experiments import gallery as gallery
     from .learning.classifier import SpikingClassifier
 
 __version__ = "0.1.0"
@@ -43,6 +45,7 @@ __all__ = [
     "Current",
     "Edges",
     "ErdosRenyi",
+    "Experiment",
     "FixedInDegree",
     "FixedOutDegree",
     "IntegrateAndFire",
@@ -76,10 +79,12 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name == "plots":
         return import_module(".plots", __name__)
+    if name == "gallery":
+        return import_module(".experiments.gallery", __name__)
     if name == "SpikingClassifier":
         return import_module(".learning.classifier", __name__).SpikingClassifier
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__", "plots"]
+    return [*__all__, "__version__", "gallery", "plots"]

@@ -11,6 +11,20 @@ _COMMANDS = {"serve": serve, "run": run, "sweep": sweep, "lessons": lessons}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):  # Help and messages hold Greek letters.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        options = _parsed(list(sys.argv[1:] if arguments is None else arguments))
+        return int(_COMMANDS[options.command].execute(options))
+    except (ValueError, MemoryError, OSError, ModuleNotFoundError) as error:
+        print(f"sparseprop-viz: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+
+
+def _parsed(arguments: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="sparseprop-viz", description="Exact simulation of sparse spiking networks."
     )
@@ -18,17 +32,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(dest="command", required=True)
     for name, module in _COMMANDS.items():
         summary = module.__doc__
-        module.add_arguments(
-            commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        )
-    for stream in (sys.stdout, sys.stderr):  # Help and messages hold Greek letters.
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
-    options = parser.parse_args(arguments)
-    try:
-        return int(_COMMANDS[options.command].execute(options))
-    except (ValueError, MemoryError, OSError, ModuleNotFoundError) as error:
-        print(f"sparseprop-viz: {error}", file=sys.stderr)
-        return 1
-    except KeyboardInterrupt:
-        return 130
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        module.add_arguments(command, arguments[1:] if arguments[:1] == [name] else [])
+    return parser.parse_args(arguments)

@@ -2,9 +2,9 @@
 
 import copy
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from .checks.groups import Choosing, by_group
 from .checks.parameters import Choice, Count, Custom, seed_parameter
 from .checks.signatures import PerNeuron, documented
 from .checks.values import is_many, number, numbers, refusal, whole_number
-from .files.archive import read_archive, write_archive
+from .files.archive import Refused, read_archive, write_archive
 from .files.atomic import FilePath, as_path
 from .kernels.jit import Floats
 from .model.inputs.base import Input
@@ -262,7 +262,11 @@ class Network(Component):
             return read_probe(simulation_of(self).state.probe)
 
     def explore(self) -> Any:
-        """Live plots and controls for a notebook, tied both ways to this network."""
+        """Live plots and controls, tied both ways to this network, for a notebook or `panel serve`.
+
+        Its parts `controls`, `raster`, `rate`, `voltages`, `histograms` and `engine` go into any
+        Panel layout. `stream` is a HoloViews `Pipe` of the latest `Spikes`, and `close()` ends it.
+        """
         from .dashboard.notebook import explore  # Panel takes seconds to import.
 
         return explore(self)
@@ -319,7 +323,24 @@ def save_with(net: Network, path: FilePath, more: dict[str, Any]) -> None:
 
 def load_with(path: FilePath, f: Any = None) -> tuple[Network, dict[str, Any]]:
     """Also returns all that the file holds."""
-    with read_archive(as_path(path)) as contents:
-        net = Network(**parts_in(contents, f))
+    with as_path(path).open("rb") as file:
+        return load_from(file, str(as_path(path)), f)
+
+
+def load_from(
+    file: BinaryIO, name: str, f: Any = None, check: Callable[[Any], None] = lambda _: None
+) -> tuple[Network, dict[str, Any]]:
+    """`check` may refuse the synapses, and then the network, before they take any memory."""
+    with read_archive(file, name) as contents:
+        parts = parts_in(contents, f)
+        _vet(check, parts["synapses"])
+        _vet(check, net := Network(**parts))
         resume_from(contents, Recipe.of(net), run_of(net))
     return net, contents
+
+
+def _vet(check: Callable[[Any], None], part: Any) -> None:
+    try:
+        check(part)
+    except ValueError as error:
+        raise Refused(f"is too large: {error}") from None

@@ -3,25 +3,56 @@
 import csv
 import io
 
+import sparseprop_viz as sp
+from sparseprop_viz.dashboard.pages import PAGES
+
 IS_PAINTED = "c => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.some(Boolean)"
+OWN_PLOT = """() => (window.Bokeh?.documents ?? []).flatMap((each) => [...each.all_models])
+    .flatMap((model) => [...(model.data?.["spikes in the window"] ?? [])])"""
+IS_IN_VIEW = """(element) => {
+    const {left, right, top, bottom} = element.getBoundingClientRect()
+    const within = (node) => node && (node === element || within(node.parentNode ?? node.host))
+    const on_top = (y) => {
+        const at = (root) => root?.elementFromPoint((left + right) / 2, y)
+        let found = at(document), inner
+        while ((inner = at(found?.shadowRoot)) && inner !== found) found = inner
+        return within(found)
+    }
+    return left >= 0 && right <= innerWidth && on_top(top + 6) && on_top(bottom - 6)
+}"""
 
 
 def check_page_tools(tab, a_control):
     links = tab.page.locator("nav a").all_inner_texts()
-    assert links == ["Live network", "Algorithm", "Accuracy", "Scaling", "Learning"]
+    assert links == [page.title for page in PAGES.values()]
     for sample in tab.page.locator(".bk-Legend canvas").all():
         assert sample.evaluate(IS_PAINTED)
     assert a_control in tab.dialog("Help")
     assert tab.dialog("Link") == tab.page.evaluate("location.href")
     scope = {}
     exec(tab.dialog("Python"), scope)
-    assert scope["net"].n > 1
+    assert isinstance(scope["net"], sp.Network)
     rows = list(csv.DictReader(io.StringIO(tab.download("CSV").decode())))
     assert len({row["plot"] for row in rows}) >= 3
     picture = tab.download("PNG")
     assert picture.startswith(b"\x89PNG")
     assert len(picture) > 20_000
+    check_on_a_phone(tab)
+
+
+def check_on_a_phone(tab):
+    """A plot, the buttons, a slider, and every link and tool are in view at once, and uncovered."""
     size = tab.page.viewport_size
-    tab.page.set_viewport_size({"width": 768, "height": 1024})
-    tab.until(lambda: tab.page.evaluate("document.documentElement.scrollWidth <= innerWidth"))
+    for width, height in ((768, 1024), (390, 844)):
+        tab.page.set_viewport_size({"width": width, "height": height})
+        tab.until(lambda: tab.page.evaluate("document.documentElement.scrollWidth <= innerWidth"))
+    find = tab.page.locator
+    wanted = [
+        find(".bk-Canvas").first,
+        find(".sidebar button").first,
+        find(".MuiSlider-root:visible").first,
+    ]
+    for each in [*wanted, *find("nav a").all(), *find(".header button:visible").all()]:
+        tab.until(lambda each=each: each.evaluate(IS_IN_VIEW))
+    assert find(".bk-Canvas").first.bounding_box()["width"] > 300
     tab.page.set_viewport_size(size)

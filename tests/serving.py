@@ -14,7 +14,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
-PATIENCE = 120  # Seconds. A first run compiles, on a machine that may be busy.
+PATIENCE = int(
+    os.environ.get("PATIENCE", 120)
+)  # Seconds. A first run compiles, on a machine that may be busy.
 QUIET_CHROMIUM = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
 # Drawing without a GPU takes a whole core. The server sends only as many frames as are drawn.
 SLOW_SCREEN = """

@@ -45,6 +45,8 @@ def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
     for language, code in examples(page):
         if language == "python":
             exec(code, scope)
+            if file := re.match(r"# (\w+\.py)\n", code):
+                Path(file[1]).write_text(code, encoding="utf-8")
         else:
             for line in code.replace("\\\n", "").splitlines():
                 run_command(line)

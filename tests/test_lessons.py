@@ -35,7 +35,7 @@ def contents(paths):
 
 
 def test_the_lessons_sort_in_teaching_order():
-    assert [path.name[:3] for path in LESSONS] == [f"0{number}_" for number in range(1, 10)]
+    assert [path.name[:3] for path in LESSONS] == [f"{number:02}_" for number in range(1, 11)]
 
 
 @each_lesson

@@ -1,6 +1,7 @@
 """Summaries of a stream of spikes, whose size does not grow with time."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,7 +18,7 @@ class RecentSpikes:
 
     def __init__(self, n: int, window: float, rows: int = 1000, points: int = 4000) -> None:
         self.window, self._n, self._points = window, n, points
-        self.stride = self._least_stride = math.ceil(n / rows)
+        self.stride = self.least_stride = math.ceil(n / rows)
         self.times: Floats = np.empty(0)
         self.neurons: Integers = np.empty(0, np.int64)
         self._complete_since = -math.inf
@@ -38,32 +39,93 @@ class RecentSpikes:
             self.times, self.neurons = self.times[stays], self.neurons[stays]
         self.times, self.neurons = self.times[-self._points :], self.neurons[-self._points :]
         has_room = len(self.times) < self._points / 4 and self._complete_since < oldest
-        if has_room and self.stride > self._least_stride:
+        if has_room and self.stride > self.least_stride:
             self.stride //= 2
             self._complete_since = spikes.stop
 
 
 class PopulationRate:
-    """Spikes per neuron and second, in bins over the last `window` seconds."""
+    """Spikes per neuron and second of each group, in bins over the last `window` seconds."""
 
-    def __init__(self, n: int, window: float, start: float, bins: int = 250) -> None:
-        self._n, self._start, self._width = n, start, window / bins
-        self._counts = np.zeros(bins + 1)
+    def __init__(self, sizes: Sequence[int], window: float, start: float, bins: int = 250) -> None:
+        self._sizes, self._start, self._width = np.array(sizes), start, window / bins
+        self._counts = np.zeros((len(sizes), bins + 1))
         self._open_bin = 0  # The number of the last bin, which is still filling.
 
     def add(self, spikes: Spikes) -> None:
-        size, open_bin = len(self._counts), int(bin_numbers(spikes.stop, self._start, self._width))
-        passed = min(open_bin - self._open_bin, size)
-        self._counts = np.append(self._counts[passed:], np.zeros(passed))
+        (groups, size), counts = self._counts.shape, self._counts
+        open_bin = int(bin_numbers(spikes.stop, self._start, self._width))
+        if passed := min(open_bin - self._open_bin, size):
+            counts[:, : size - passed], counts[:, size - passed :] = counts[:, passed:].copy(), 0
         self._open_bin = open_bin
         slots = bin_numbers(spikes.times, self._start, self._width) - open_bin + size - 1
-        self._counts += np.bincount(slots[slots >= 0], minlength=size)
+        first = np.searchsorted(slots, 0)
+        slots = slots[first:]
+        if groups > 1:
+            slots += size * np.searchsorted(self._sizes.cumsum(), spikes.neurons[first:], "right")
+        counts += np.bincount(slots, minlength=counts.size).reshape(counts.shape)
+
+    def curves(self) -> tuple[Floats, Floats, Floats]:
+        """The middles of the finished bins, the rates of all neurons, and those of each group."""
+        size = self._counts.shape[1]
+        numbers = np.arange(max(self._open_bin - size + 1, 0), self._open_bin)
+        rates = self._counts[:, size - 1 - len(numbers) : -1] / self._width
+        times = self._start + (numbers + 0.5) * self._width
+        return times, rates.sum(axis=0) / self._sizes.sum(), rates / self._sizes[:, None]
+
+
+class RunningSpectrum:
+    """The power of the population's rate since `start`, as `Spikes.spectrum` defines it."""
+
+    def __init__(self, n: int, start: float, width: float, length: int = 256) -> None:
+        self._n, self._start, self._width = n, start, width
+        self._taper = np.hanning(length + 1)[:-1]
+        self._counts: Floats = np.zeros(0)
+        self._first = 0  # The number of the first of those bins.
+        self._sum, self._windows = np.zeros(length // 2 + 1), 0
+
+    def add(self, spikes: Spikes) -> None:
+        length, open_bin = len(self._taper), int(bin_numbers(spikes.stop, self._start, self._width))
+        if open_bin - self._first > 64 * length:  # Of a long batch, the end is enough.
+            self._counts, self._first = np.zeros(0), open_bin - 16 * length
+        slots = bin_numbers(spikes.times, self._start, self._width) - self._first
+        slots = slots[np.searchsorted(slots, 0) :]
+        counts: Floats = np.bincount(slots, minlength=open_bin + 1 - self._first).astype(float)
+        counts[: len(self._counts)] += self._counts
+        while len(counts) > length:
+            part = counts[:length] - counts[:length].mean()
+            self._sum += np.abs(np.fft.rfft(part * self._taper)) ** 2
+            counts = counts[length // 2 :]
+            self._first, self._windows = self._first + length // 2, self._windows + 1
+        self._counts = counts
 
     def curve(self) -> tuple[Floats, Floats]:
-        """The middles of the finished bins, and the rates in them."""
-        numbers = np.arange(max(self._open_bin - len(self._counts) + 1, 0), self._open_bin)
-        counts = self._counts[len(self._counts) - 1 - len(numbers) : -1]
-        return self._start + (numbers + 0.5) * self._width, counts / (self._n * self._width)
+        """Empty until the first window is full."""
+        shown = slice(1, -1 if self._windows else 1)
+        scale = 2 / (max(self._windows, 1) * self._n**2 * self._width * np.sum(self._taper**2))
+        frequencies = np.arange(len(self._sum)) / (len(self._taper) * self._width)
+        return frequencies[shown], scale * self._sum[shown]
+
+
+class LatestSpikes:
+    """All spikes of the last `window` seconds, or of less where they would be too many."""
+
+    def __init__(self, window: float, most: int = 200_000) -> None:
+        self._window, self._most = window, most
+        self._batches: list[Spikes] = []
+
+    def add(self, spikes: Spikes) -> None:
+        self._batches.append(spikes)
+        if len(self._batches) > 64 or len(spikes) > self._most / 8:
+            self.joined()
+
+    def joined(self) -> Spikes | None:
+        if not self._batches:
+            return None
+        spikes = Spikes.concatenate(self._batches)
+        start = max([spikes.stop - self._window, *spikes.times[: -self._most][-1:]])
+        self._batches = [spikes.select(start=start)]
+        return self._batches[0] if self._batches[0].duration else None
 
 
 class Histograms:
@@ -94,7 +156,7 @@ class Histograms:
         firsts = np.arange(0, len(neurons), math.ceil(len(neurons) / bins))
         edges = np.arange(len(firsts) + 1) * math.ceil(len(neurons) / bins) - 0.5
         seconds = self.stop - self.start or 1.0
-        return edges / seconds, np.add.reduceat(neurons, firsts) / neurons.sum()
+        return np.maximum(edges, 0) / seconds, np.add.reduceat(neurons, firsts) / neurons.sum()
 
     def intervals(self) -> Histogram:
         counts = self._tally.interval_histogram

@@ -137,6 +137,21 @@ def members_of(value: Any) -> dict[str, Any]:
     return {str(j): item for j, item in enumerate(value)} if _is_list(value) else {}
 
 
+def rebuilt(part: Any, changes: Mapping[tuple[str, ...], Any]) -> Any:
+    """A copy with other values at these paths. It shares no component with the original."""
+    if () in changes:
+        return changes[()]
+    copies = {
+        name: rebuilt(member, {path[1:]: v for path, v in changes.items() if path[0] == name})
+        for name, member in members_of(part).items()
+    }
+    if isinstance(part, Component):
+        return type(part)(**copies)
+    if isinstance(part, ByGroup):
+        return copies
+    return tuple(copies.values()) if copies else part
+
+
 def paths_in(value: Any, prefix: str = "") -> list[str]:
     """Such as "neuron.tau" and "inputs.0.rate"."""
     return [

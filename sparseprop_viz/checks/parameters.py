@@ -116,10 +116,23 @@ class Count(Setting, param.Integer):
         return whole_number(str(self.name), value, *bounds)
 
 
-def narrowed(setting: Any, default: float, low: float, high: float) -> Setting:
-    """The same number, for a page that allows only part of its range."""
-    limits = {"bounds": (low, high), "softbounds": (low, high)}
-    return type(setting)(default, label=setting.label, doc=setting.doc, **limits)
+def like(setting: Any, default: Any = ..., **changes: Any) -> Any:
+    """The same setting for another class, as one value, perhaps with another default or range."""
+    kept = ("label", "doc", "unit", "bounds", "softbounds", "optional", "cleaner")
+    given = {name: getattr(setting, name) for name in kept if hasattr(setting, name)}
+    if isinstance(setting, Choice):
+        given["objects"] = list(setting.objects)
+    return type(setting)(setting.default if default is ... else default, **given | changes)
+
+
+def narrowed(setting: Any, default: float, low: float, high: float) -> Any:
+    return like(setting, default, bounds=(low, high), softbounds=(low, high))
+
+
+def named(**settings: Any) -> dict[str, Any]:
+    """For settings that belong to no class. param completes one only as it joins a class."""
+    type("Settings", (param.Parameterized,), {k: s for k, s in settings.items() if not s.owner})
+    return settings
 
 
 def seed_parameter(doc: str) -> Count:

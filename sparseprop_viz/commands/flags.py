@@ -5,34 +5,46 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from ..checks.parameters import Choice, Setting
-from ..experiments.setting_text import as_text, parse
+import param
+
+from ..experiments.setting_text import as_text, choices_of, parse
+
+_MARK = "setting "
 
 
 def add_flags(
-    parser: argparse.ArgumentParser, title: str, settings: Mapping[str, Setting], defaults: Any
+    parser: argparse.ArgumentParser, title: str, settings: Mapping[str, Any], defaults: Any
 ) -> None:
+    """A setting whose flag the command has for itself is reached as --its-name."""
     # Without this, argparse takes -1e-3 for a flag.
     parser._negative_number_matcher = re.compile(r"^-\.?\d")
     group = parser.add_argument_group(title)
     for name, setting in settings.items():
 
-        def convert(text: str, name: str = name, setting: Setting = setting) -> Any:
+        def convert(text: str, name: str = name, setting: Any = setting) -> Any:
             try:
                 return parse(name, setting, text)
             except (TypeError, ValueError) as error:
                 raise argparse.ArgumentTypeError(str(error)) from None
 
-        notes = [getattr(setting, "unit", ""), as_text(defaults.get(name))]
+        notes = [getattr(setting, "unit", ""), as_text(defaults.get(name), setting)]
         note = "; ".join(filter(None, [notes[0], notes[1] and f"default {notes[1]}"]))
-        group.add_argument(
-            "--" + name.replace("_", "-"),
-            type=convert,
-            default=argparse.SUPPRESS,
-            metavar="|".join(setting.objects) if isinstance(setting, Choice) else "X",
-            help=f"{setting.doc} {f'({note})' if note else ''}".replace("%", "%%"),
-        )
+        options: dict[str, Any] = {
+            "dest": _MARK + name,
+            "type": convert,
+            "default": argparse.SUPPRESS,
+            "metavar": re.sub(r"[^\w|.-]", "_", "|".join(choices_of(setting) or "X")),
+            "help": f"{setting.doc or ''} {f'({note})' if note else ''}".replace("%", "%%"),
+        }
+        options |= {"nargs": "?", "const": True} if isinstance(setting, param.Boolean) else {}
+        flag = name.replace("_", "-")
+        try:
+            group.add_argument(f"--{flag}", **options)
+        except argparse.ArgumentError:
+            group.add_argument(f"--its-{flag}", **options)
 
 
-def given(options: argparse.Namespace, settings: Mapping[str, Setting]) -> dict[str, Any]:
-    return {name: value for name, value in vars(options).items() if name in settings}
+def given(options: argparse.Namespace) -> dict[str, Any]:
+    return {
+        k.removeprefix(_MARK): value for k, value in vars(options).items() if k.startswith(_MARK)
+    }

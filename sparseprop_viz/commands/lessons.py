@@ -6,7 +6,7 @@ from pathlib import Path
 from ..files.lessons import copy_lessons
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: argparse.ArgumentParser, arguments: list[str]) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR")
 
 

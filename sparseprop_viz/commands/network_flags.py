@@ -1,20 +1,37 @@
-"""The flags that describe a network, for the commands that simulate one."""
+"""The flags that describe an experiment, for the commands that simulate one."""
 
 import argparse
-import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..experiments import blueprint
+from ..experiments import standard
+from ..experiments.base import Experiment, built, settings_of, values_in, varied
+from ..experiments.loading import experiments_in
+from ..experiments.setting_text import as_text
+from ..experiments.standard import Standard
 from ..files.edges.options import Options, for_typing, typed_options
 from ..files.edges.reading import read_file
 from .flags import add_flags, given
 
-_SETTINGS = {"preset": blueprint.PRESET, **blueprint.SETTINGS}
 _ALSO_FOR_READING = ("n", "delay")
 
 
-def add_network_flags(parser: argparse.ArgumentParser) -> None:
+def add_network_flags(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None:
+    """They depend on whether the arguments name a file of experiments."""
+    parser.add_argument(
+        "file",
+        nargs="?",
+        type=Path,
+        metavar="FILE.py",
+        help="an experiment, whose parameters are the flags",
+    )
+    parser.add_argument("--experiment", metavar="NAME", help="which of several in that file")
+    if script := next((word for word in arguments if word.lower().endswith(".py")), None):
+        experiment = _chosen(Path(script), arguments)
+        parser.set_defaults(prototype=experiment, edges=None, read=None)
+        add_flags(parser, "the experiment", settings_of(experiment), values_in(experiment))
+        return
     parser.add_argument(
         "--edges",
         type=Path,
@@ -28,39 +45,71 @@ def add_network_flags(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="arguments of Edges.read, such as weight=count inhibitory=AVAL,DD* where=type:S,Sp",
     )
-    add_flags(parser, "the network", _SETTINGS, {"preset": "lif", **blueprint.DEFAULTS})
+    parser.set_defaults(prototype=None)
+    settings = {"preset": standard.PRESET, **standard.SETTINGS}
+    add_flags(parser, "the network", settings, {"preset": "lif", **values_in(Standard())})
+
+
+def _chosen(path: Path, arguments: Sequence[str]) -> Experiment:
+    early = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    early.add_argument("--experiment")
+    name, menu = early.parse_known_args(arguments)[0].experiment, experiments_in(path)
+    if name is None and len(menu) == 1:
+        return next(iter(menu.values()))
+    if name not in menu:
+        raise ValueError(f"{path} has {', '.join(menu)}. Name one of them with --experiment")
+    return menu[name]
 
 
 def network_flags(options: argparse.Namespace) -> dict[str, Any]:
     """Those that were given."""
-    files = {"edges": options.edges and options.edges.name, "read": options.read}
-    return given(options, _SETTINGS) | {name: value for name, value in files.items() if value}
+    files = {
+        name: path and path.name for name in ("edges", "file") for path in [getattr(options, name)]
+    }
+    others = files | {"read": options.read, "experiment": options.experiment}
+    flags = given(options)
+    if options.prototype:
+        flags = {k: as_text(value, options.prototype.param[k]) for k, value in flags.items()}
+    return flags | {name: value for name, value in others.items() if value}
 
 
-def checked_settings(options: argparse.Namespace) -> dict[str, Any]:
+def checked_experiment(options: argparse.Namespace) -> Experiment:
     """Reads any file, and says what it holds. Bad settings are refused before anything slow."""
-    changes, preset = given(options, blueprint.SETTINGS), getattr(options, "preset", None)
-    if options.edges is None:
+    changes = given(options)
+    preset = None if options.prototype else changes.pop("preset", None)
+    if options.prototype:
+        experiment = varied(options.prototype, changes)
+    elif options.file or options.experiment:
+        raise ValueError("An experiment must be in a .py file. To go on from a .npz, use --resume")
+    elif options.edges is None:
         if options.read:
             raise ValueError("--read needs --edges")
-        settings = blueprint.settings_from(preset or "lif", changes)
+        experiment = standard.from_preset(preset or "lif", changes)
     else:
         if changes.get("graph", "file") != "file":
             raise ValueError(f"--edges gives the graph, so --graph {changes['graph']} cannot")
-        settings = blueprint.settings_from(preset or "file", changes | _from_file(options, changes))
+        experiment = standard.from_preset(preset or "file", changes | _from_file(options, changes))
         changes.pop("n", None)
-    blueprint.refuse_unused(changes, settings)
-    blueprint.build(settings)
-    return settings
+    refuse_unused(changes, experiment)
+    if isinstance(experiment, Standard):
+        built(experiment)
+    return experiment
 
 
-def completed(settings: dict[str, Any], quiet: bool) -> dict[str, Any]:
+def refuse_unused(names: Any, experiment: Experiment) -> None:
+    for name in set(names) - set(experiment.in_use()):
+        menus = {k: v for k, v in values_in(experiment).items() if k in ("model", "graph", "ptc")}
+        chosen = ", ".join(f"{key} {value!r}" for key, value in menus.items()) or "these settings"
+        raise ValueError(f"{name} has no effect with {chosen}")
+
+
+def completed(experiment: Experiment) -> Experiment:
     """With a scale for a file's weights, and the drive for a target rate."""
-    if not quiet:
-        print("Preparing. The first run compiles, which takes 10 to 30 s.", file=sys.stderr)
-    if (scaled := blueprint.scaled(settings))["scale"] != settings["scale"]:
-        show(scale=f"{scaled['scale']:g}, at which the weights begin to matter. --scale sets it")
-    return blueprint.calibrated(scaled) if scaled["rate"] else scaled
+    if not isinstance(experiment, Standard):
+        return experiment
+    if (scaled := experiment.scaled()).scale != experiment.scale:
+        show(scale=f"{scaled.scale:g}, at which the weights begin to matter. --scale sets it")
+    return scaled.calibrated() if scaled.rate else scaled
 
 
 def show(**rows: Any) -> None:
@@ -76,4 +125,4 @@ def _from_file(options: argparse.Namespace, changes: dict[str, Any]) -> dict[str
     except ValueError as error:
         raise for_typing(error, "after --read") from None
     show(read=reading.summary)
-    return blueprint.settings_of(reading)
+    return standard.settings_in(reading)

@@ -8,20 +8,20 @@ from contextlib import closing, nullcontext
 from pathlib import Path
 
 from ..checks.values import number, whole_number
-from ..experiments import blueprint
+from ..experiments.base import built
 from ..files.growing import GrowingFile
 from ..kernels.jit import NOTICES
 from ..model.inputs.pulses import Pulses
 from ..network import Network, simulation_of
 from .checkpoint import Job, load_checkpoint
-from .network_flags import add_network_flags, checked_settings, completed, network_flags, show
+from .network_flags import add_network_flags, checked_experiment, completed, network_flags, show
 from .outputs import check_distinct, check_new, quoted
 from .run_loop import RunLoop
 
 Start = tuple[Network, Job, GrowingFile | None]
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: argparse.ArgumentParser, arguments: list[str]) -> None:
     parser.add_argument(
         "--seconds", type=float, help="simulated time in all (default 1, without --spikes)"
     )
@@ -54,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar=("TIME", "NEURON", "WEIGHT"),
         help="send in a pulse; may be repeated",
     )
-    add_network_flags(parser)
+    add_network_flags(parser, arguments)
 
 
 def execute(options: argparse.Namespace) -> int:
@@ -104,7 +104,7 @@ def _begun(options: argparse.Namespace) -> Start:
     # A run that was killed before its first checkpoint has left an empty file.
     may_replace = options.force or bool(options.resume and out and _is_empty(out))
     _check_out(options, may_replace)
-    net = blueprint.build(completed(checked_settings(options), options.quiet))
+    net = built(completed(checked_experiment(options)))
     if options.pulse:
         times, neurons, weights = zip(*options.pulse, strict=True)
         net.inputs = [*net.inputs, Pulses(times=times, neurons=neurons, weights=weights)]

@@ -2,14 +2,23 @@
 
 import argparse
 import gc
+from pathlib import Path
 
 from ..checks.values import whole_number
 from ..dashboard.hosting.compiling import get_a_head_start
 from ..dashboard.hosting.limits import CLASSROOM_LIMITS, LIMIT_SETTINGS, Limits
+from ..experiments.loading import experiments_in
 from .flags import add_flags, given
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: argparse.ArgumentParser, arguments: list[str]) -> None:
+    parser.add_argument(
+        "file",
+        nargs="?",
+        type=Path,
+        metavar="FILE",
+        help="experiments (.py) or a saved network (.npz), to put at /",
+    )
     parser.add_argument("--port", type=int, default=5006, help="default 5006; 0 takes a free one")
     parser.add_argument("--no-browser", action="store_true", help="only print the link")
     parser.add_argument(
@@ -30,9 +39,10 @@ def execute(options: argparse.Namespace) -> int:
     if options.host and not options.classroom:
         raise ValueError("--host needs --classroom, which guards the server with a secret link")
     port = whole_number("--port", options.port, 0, 65535)
-    limits = (CLASSROOM_LIMITS if options.classroom else {}) | given(options, LIMIT_SETTINGS)
+    limits = (CLASSROOM_LIMITS if options.classroom else {}) | given(options)
 
     get_a_head_start()
+    experiments = experiments_in(options.file) if options.file else {}
     gc.disable()  # Importing makes objects that live on.
     try:
         from ..dashboard.server import serve
@@ -47,5 +57,6 @@ def execute(options: argparse.Namespace) -> int:
         host=options.host,
         public_url=options.public_url,
         limits=Limits(**limits),
+        experiments=experiments,
     )
     return 0

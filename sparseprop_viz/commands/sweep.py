@@ -1,6 +1,7 @@
 """Run a network at every point of a grid of settings, here or on a Dask cluster."""
 
 import argparse
+import logging
 import sys
 import warnings
 from functools import partial
@@ -8,22 +9,23 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import param
 
-from ..checks.parameters import Count, Quantity
+from ..checks.parameters import Quantity
 from ..checks.values import number, refusal, whole_number
-from ..experiments import blueprint
-from ..experiments.setting_text import parse
+from ..experiments.base import Experiment, settings_of
+from ..experiments.setting_text import as_text, choices_of, parse
+from ..experiments.standard import Standard
 from ..files.atomic import replacing
+from ..kernels.jit import NOTICES
 from ..network import Network
 from ..sweeps.grid import MOST_POINTS
 from ..sweeps.sweep import sweep
-from .network_flags import add_network_flags, checked_settings, completed, show
+from .network_flags import add_network_flags, checked_experiment, completed, refuse_unused, show
 from .outputs import check_distinct, check_new
 
-_CAN_VARY = [name for name in blueprint.SETTINGS if name not in ("rate", "coefficients")]
 
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: argparse.ArgumentParser, arguments: list[str]) -> None:
     parser.add_argument(
         "--vary",
         nargs="+",
@@ -50,26 +52,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--force", action="store_true", help="overwrite FILE if it exists")
     parser.add_argument("--quiet", action="store_true", help="show no progress")
-    add_network_flags(parser)
+    add_network_flags(parser, arguments)
 
 
 def execute(options: argparse.Namespace) -> int:
-    out, grid = options.out, _grid(options)
+    out, grid = options.out, _grid(options, settings_of(options.prototype or Standard()))
     if out.suffix.lower() not in (".nc", ".csv"):
         raise ValueError(f"--out must end in .nc or .csv, unlike {out.name!r}")
     check_distinct(edges=options.edges, out=out)
     check_new(out, options.force)
-    settings = checked_settings(options)
-    _refuse_unused(grid, settings)
-    if "scale" in grid:
-        settings["scale"] = grid["scale"][0]
+    if options.quiet:
+        NOTICES.setLevel(logging.ERROR)
+    swept = _swept(checked_experiment(options), grid)
     names = ("seconds", "settle", "seeds", "workers", "max_spikes")
     checkpoint = out.with_name(out.name + ".progress")
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", r".* points failed")
             result = sweep(
-                partial(_network_at, completed(settings, options.quiet)),
+                swept,
                 grid,
                 client=options.scheduler,
                 checkpoint=checkpoint,
@@ -85,49 +86,53 @@ def execute(options: argparse.Namespace) -> int:
     return _summarise(result, out)
 
 
-def _network_at(settings: blueprint.Settings, /, **point: Any) -> Network:
-    return blueprint.build(blueprint.changed(settings, point))
+def _swept(experiment: Experiment, grid: dict[str, list[Any]]) -> Any:
+    if not isinstance(experiment, Standard):
+        return experiment
+    if not grid.keys() & {"model", "graph", "ptc"}:  # Or a setting may matter at only some points.
+        refuse_unused(grid, experiment)
+    if "drive" in grid and experiment.rate:
+        raise ValueError("--rate sets the drive, so that cannot vary")
+    first = {"scale": grid["scale"][0]} if "scale" in grid else {}
+    return partial(_network_at, completed(experiment.changed(first)))
 
 
-def _grid(options: argparse.Namespace) -> dict[str, list[Any]]:
+def _network_at(experiment: Any, /, **point: Any) -> Network:
+    return experiment.changed(point).network()
+
+
+def _grid(options: argparse.Namespace, settings: dict[str, Any]) -> dict[str, list[Any]]:
+    can_vary = [k for k in settings if options.prototype or k not in ("rate", "coefficients")]
     if not options.vary and options.seeds is None:
         raise ValueError("A sweep needs --vary, such as --vary j0=0.5,1,2, or --seeds")
     grid = {}
     for word in options.vary:
         name, _, text = word.partition("=")
         name = name.replace("-", "_")
-        if name not in _CAN_VARY or not text:
-            allowed = f"NAME=VALUES, with one of the names {', '.join(_CAN_VARY)}"
+        if name not in can_vary or not text:
+            allowed = f"NAME=VALUES, with one of the names {', '.join(can_vary)}"
             raise ValueError(refusal("--vary", allowed, word))
         if name in grid:
             raise ValueError(f"--vary names {name} twice")
         try:
-            grid[name] = _values(name, text)
+            grid[name] = _values(name, settings[name], text)
         except TypeError as error:
             raise ValueError(str(error)) from None
     return grid
 
 
-def _values(name: str, text: str) -> list[Any]:
-    setting = blueprint.SETTINGS[name]
+def _values(name: str, setting: Any, text: str) -> list[Any]:
     if ":" not in text:
-        return [parse(name, setting, part or "none") for part in text.split(",")]
+        values = [parse(name, setting, part or "nothing") for part in text.split(",")]
+        return [as_text(value, setting) for value in values] if choices_of(setting) else values
     *ends, count = text.split(":")
-    if len(ends) != 2 or not count.isdecimal() or not isinstance(setting, Count | Quantity):
+    if len(ends) != 2 or not count.isdecimal() or not isinstance(setting, param.Number | Quantity):
         raise ValueError(refusal(name, "a list, or numbers as first:last:count", text))
     first, last = (number(name, parse(name, setting, end)) for end in ends)
     values = np.linspace(first, last, whole_number("count", int(count), 1, MOST_POINTS)).tolist()
-    if isinstance(setting, Count):
+    if isinstance(setting, param.Integer):
         return list(dict.fromkeys(map(round, values)))
     return [float(f"{value:.12g}") for value in values]
-
-
-def _refuse_unused(grid: dict[str, list[Any]], settings: blueprint.Settings) -> None:
-    """A setting may matter at only some of the points."""
-    if not grid.keys() & {"model", "graph", "ptc"}:
-        blueprint.refuse_unused(grid, settings)
-    if "drive" in grid and settings["rate"]:
-        raise ValueError("--rate sets the drive, so that cannot vary")
 
 
 def _write(result: Any, out: Path) -> None:

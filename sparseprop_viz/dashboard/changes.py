@@ -10,8 +10,8 @@ from .streaming.runner import message_for
 Values = dict[str, Any]
 
 
-class Superseded(Exception):
-    """A newer change has arrived, or the viewer has left."""
+class Superseded(BaseException):
+    """A newer change has arrived, or the viewer has left. A user's code must not catch it."""
 
 
 class Changes:

@@ -1,15 +1,13 @@
-"""What `Network.explore` calls."""
+"""What `explore` calls."""
 
 from typing import Any
 
 import panel as pn
 
-from ..network import Network
 
-
-def explore(net: Network) -> Any:
+def explore(subject: Any) -> Any:
     design = pn.config.design  # Importing Material UI would restyle the user's other plots.
     from .explore import open_explorer
 
     pn.config.design = design
-    return open_explorer(net)
+    return open_explorer(subject)

@@ -9,9 +9,9 @@ from urllib.parse import urlencode
 import panel as pn
 from panel.io.state import set_curdoc
 
-from ..checks.parameters import Setting
 from ..experiments.setting_text import as_text, parse
 from .changes import Changes, Values
+from .hosting.opening import opened
 from .hosting.site import SITE
 from .streaming.channel import Action
 from .streaming.runner import Runner
@@ -32,30 +32,62 @@ _STATUS_STYLE = {  # It floats over the plots, so that they do not jump.
 }
 
 
+def alert_note(figures: Figures) -> Any:
+    return figures.named("alert", note("alert", {"background": "#FDECEA", "color": "#611A15"}))
+
+
+def post_to(document: Any, action: Action) -> None:
+    """Not `add_next_tick_callback`: while Panel holds events, it can lose one from outside."""
+
+    async def act(document: Any) -> None:
+        with set_curdoc(document):
+            action()
+
+    async def act_when_open(context: Any) -> None:
+        await opened(document)
+        await context.with_locked_document(act)
+
+    if context := document.session_context:
+        context.server_context.application_context.io_loop.add_callback(act_when_open, context)
+
+
 class Page:
     """A subclass gives the settings, the figures, the scene, and `prepare`."""
 
     route: ClassVar[str]
     title: ClassVar[str]
-    headline: ClassVar[str]  # What to look at, in one sentence.
-    guide: ClassVar[str]  # A paragraph for the help.
-    settings: ClassVar[Mapping[str, Setting]]
-    rows: ClassVar[Sequence[str]]
+    headline: str  # What to look at, in one sentence of markup.
+    guide: str  # A paragraph for the help.
+    settings: Mapping[str, Any]
+    rows: Sequence[Any]
 
     def __init__(self, scene: Any, figures: Figures, plots: Any) -> None:
         self.scene, self.figures, self.plots = scene, figures, plots
         self.values: Values = self.defaults({})  # The last good settings.
-        self.status = figures.named("status", note("status", _STATUS_STYLE))
-        alert = figures.named("alert", note("alert", {"background": "#FDECEA", "color": "#611A15"}))
-        self.runner = Runner(scene, figures.models, self.post, self._on_failure)
+        self.runner = Runner(scene, self._on_failure)
         self._changes = Changes(self._prepare, self._finish)
         self._run_button: Any = None
-        self.form = Form(self.settings, self.rows, self.change, self.buttons(), alert, self.explain)
+        self.form = Form(self.change, self.buttons(), self.alert_view(), self.explain)
         self._document: Any = pn.state.curdoc
         self._opened_at, self.has_run, self._closed = time.monotonic(), False, False
         self._link_errors: list[str] = []
         self._is_loaded = False
-        figures.plots[0].tags = [self.runner.channel.link]  # That makes it part of the document.
+
+    def alert_view(self) -> Any:
+        return alert_note(self.figures)
+
+    def heading_view(self) -> list[Any]:
+        """For a page of its own, which has one channel for all its models."""
+        styles, margin = {"font-size": "15px"}, (0, 8, 2, 8)
+        headline = self.figures.text(
+            "headline", markup=True, text=self.headline, styles=styles, margin=margin
+        )
+        status = self.figures.named("status", note("status", _STATUS_STYLE))
+        self.channel = self.runner.attach(self.figures.models, self.post)
+        self.figures.plots[0].tags = [self.channel.link]  # That makes it part of the document.
+        return [
+            pn.panel(each, margin=0, sizing_mode="stretch_width") for each in (headline, status)
+        ]
 
     def defaults(self, values: Values) -> Values:
         """The settings that a link with these values can leave out."""
@@ -86,8 +118,12 @@ class Page:
 
     def query(self) -> str:
         usual, used = self.defaults(self.values), self.in_use()
-        differing = {n: v for n, v in self.values.items() if n in used and v != usual[n]}
-        return urlencode({name: as_text(value) for name, value in differing.items()})
+        pairs = (
+            (k, as_text(self.values[k], s), as_text(usual[k], s)) for k, s in self.settings.items()
+        )
+        return urlencode(
+            {name: text for name, text, default in pairs if name in used and text != default}
+        )
 
     def open(self, arguments: Mapping[str, Sequence[bytes]]) -> None:
         """Start with the settings of a query string. A bad one is reported, and the rest apply."""
@@ -102,6 +138,7 @@ class Page:
             except (TypeError, ValueError) as error:
                 self._link_errors.append(str(error))
         SITE.join(self)
+        self.form.use(self.settings, self.rows)
         self.form.show(self.merged(changes), self.in_use(), {})
         self.runner.start()
         self._changes.submit(changes)
@@ -122,23 +159,16 @@ class Page:
         session = getattr(getattr(self._document, "session_context", None), "session", None)
         is_opening = time.monotonic() - self._opened_at < _OPENING_SECONDS
         connected = session is None or session.connection_count > 0
-        return connected or (is_opening and not self.runner.channel.has_been_seen)
+        is_seen = any(channel.has_been_seen for channel in self.runner.channels)
+        return connected or (is_opening and not is_seen)
 
     def change(self, name: str, value: Any) -> None:
         self._changes.submit({name: value})
 
     def post(self, action: Action) -> None:
         """Run an action with the document locked, from any thread."""
-
-        async def act(document: Any) -> None:
-            if not self._closed:
-                with set_curdoc(document):
-                    action()
-
-        # Not `add_next_tick_callback`: while Panel holds events, it can lose one from outside.
-        if not self._closed and (context := self._document.session_context):
-            loop = context.server_context.application_context.io_loop
-            loop.add_callback(context.with_locked_document, act)
+        if not self._closed:
+            post_to(self._document, lambda: None if self._closed else action())
 
     def report(self, doing: str) -> None:
         self.runner.keep("status", text=doing, visible=bool(doing))
@@ -184,6 +214,8 @@ class Page:
                 self._show_values()
 
     def _show_values(self) -> None:
+        if self.form.settings is not self.settings:
+            self.form.use(self.settings, self.rows)
         self.form.show(self.values, self.in_use(), self.slider_origins())
 
     def _on_failure(self, reason: str) -> None:

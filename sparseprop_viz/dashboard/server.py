@@ -9,7 +9,8 @@ import socket
 import sys
 import threading
 import webbrowser
-from collections.abc import Callable
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -21,8 +22,10 @@ from tornado.websocket import WebSocketClosedError
 from .hosting.allocator import return_free_memory, share_one_pool
 from .hosting.classroom import SecretLink, local_addresses
 from .hosting.limits import Limits
+from .hosting.opening import PageApplication
 from .hosting.site import SITE
 from .pages import PAGES
+from .pages.experiments import ServedPage
 from .shell import show
 from .streaming.frame_socket import ROUTE, FrameSocket
 
@@ -47,6 +50,7 @@ def serve(
     host: str | None,
     public_url: str | None,
     limits: Limits,
+    experiments: Mapping[str, Any],
 ) -> None:
     """Serve until Ctrl-C."""
     if public_url and not (
@@ -54,7 +58,8 @@ def serve(
     ):
         raise ValueError(f"--public-url must begin with http:// or https://, not {public_url!r}")
     SITE.limits, SITE.has_frame_socket = limits, True
-    SITE.routes = {route: "./" if route == "live" else route for route in PAGES}
+    SITE.experiments, home = experiments, ServedPage.route if experiments else "live"
+    SITE.routes = {home: "./"} | {route: route for route in PAGES if route != home}
     address = (host or "0.0.0.0") if classroom else _LOOPBACK
     for logger in ("asyncio", "bokeh.server.views.ws", "panel.io.document"):
         logging.getLogger(logger).addFilter(_is_news)
@@ -81,9 +86,11 @@ def _is_news(record: logging.LogRecord) -> bool:
 
 
 def _listen(address: str, port: int, guard: SecretLink | None, public_url: str | None) -> Any:
-    pages: dict[str, Any] = {f"/{route}": _opener(route) for route in PAGES}
-    pages["/"] = pages["/live"]
-    titles = {path: f"{PAGES[path[1:] or 'live'].title} · SparseProp" for path in pages}
+    kinds = {"": ServedPage if SITE.experiments else PAGES["live"], **PAGES}
+    pages: dict[str, Any] = {
+        f"/{path}": PageApplication(partial(show, kind.route), f"{kind.title} · SparseProp")
+        for path, kind in kinds.items()
+    }
     origins = [f"localhost:{port}", f"{_LOOPBACK}:{port}"]
     if public_url:
         url = urlsplit(public_url)
@@ -99,7 +106,6 @@ def _listen(address: str, port: int, guard: SecretLink | None, public_url: str |
             port=port,
             address=address,
             websocket_origin=["*"] if guard else origins,
-            title=titles,
             extra_patterns=[(ROUTE, FrameSocket)],
             **options,
         )
@@ -107,10 +113,6 @@ def _listen(address: str, port: int, guard: SecretLink | None, public_url: str |
         if error.errno == errno.EADDRINUSE:
             raise OSError(f"port {port} is taken. Choose another with --port.") from None
         raise OSError(f"cannot listen on {address}, port {port}: {error.strerror}") from None
-
-
-def _opener(route: str) -> Callable[[], Any]:
-    return lambda: show(route)
 
 
 def _free_port(address: str) -> int:

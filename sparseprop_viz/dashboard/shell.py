@@ -16,6 +16,7 @@ from panel_material_ui.base import BASE_TEMPLATE
 from .hosting.site import SITE
 from .page import Page
 from .pages import PAGES
+from .pages.experiments import ServedPage
 from .streaming.frame import asset
 from .widgets.fields import caption
 from .widgets.form import THEME, button
@@ -29,13 +30,41 @@ _TEMPLATE = BASE_TEMPLATE.environment.from_string(
     "<script>(() => { {{ script | safe }} })()</script>{% endblock %}",
     globals={"base": BASE_TEMPLATE, "script": asset("before_drawing.js")},
 )
-_LINK = "color:white;text-decoration:none;padding:10px 8px;font-size:15px;white-space:nowrap;"
-_CURRENT = 'aria-current="page" style="' + _LINK + 'font-weight:700;border-bottom:3px solid white"'
+_NAVIGATION = """
+nav { display: flex; flex-wrap: wrap; }
+nav a { color: white; text-decoration: none; padding: 4px 8px; font-size: 15px; }
+nav a { white-space: nowrap; }
+nav a[aria-current] { font-weight: 700; box-shadow: 0 -3px white inset; }
+@media (max-width: 700px) { nav a { font-size: 14px; padding: 3px 6px; } }
+"""
+_SHEET = "40vh"
+# On a phone the controls lie under the plots, and each of the two scrolls on its own.
+_LAYOUT = {
+    "@media (max-width: 1150px)": {"& .title": {"display": "none"}},
+    "@media (max-width: 700px)": {
+        "& .header .MuiToolbar-root, & .main .MuiToolbar-root": {
+            "height": "90px",
+            "flexShrink": "0",
+            "padding": "0 4px",
+        },
+        "& .header .MuiIconButton-edgeStart, & .sidebar > .MuiToolbar-root": {"display": "none"},
+        "& > nav": {"width": "0"},
+        "& .MuiDrawer-root .MuiDrawer-paper.sidebar": {
+            "position": "fixed",
+            "top": "auto",
+            "bottom": "0",
+            "width": "100%",
+            "height": _SHEET,
+            "boxShadow": "0 -2px 6px #0004",
+        },
+        "& .main": {"margin": "0", "width": "100%", "height": f"calc(100% - {_SHEET})"},
+    },
+}
 
 
 def show(route: str) -> Any:
     """The page for the session that is being opened."""
-    kind = PAGES[route]
+    kind = ServedPage if route == ServedPage.route else PAGES[route]
     if SITE.present() >= SITE.limits.max_viewers:
         text = (
             f"This server is full: it takes {SITE.limits.max_viewers} viewers at once. Close other "
@@ -44,25 +73,17 @@ def show(route: str) -> Any:
         return _frame(kind, main=[pn.pane.HTML(f'<p role="alert">{text}</p>')])
     page = kind()  # type: ignore[call-arg]
     page.open(pn.state.session_args)
+    heading, tools = page.heading_view(), _Tools(page)
     pn.state.on_session_destroyed(lambda _: page.close())
     pn.state.onload(page.on_load)
     _prepare_document(pn.state.curdoc, page)
-    tools = _Tools(page)
-    headline = pn.pane.HTML(
-        page.headline,
-        styles={"font-size": "15px"},
-        margin=(0, 8, 2, 8),
-        sizing_mode="stretch_width",
-    )
-    main = pn.Column(
-        headline, page.status, page.plots, tools.dialog, sizing_mode="stretch_width", margin=0
-    )
+    main = pn.Column(*heading, page.plots, tools.dialog, sizing_mode="stretch_width", margin=0)
     return _frame(kind, tools.buttons, sidebar=[page.form.view], main=[main])
 
 
 def _prepare_document(document: Any, page: Page) -> None:
     document.theme = _OWN_PLOT_STYLE
-    link = {"link": page.runner.channel.link}
+    link = {"link": page.channel.link}
     # The plots are laid out seconds before the controls are, and show their first frames then.
     laid_out = CustomJS(args=link, code="if (!link.loads) { link.opening = true; link.loads = 1 }")
     page.figures.plots[0].js_on_change("inner_width", laid_out)
@@ -73,19 +94,18 @@ def _prepare_document(document: Any, page: Page) -> None:
 
 
 def _frame(kind: type[Page], tools: Any = (), **areas: Any) -> Any:
+    titles = {route: page.title for route, page in (PAGES | {ServedPage.route: ServedPage}).items()}
     links = "".join(
-        f'<a href="{href}" {_CURRENT if route == kind.route else f"style={_LINK!r}"}>'
-        f"{PAGES[route].title}</a>"
+        f'<a href="{href}"{" aria-current=page" * (route == kind.route)}>{titles[route]}</a>'
         for route, href in _routes(kind).items()
     )
     navigation = pn.pane.HTML(
-        f'<nav style="display:flex;margin-left:14px">{links}</nav>', align="center", margin=0
+        f"<nav>{links}</nav>", stylesheets=[_NAVIGATION], styles={"flex": "1 1 300px"}, margin=0
     )
     header = pn.FlexBox(
         navigation,
-        pn.Row(*tools, align="center", margin=0),
-        justify_content="space-between",
-        flex_wrap="nowrap",
+        pn.Row(*tools, margin=0),
+        justify_content="flex-end",
         align_items="center",
         sizing_mode="stretch_width",
     )
@@ -94,7 +114,8 @@ def _frame(kind: type[Page], tools: Any = (), **areas: Any) -> Any:
         header=[header],
         template=_TEMPLATE,
         theme_config=THEME,
-        sx={"@media (max-width: 980px)": {"& .title": {"display": "none"}}},
+        sx=_LAYOUT,
+        sidebar_variant="persistent",
         theme_toggle=False,
         busy_indicator=None,
         sidebar_width=310,
@@ -122,7 +143,7 @@ class _Tools:
         self.dialog = mui.Dialog(
             self._text, show_close_button=True, close_on_click=True, width_option="md", margin=0
         )
-        light = {"color": "light"}
+        light = {"color": "light", "margin": (0, 3)}
         picture = button("PNG", "Save the plots as a picture.", None, **light)
         arguments = {"plots": page.figures.plots, "filename": f"sparseprop-{page.route}.png"}
         picture.js_on_click(args=arguments, code=asset("save_png.js"))
@@ -130,10 +151,9 @@ class _Tools:
             label="CSV",
             description="Save the plotted data.",
             filename=f"sparseprop-{page.route}.csv",
-            callback=lambda: page.runner.channel.as_csv(page.figures.exports, page.names()),
+            callback=lambda: page.channel.as_csv(page.figures.exports, page.names()),
             variant="text",
             size="small",
-            margin=(4, 3),
             **light,
         )
         self.buttons = [
@@ -162,11 +182,11 @@ class _Tools:
         self._open_to_copy("This page as Python", self._page.python())
 
     def _show_help(self) -> None:
-        page = self._page
+        page, in_use = self._page, self._page.in_use()
         rows = "".join(
-            f'<tr><th style="text-align:left;padding:3px 16px 3px 0;white-space:nowrap">'
-            f"{caption(setting)}</th><td>{html.escape(setting.doc or '')}</td></tr>"
+            f'<tr><th style="text-align:left;padding:3px 16px 3px 0">'
+            f"{html.escape(caption(setting))}</th><td>{html.escape(setting.doc or '')}</td></tr>"
             for name, setting in page.settings.items()
-            if name in page.in_use()
+            if name in in_use
         )
         self._open("Help", f'<p>{page.guide}</p><table style="font-size:14px">{rows}</table>')

@@ -4,8 +4,7 @@ from typing import Any
 
 from ..checks.values import refusal
 from ..network import Network
-from .blueprint import PAPER_DRIVES, SETTINGS, build, settings_from
-from .setting_text import clean
+from .standard import PAPER_DRIVES, SETTINGS, from_preset
 
 __all__ = ["brunel", "paper"]
 
@@ -30,5 +29,5 @@ def brunel(*, g: float = 5.0, eta: float = 2.0, seed: int = 0) -> Network:
 
 
 def _preset(preset: str, **given: Any) -> Network:
-    checked = {name: clean(name, SETTINGS[name], value) for name, value in given.items()}
-    return build(settings_from(preset, checked))
+    checked = {name: SETTINGS[name].clean(value) for name, value in given.items()}
+    return from_preset(preset, checked).network()

@@ -1,27 +1,73 @@
-"""Settings as the text of a flag, a link or a field, and back."""
+"""Settings as the text of a flag, a link or a field, and back.
 
+A setting is one of the package's own parameters, or one of param's that text can express.
+"""
+
+import math
 import re
 from typing import Any
 
-from ..checks.parameters import Choice, Count, Custom, Setting
+import param
 
-_OPTIONAL = ("rate", "pieces", "scale")
+from ..checks.parameters import Custom, Setting
+from ..checks.values import number, refusal, whole_number
+
+_LISTS = (Custom, param.Tuple, param.List)
+_TRUTHS = {"true": "yes", "on": "yes", "1": "yes", "false": "no", "off": "no", "0": "no"}
 
 
-def parse(name: str, setting: Setting, text: str) -> Any:
-    """The checked value of a setting that was typed. Nothing is evaluated."""
-    text = text.strip().replace("\N{MINUS SIGN}", "-")
-    value: Any = text
-    if isinstance(setting, Choice):
-        value = text.lower()
-    elif setting.default is None and text.lower() in ("", "auto") and name in _OPTIONAL:
+def is_setting(parameter: Any) -> bool:
+    """A file's path, for one, is not: a link must not be able to name it."""
+    if parameter.constant or parameter.readonly or (parameter.precedence or 0) < 0:
+        return False
+    if isinstance(parameter, param.Tuple | param.List):
+        return all(isinstance(item, int | float) for item in parameter.default or [None])
+    others = param.Event, param.ListSelector, param.Date, param.CalendarDate
+    kinds = Setting, param.Number, param.Boolean, param.Selector, param.String
+    return isinstance(parameter, kinds) and not isinstance(parameter, others)
+
+
+def choices_of(setting: Any) -> dict[str, Any] | None:
+    """The values of a menu, by the text that stands for each in a link or a flag."""
+    if isinstance(setting, param.Boolean):
+        return {"no": False, "yes": True}
+    if not isinstance(setting, param.Selector):
         return None
-    elif isinstance(setting, Custom):
-        value = [_number_in(part) for part in re.split(r"[,;\s]+", text)]
-    else:
-        grouped = isinstance(setting, Count) and re.fullmatch(r"\d{1,3}([, ]\d{3})+", text)
-        value = _number_in(re.sub("[, ]", "", text) if grouped else text)
-    return clean(name, setting, value)
+    labelled = param.Selector.get_range(setting).items()
+    return {value if isinstance(value, str) else str(label): value for label, value in labelled}
+
+
+def parse(name: str, setting: Any, text: str) -> Any:
+    """The checked value of a setting that was typed. Nothing is evaluated."""
+    if isinstance(setting, param.String):
+        return text
+    text = text.strip().replace("\N{MINUS SIGN}", "-")
+    if (choices := choices_of(setting)) is not None:
+        return _chosen(name, choices, _TRUTHS.get(text.lower(), text) if "yes" in choices else text)
+    if text.lower() in ("", "auto", "none") and may_be_none(setting):
+        return None
+    if isinstance(setting, _LISTS):
+        parts = re.split(r"[,;\s]+", text.strip("()[] "))
+        return clean(name, setting, [_number_in(part) for part in parts])
+    grouped = isinstance(setting, param.Integer) and re.fullmatch(r"\d{1,3}([, ]\d{3})+", text)
+    return clean(name, setting, _number_in(re.sub("[, ]", "", text) if grouped else text))
+
+
+def may_be_none(setting: Any) -> bool:
+    return bool(
+        getattr(setting, "optional", False if isinstance(setting, Setting) else setting.allow_None)
+    )
+
+
+def _chosen(name: str, choices: dict[str, Any], text: str) -> Any:
+    if text in choices:
+        return choices[text]
+    for key, value in choices.items():
+        if key.lower() == text.lower() or (
+            isinstance(value, int | float) and value == _number_in(text)
+        ):
+            return value
+    raise ValueError(refusal(name, "one of " + ", ".join(map(repr, choices)), text))
 
 
 def _number_in(text: str) -> Any:
@@ -33,15 +79,24 @@ def _number_in(text: str) -> Any:
     return text
 
 
-def clean(name: str, setting: Setting, value: Any) -> Any:
-    try:
+def clean(name: str, setting: Any, value: Any) -> Any:
+    if isinstance(setting, Setting):
         return setting.clean(value)
-    except (TypeError, ValueError) as error:
-        raise type(error)(str(error).replace(str(setting.name), name, 1)) from None
+    if isinstance(setting, param.Tuple | param.List):
+        items = [item if type(item) is int else number(f"each of {name}", item) for item in value]
+        return items if isinstance(setting, param.List) else tuple(items)
+    low, high = setting.bounds or (None, None)
+    check = whole_number if isinstance(setting, param.Integer) else number
+    return check(name, value, -math.inf if low is None else low, math.inf if high is None else high)
 
 
-def as_text(value: Any) -> str:
+def as_text(value: Any, setting: Any = None) -> str:
     """The inverse of `parse`."""
-    if isinstance(value, tuple):
+    for text, choice in (choices_of(setting) or {}).items():
+        if choice is value or (type(choice) in (str, int, float, bool) and choice == value):
+            return text
+    if isinstance(value, tuple | list):
         return ", ".join(map(as_text, value))
-    return "" if value is None else str(value).removesuffix(".0")
+    return (
+        value if isinstance(value, str) else "" if value is None else str(value).removesuffix(".0")
+    )

@@ -1,40 +1,32 @@
-"""Python code that rebuilds the network of some settings."""
+"""Python code that rebuilds a network."""
 
+import json
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ..checks.component import Component, declared_parameters, same, values_of
-from .blueprint import SPREAD_LEVELS, Settings, build
+from ..checks.component import Component, declared_parameters, members_of, same, values_of
 
 _ALWAYS_SHOWN = {"tau", "drive", "n", "k", "j0"}
+_LONGEST = 10_000
 
 
-def python_for(settings: Settings, last_lines: str, reading: str = "") -> str:
-    """With the graph "file", `reading` is the call that reads it."""
-    net = build({**settings, "spread": 0.0})
-    imports, lines, spelled = ["import sparseprop_viz as sp"], [], {}
-    if settings["model"] == "polynomial":
-        spelled["f"] = f"np.polynomial.Polynomial({list(settings['coefficients'])})"
-    if spread := settings["spread"]:
-        lines = [
-            f"n, spread, rng = {net.n}, {spread}, np.random.default_rng({net.seed})",
-            f"steps = np.linspace(-0.1, 0.1, {SPREAD_LEVELS}) * spread",
-            f"tau = {settings['tau']} * rng.uniform(1 - spread, 1 + spread, n)",
-        ]
-        spelled["tau"] = "tau"
-        for name in ("drive", "threshold") if settings["model"] == "lif" else ("drive",):
-            lines.append(f"{name} = {settings[name]} + rng.choice(steps, n)")
-            spelled[name] = name
-    if spelled:
-        imports.insert(0, "import numpy as np")
-    if settings["graph"] == "file":
-        spelled["synapses"] = "edges"
-        operator = "+=" if np.ndim(settings["edges"].delay) else "="
-        lines += [f"edges = {reading}", f"edges.delay {operator} {settings['delay']}"]
-        lines += [f"edges.weight *= {settings['scale']}"]
-    arguments = "".join(f"    {argument},\n" for argument in _arguments(net, spelled))
-    return "\n".join([*imports, "", *lines, f"net = sp.Network(\n{arguments})", last_lines, ""])
+def python_for(
+    net: Component, lines: Sequence[str] = (), spelled: dict[str, str] | None = None
+) -> str:
+    """`spelled` has code for some arguments, which may use what `lines` define."""
+    arguments = "".join(f"    {argument},\n" for argument in _arguments(net, spelled or {}))
+    body = "\n".join([*lines, f"net = sp.Network(\n{arguments})", ""])
+    return "import numpy as np\n" * ("np." in body) + f"import sparseprop_viz as sp\n\n{body}"
+
+
+def assignment_for(net: Component, path: Sequence[str]) -> str:
+    value: Any = net
+    for step in path:
+        value = members_of(value)[step]
+    place = "".join(f"[{step}]" if step.isdecimal() else f".{step}" for step in path)
+    return f"net{place} = {literal(value)}"
 
 
 def _arguments(part: Component, spelled: dict[str, str]) -> list[str]:
@@ -49,10 +41,19 @@ def _arguments(part: Component, spelled: dict[str, str]) -> list[str]:
 def literal(value: Any, spelled: dict[str, str] | None = None) -> str:
     if isinstance(value, Component):
         return f"sp.{type(value).__name__}({', '.join(_arguments(value, spelled or {}))})"
-    if isinstance(value, tuple):
-        return f"[{', '.join(map(literal, value))}]"
-    if isinstance(value, np.ndarray):
-        return repr(value.tolist())
-    if isinstance(value, int):
+    if isinstance(value, np.polynomial.Polynomial):
+        return f"np.polynomial.Polynomial({value.convert().coef.tolist()})"
+    if callable(value) or (isinstance(value, np.ndarray | tuple) and len(value) > _LONGEST):
+        return "..."  # Too long to show, or not there to be shown.
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{literal(k)}: {literal(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, np.ndarray | tuple):
+        items = value.tolist() if isinstance(value, np.ndarray) else value
+        return literal(list(items), spelled)
+    if isinstance(value, list):
+        return f"[{', '.join(literal(item, spelled) for item in value)}]"
+    if type(value) is int:
         return f"{value:_}" if value > 9999 else str(value)
-    return f'"{value}"' if isinstance(value, str) else repr(value)
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False)
+    return f'float("{value}")' if value in (np.inf, -np.inf) else repr(value)

@@ -1,11 +1,12 @@
 """The container: an .npz of plain arrays, one of which describes the others in JSON."""
 
+import io
 import json
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -41,17 +42,22 @@ def write_archive(path: Path, contents: dict[str, Any]) -> None:
 
 
 @contextmanager
-def read_archive(path: Path) -> Iterator[dict[str, Any]]:
+def read_archive(file: BinaryIO, name: str) -> Iterator[dict[str, Any]]:
     """Whatever goes wrong with the contents within the block is blamed on the file."""
-    with path.open("rb") as file:
-        try:
-            if file.read(2) != b"PK":
-                raise Refused("is not a saved network")
-            yield _contents(zipfile.ZipFile(file), path.stat().st_size)
-        except Refused as error:
-            raise ValueError(f"{path} {error}") from None
-        except Exception as error:  # Damage comes out of zipfile and numpy as errors of any kind.
-            raise ValueError(f"{path} is damaged or cannot be opened: {error}") from error
+    try:
+        if file.read(2) != b"PK":
+            raise Refused("is not a saved network")
+        yield _contents(zipfile.ZipFile(file), file.seek(0, io.SEEK_END))
+    except Refused as error:
+        raise ValueError(f"{name} {error}") from None
+    except Exception as error:  # Damage comes out of zipfile and numpy as errors of any kind.
+        raise ValueError(f"{name} is damaged or cannot be opened: {error}") from error
+
+
+def is_archive(data: bytes) -> bool:
+    with suppress(Exception):
+        return "contents.npy" in zipfile.ZipFile(io.BytesIO(data)).namelist()
+    return False
 
 
 def _contents(archive: zipfile.ZipFile, file_size: int) -> dict[str, Any]:

@@ -62,12 +62,14 @@ def example_of(kind: Kind) -> Recipe:
 
 
 def every_part() -> list[Kind]:
-    """Kinds that between them need each kernel that a page can, in the order in which pages do."""
+    """Kinds that between them need each kernel of a run, in the order in which pages need them."""
     kinds = [Kind(each, "horizon", "generated", False) for each in (Alike, DiamondQIF)]
     kinds += [Kind(LIFFlow, engine, "generated", False) for engine in ("heap", "conventional")]
     others = Alike, TabulatedFlow, QIFFlow, LIFFlow, Differing, DiamondQIF
     kinds += [Kind(each, "horizon", "reversed", True) for each in others]
-    return kinds + [Kind(each, "horizon", "staggered", True) for each in (Exponential, Fitted)]
+    driven = Stepping, Differing, QIFFlow, LIFFlow, Exponential, Fitted
+    kinds += [Kind(each, "horizon", "circuit", True, True, True) for each in driven]
+    return [*kinds, Kind(Alike, "horizon", "staggered", False)]
 
 
 def rehearse(kind: Kind) -> Spikes:

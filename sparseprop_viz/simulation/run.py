@@ -17,6 +17,7 @@ class Run:
         self.lock = threading.RLock()
         self.start_range: tuple[Any, Any] = (0.0, 0.0)
         self.simulation: Simulation | None = None  # Built when first needed.
+        self.warns_of_past = True
         self._recipe: Recipe | None = None
 
     def time(self, recipe: Recipe) -> float:
@@ -39,7 +40,7 @@ class Run:
             state = first_state(recipe, self.start_range)._replace(probe=simulation.state.probe)
             simulation.go_on_with(state, recipe.kind)
         elif changes:
-            if "pulses" in changes and self._recipe:
+            if "pulses" in changes and self._recipe and self.warns_of_past:
                 _warn_of_past(recipe, self._recipe, simulation.time)
             state = changed_state(recipe, simulation.state, simulation.time, changes)
             simulation.go_on_with(state, recipe.kind)

@@ -3,17 +3,28 @@
 import inspect
 import itertools
 import math
+import pickle
 import re
+import sys
 from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
-from ..checks.component import Component, declared_parameters, members_of, paths_in, values_of
-from ..checks.groups import ByGroup
+from ..checks.component import (
+    Component,
+    declared_parameters,
+    members_of,
+    paths_in,
+    rebuilt,
+    replaced,
+    values_of,
+)
 from ..checks.units import magnitude
 from ..checks.values import refusal, whole_number
+from ..experiments.base import Experiment, built, is_users, settings_of, varied
+from ..experiments.setting_text import choices_of
 from ..network import Network
 
 MOST_POINTS = 10**6
@@ -75,7 +86,7 @@ class Variations:
     """Makes a point's network from one whose parameters the point changes."""
 
     def __init__(self, net: Network, keys: Iterable[str], seeds_the_graph: bool) -> None:
-        self.net = _copy(net, {})
+        self.net = rebuilt(net, {})
         self._paths = {key: [_path(self.net, key)] for key in keys}
         if seeds_the_graph and "seed" in values_of(net.synapses):
             self._paths["seed"].append(("synapses", "seed"))
@@ -84,7 +95,39 @@ class Variations:
         return {path: value for key, value in point.items() for path in self._paths[key]}
 
     def __call__(self, **point: Any) -> Network:
-        return _copy(self.net, self.changes(point))
+        return rebuilt(self.net, self.changes(point))
+
+
+class ExperimentPoints:
+    """Makes a point's network from an experiment."""
+
+    def __init__(self, experiment: Experiment, axes: Mapping[str, list[Any]]) -> None:
+        self._experiment, settings = varied(experiment, {}), settings_of(experiment)
+        known = [name for name in experiment.param if name != "name"]
+        for key in axes.keys() - {*known, "seed"}:
+            kind = type(experiment).__name__
+            raise ValueError(f"{key!r} is not a parameter of {kind}, which has {', '.join(known)}")
+        self._choices = {name: choices_of(each) or {} for name, each in settings.items()}
+
+    def __call__(self, **point: Any) -> Network:
+        """Without a parameter of that name, `seed` goes to the network and its graph."""
+        seed = None if "seed" in self._experiment.param else point.pop("seed", None)
+        values = {name: self._choices.get(name, {}).get(v, v) for name, v in point.items()}
+        net = built(varied(self._experiment, values))
+        return replaced(net) if seed is None else Variations(net, ["seed"], True)(seed=seed)
+
+    def __getstate__(self) -> bytes:
+        """A user's file goes along, since a cluster's workers may not have it."""
+        import cloudpickle  # It comes with Dask.
+
+        for kind in type(self._experiment).__mro__:
+            module: Any = sys.modules.get(kind.__module__)
+            if hasattr(module, "__file__") and is_users(module.__file__):
+                cloudpickle.register_pickle_by_value(module)
+        return bytes(cloudpickle.dumps(vars(self)))
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(pickle.loads(state))
 
 
 def _path(net: Network, key: str) -> tuple[str, ...]:
@@ -100,24 +143,11 @@ def _path(net: Network, key: str) -> tuple[str, ...]:
     return path
 
 
-def _copy(part: Any, changes: Mapping[tuple[str, ...], Any]) -> Any:
-    """It shares no component with the original, so threads and later changes leave it alone."""
-    if () in changes:
-        return changes[()]
-    copies = {
-        name: _copy(member, {path[1:]: v for path, v in changes.items() if path[0] == name})
-        for name, member in members_of(part).items()
-    }
-    if isinstance(part, Component):
-        return type(part)(**copies)
-    if isinstance(part, ByGroup):
-        return copies
-    return tuple(copies.values()) if copies else part
-
-
 def check_maker(make: Any, keys: Iterable[str]) -> None:
     if not callable(make):
-        raise TypeError(refusal("net", "a Network, or a function that returns one", make))
+        raise TypeError(
+            refusal("net", "a Network, an Experiment, or a function that returns a Network", make)
+        )
     try:
         inspect.signature(make).bind(**dict.fromkeys(keys))
     except TypeError as error:

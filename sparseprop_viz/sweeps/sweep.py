@@ -12,10 +12,19 @@ from ..checks.cores import usable_cores
 from ..checks.memory import available_bytes
 from ..checks.values import number, refusal, whole_number
 from ..checks.warning import warn
+from ..experiments.base import Experiment
 from ..files.atomic import as_path
 from ..network import Network
 from ..simulation.recipe import Recipe
-from .grid import Point, Variations, check_maker, clean_grid, coordinate, points_of
+from .grid import (
+    ExperimentPoints,
+    Point,
+    Variations,
+    check_maker,
+    clean_grid,
+    coordinate,
+    points_of,
+)
 from .journal import open_journal
 from .trial import BUILT_IN, Measure, Outcome, Trial
 from .workers import in_threads, on_cluster
@@ -38,7 +47,7 @@ def sweep(
     """Run a network from time 0 at each point of a grid, and return an `xarray.Dataset`.
 
     net: a Network, which stays as it is, and then the keys of `grid` are paths such as
-        "neuron.drive". Or a function that returns one, and then they are its arguments.
+        "neuron.drive". Or an Experiment or a function that gives one, with its own names as keys.
     seconds: how long to measure, after `settle` seconds that do not count.
     client: a Dask client or a scheduler's address. Without it, `workers` threads run here.
     seeds: a count or a list. Adds the dimension "seed", which decides graph, start and noise.
@@ -54,6 +63,8 @@ def sweep(
         raise ValueError(f"{name!r} is a variable of the result, so it cannot be a key of grid")
     if isinstance(net, Network):
         make: Any = Variations(net, axes, seeds_the_graph=seeds is not None)
+    elif isinstance(net, Experiment) or (isinstance(net, type) and issubclass(net, Experiment)):
+        make = ExperimentPoints(net() if isinstance(net, type) else net, axes)
     else:
         check_maker(make := net, axes)
     trial = Trial(

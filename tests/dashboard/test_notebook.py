@@ -2,6 +2,7 @@ import os
 
 import nbformat
 import pytest
+from page_tools import OWN_PLOT
 from serving import free_port, running
 
 pytestmark = pytest.mark.browser
@@ -10,6 +11,13 @@ CELLS = [
     "import sparseprop_viz as sp\nnet = sp.presets.paper(n=800)\nnet.explore()",
     "print(f'drive is {net.neuron.drive}, ran {net.time > 0}')\nnet.synapses.j0 = 0.25",
     "spikes = net.advance(spikes=50_000)\nsp.plots.raster(spikes) + sp.plots.rate(spikes)",
+    """import holoviews as hv, panel as pn
+net.explore().close()
+live = (bump := sp.gallery.Bump()).explore()
+counts = lambda data: hv.Curve(data.counts, "own", "spikes in the window")
+own = hv.DynamicMap(counts, streams=[live.stream])
+pn.Row(live.controls, pn.Column(live.rate, own))""",
+    "print(f'place is {bump.place}')\nbump.cue = 4",
 ]
 
 
@@ -31,7 +39,7 @@ def test_explore_is_tied_both_ways_to_the_network_in_jupyterlab(tab, tmp_path):
     ]
     with running("jupyterlab", *flags, cwd=tmp_path, env=environment):
         page = tab.page
-        page.set_viewport_size({"width": 1366, "height": 1600})
+        page.set_viewport_size({"width": 1366, "height": 2600})
         page.goto(f"http://127.0.0.1:{port}/lab/tree/explore.ipynb?token=test")
         page.get_by_text("| Idle").wait_for()
 
@@ -54,5 +62,13 @@ def test_explore_is_tied_both_ways_to_the_network_in_jupyterlab(tab, tmp_path):
         problems = list(tab.problems)  # HoloViews' own output asks a CDN for optional styles.
         run_cell(2)
         page.locator(".jp-Cell").nth(2).locator("canvas").first.wait_for()
+        run_cell(3)
+        tab.until(lambda: sum(page.evaluate(OWN_PLOT)) > 1000)
+        tab.type("place", 0.8)
+        tab.until(lambda: sum(page.evaluate(OWN_PLOT)[600:700]) > 1000)
+        run_cell(4)
+        page.get_by_text("place is 0.8").wait_for()
+        tab.until(lambda: tab.box("cue").input_value() == "4")
+        assert page.get_by_text("Traceback").count() == 0
         page.goto("about:blank")
     tab.problems[:] = problems

@@ -10,7 +10,7 @@ import pytest
 from panel.reactive import Syncable
 
 from sparseprop_viz.commands.flags import add_flags, given
-from sparseprop_viz.experiments import blueprint
+from sparseprop_viz.experiments import standard
 
 
 def test_panel_still_waits_for_its_debounce():
@@ -33,8 +33,8 @@ def test_param_still_keeps_an_objects_own_parameters_where_we_put_ours():
 
 
 def test_a_negative_number_with_an_exponent_is_no_flag():
-    add_flags(parser := argparse.ArgumentParser(), "", blueprint.SETTINGS, {})
-    assert given(parser.parse_args(["--drive", "-1e-3"]), blueprint.SETTINGS) == {"drive": -0.001}
+    add_flags(parser := argparse.ArgumentParser(), "", standard.SETTINGS, {})
+    assert given(parser.parse_args(["--drive", "-1e-3"])) == {"drive": -0.001}
 
 
 # Counts the calls of each patched method, from within BokehJS.

@@ -129,7 +129,7 @@ def test_the_benchmarks_light_client_gets_its_answer(classroom):
     async def visit():
         client = LightClient()
         await client.join(classroom.url)
-        await client.set_drive(0.002)
+        await client.enter(0.002)
         client.leave()
         return client.frames
 

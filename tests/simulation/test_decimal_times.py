@@ -103,9 +103,9 @@ def test_a_regular_train_has_one_spike_in_every_bin(first, period):
     times = np.maximum([float(f"{k * period:.12g}") for k in range(first, first + 100)], start)
     spikes = sp.Spikes(times=times, neurons=[0] * 100, n=1, start=start, stop=stop)
     assert spikes.fano_factors(window=period).tolist() == [0]
-    running = PopulationRate(1, 100 * period, start, bins=100)
+    running = PopulationRate([1], 100 * period, start, bins=100)
     running.add(spikes)
-    for rates in (sp.plots.rate(spikes, bin_seconds=period)["rate"], running.curve()[1]):
+    for rates in (sp.plots.rate(spikes, bin_seconds=period)["rate"], running.curves()[1]):
         np.testing.assert_allclose(rates, np.full(100, 1 / period))
 
 

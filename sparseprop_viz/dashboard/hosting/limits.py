@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from ...checks.memory import require_memory
-from ...checks.parameters import Count, Setting
-from ...experiments.blueprint import Settings, named
+from ...checks.parameters import Count, Setting, named
+from ...experiments.standard import Standard
+from ...model.synapses.base import Synapses, graph_of
 from ...network import Network
 from ...simulation.recipe import Recipe
 
@@ -36,16 +37,19 @@ class Limits:
     max_viewers: float = math.inf
     max_upload: float = 100
 
-    def check_settings(self, settings: Settings) -> None:
+    def check_settings(self, settings: Standard) -> None:
         """Before a network is built, since building may already take memory."""
-        n, synapses = settings["n"], settings["n"] * settings["k"]
-        if settings.get("graph") == "file" and (edges := settings.get("edges")):
-            n, synapses = edges.n, len(edges)
-        _refuse_over("n", n, self.max_neurons, "--max-neurons")
-        _refuse_over("The number of synapses, n·k,", synapses, self.max_synapses, "--max-synapses")
-        self._check_memory(n * _SPREAD_BYTES if settings["spread"] else 0)
+        n, synapses = settings.n, settings.n * settings.k
+        if settings.graph == "file" and settings.edges:
+            n, synapses = settings.edges.n, len(settings.edges)
+        self._check_size(n, synapses)
+        self._check_memory(n * _SPREAD_BYTES if settings.spread else 0)
 
-    def check_network(self, net: Network) -> None:
+    def check(self, net: Network | Synapses) -> None:
+        synapses = net.synapses if isinstance(net, Network) else net
+        self._check_size(synapses.n, round(graph_of(synapses).count()))
+        if not isinstance(net, Network):
+            return
         size = Recipe.of(net).size_in_bytes() + net.n * _STATISTICS_BYTES
         self._check_memory(size)
         require_memory(size, f"A network of n = {net.n:,}")
@@ -53,6 +57,10 @@ class Limits:
     def largest_network(self, k: int, bytes_per_neuron: float) -> float:
         by_memory = self.max_memory * 1e6 / bytes_per_neuron
         return min(self.max_neurons, self.max_synapses / max(k, 1), by_memory)
+
+    def _check_size(self, n: int, synapses: int) -> None:
+        _refuse_over("n", n, self.max_neurons, "--max-neurons")
+        _refuse_over("The number of synapses, n·k,", synapses, self.max_synapses, "--max-synapses")
 
     def _check_memory(self, size: float) -> None:
         _refuse_over("Memory, in MB,", math.ceil(size / 1e6), self.max_memory, "--max-memory")

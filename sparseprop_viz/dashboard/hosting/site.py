@@ -1,6 +1,7 @@
 """What all viewers of one server share."""
 
 import threading
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +12,9 @@ from .limits import Limits
 class Site:
     limits: Limits = field(default_factory=Limits)
     routes: dict[str, str] | None = None  # Page → relative link. Unknown under `panel serve`.
+    experiments: Mapping[str, Any] = field(default_factory=dict)  # Of the file that is served.
     has_frame_socket: bool = False  # Only our own server has that route.
+    is_opening: bool = False  # Whether a page is being built.
     _viewers: set[Any] = field(default_factory=set)
     _lock: threading.Lock = field(default_factory=threading.Lock)
 

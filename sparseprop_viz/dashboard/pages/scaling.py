@@ -2,15 +2,14 @@
 
 import math
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any
 
 import panel as pn
 
 from ...analysis.scaling import Cost, measure_scaling
 from ...checks.memory import available_bytes
-from ...checks.parameters import Quantity
-from ...experiments import blueprint
-from ...experiments.source import python_for
+from ...checks.parameters import Quantity, named
+from ...experiments.standard import PAPER_MODEL, SETTINGS, Standard, from_preset
 from ...plots import colours
 from ..changes import Values
 from ..hosting.compiling import ensure_compiled
@@ -85,9 +84,9 @@ class ScalingPage(Page):
         "measured point by the engine's complexity: N, log N, or a constant. That leaves out the "
         "slower memory of a larger network, so hollow points are too hopeful."
     )
-    settings: ClassVar = {
-        **blueprint.named(
-            model=blueprint.PAPER_MODEL,
+    settings = {
+        **named(
+            model=PAPER_MODEL,
             budget=Quantity(
                 10.0,
                 unit="s",
@@ -97,7 +96,7 @@ class ScalingPage(Page):
                 doc="Processor time for the whole measurement. More of it reaches larger networks.",
             ),
         ),
-        "k": blueprint.SETTINGS["k"],
+        "k": SETTINGS["k"],
     }
     rows = ("model", "k", "budget")
 
@@ -129,9 +128,9 @@ class ScalingPage(Page):
         if values.pop("stop", False):
             self.runner.do(partial(self.scene.finish, "Stopped."))
             return values
-        settings = _network_settings(values)
+        settings = _experiment(values)
         SITE.limits.check_settings(settings)
-        net = blueprint.build(settings)
+        net = settings.network()
         self.adopt(values)
         self._finish("")  # The controls need not wait for the measurement.
         for engine in colours.ENGINES:
@@ -150,17 +149,17 @@ class ScalingPage(Page):
     def python(self) -> str:
         sizes = ", ".join(f"10**{round(math.log10(n))}" for n in _sizes(self.values))
         call = f"sp.measure_scaling(net, sizes=[{sizes}], seconds={self.values['budget']})"
-        return python_for(_network_settings(self.values), f"for cost in {call}:\n    print(cost)")
+        return f"{_experiment(self.values).as_python()}for cost in {call}:\n    print(cost)\n"
 
 
 def _sizes(values: Values) -> list[int]:
     return [n for n in _SIZES if n > values["k"]]
 
 
-def _network_settings(values: Values) -> Values:
+def _experiment(values: Values) -> Standard:
     if values["k"] > 2000:
         raise ValueError(f"k must be at most 2,000 on this page, not {values['k']:,}")
-    return blueprint.settings_from(values["model"], {"k": values["k"]})
+    return from_preset(values["model"], {"k": values["k"]})
 
 
 def _plots(figures: Figures) -> Any:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -19,7 +20,7 @@ from .frame_socket import ticket_for
 
 _MOST_UNSHOWN = 2
 _AWAY_SECONDS = 2.0
-_STYLE_COLUMNS = {"colour", "fill", "outline", "width"}
+_STYLE_COLUMNS = {"colour", "fill", "outline", "width", "next_time", "next_value"}
 
 Action = Callable[[], None]
 
@@ -39,17 +40,20 @@ class Channel:
     """
 
     def __init__(
-        self, models: Mapping[str, Any], wake: Callable[[], None], post: Callable[[Action], None]
+        self, models: Mapping[str, Any], wake: Action, post: Callable[[Action], None]
     ) -> None:
+        """It sends nothing until the browser has counted one of the link's `loads`."""
+        self._names = set(models)
         self._tables: dict[str, dict[str, Any]] = {}
         self._sent = self._confirmed = 0
-        self._waiting_since = time.monotonic()
+        self._has_loaded = False
+        self._waiting_since = -math.inf
         self._wake, self._post = wake, post
         self._ticket: str | None = None
         self._socket: Wire | None = None
         self.needs_everything = True  # The browser may have missed frames.
         self.has_been_seen = False
-        self.link: Any = FrameLink(name="frames")
+        self.link: Any = FrameLink(name="frames" if "readout" in models else None)
         arguments = {"link": self.link, "models": dict(models)}
         self.link.js_on_change("frame", CustomJS(args=arguments, code=asset("receive.js")))
         self.link.on_change("shown", lambda attr, old, new: self.confirm(new))
@@ -57,13 +61,16 @@ class Channel:
         self.link.on_change("loads", lambda attr, old, new: self.connect(None))
 
     def has_room(self, urgent: bool = False) -> bool:
-        return self._sent - self._confirmed < _MOST_UNSHOWN + urgent
+        return self._has_loaded and self._sent - self._confirmed < _MOST_UNSHOWN + urgent
 
     def is_watched(self) -> bool:
         return self.has_room() or time.monotonic() - self._waiting_since < _AWAY_SECONDS
 
     def send(self, frame: Frame) -> None:
         """From any thread."""
+        frame = frame.only(self._names)
+        if not (frame.tables or frame.properties or frame.query is not None):
+            return
         self._sent += 1
         self._waiting_since = time.monotonic()
         self._tables = self._tables | frame.tables
@@ -76,7 +83,7 @@ class Channel:
         self._post(lambda: self.link.update(frame=[header, numbers]))
 
     def connect(self, socket: Wire | None) -> None:
-        self._socket, self._ticket = socket, None
+        self._socket, self._ticket, self._has_loaded = socket, None, True
         self.start_over()
 
     def disconnect(self, socket: Wire) -> None:

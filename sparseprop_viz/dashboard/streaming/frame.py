@@ -1,7 +1,7 @@
 """What changes on a page at one moment, as plain data."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 
 from ...kernels.jit import Floats
 
+LINE_COLUMNS = ("time", "value", "next_time", "next_value", "line")
 Wire = Callable[[str, Floats], None]
 """Takes a packed frame to the browser, from any thread."""
 
@@ -30,6 +31,12 @@ class Frame:
     def copy(self) -> "Frame":
         return Frame(dict(self.tables), {name: dict(p) for name, p in self.properties.items()})
 
+    def only(self, names: Container[str]) -> "Frame":
+        """The part for these models."""
+        tables = {name: table for name, table in self.tables.items() if name in names}
+        properties = {name: own for name, own in self.properties.items() if name in names}
+        return Frame(tables, properties, self.query)
+
     def table(self, name: str, /, **columns: Any) -> None:
         self.tables[name] = columns
 
@@ -38,6 +45,19 @@ class Frame:
 
     def range(self, name: str, start: float, end: float) -> None:
         self.set(name, start=float(start), end=float(end))
+
+    def lines(self, name: str, lines: Sequence[tuple[str, Any, Any]]) -> None:
+        """For `Figures.lines`. Each has a colour and its points, between which NaN leaves a gap."""
+        parts = [
+            [x[:-1], y[:-1], x[1:], y[1:], np.full(len(x), j)[1:]]
+            for j, (_, x, y) in enumerate(lines)
+        ]
+        table = np.hstack([np.empty((5, 0)), *parts])
+        self.table(
+            name, **dict(zip(LINE_COLUMNS, table[:, np.isfinite(table).all(axis=0)], strict=True))
+        )
+        palette = [colour for colour, *_ in lines] or ["black"]
+        self.set(f"{name}.colours", palette=palette, high=len(palette) - 0.5)
 
     def packed(self, number: int) -> tuple[str, Floats]:
         """A header, and one array with all numbers. The server pays by the array, not the byte."""

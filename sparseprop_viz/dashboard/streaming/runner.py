@@ -4,7 +4,7 @@ import logging
 import queue
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from typing import Any, Protocol
 
@@ -38,20 +38,27 @@ class Scene(Protocol):
 
 
 class Runner:
-    def __init__(
-        self,
-        scene: Scene,
-        models: Mapping[str, Any],
-        post: Callable[[Action], None],
-        on_error: Callable[[str], None],
-    ) -> None:
-        """`post` runs an action on the document's thread. `on_error` is called on the runner's."""
+    def __init__(self, scene: Scene, on_error: Callable[[str], None]) -> None:
+        """`on_error` is called on the runner's thread."""
         self._scene, self._on_error = scene, on_error
-        self._actions: queue.SimpleQueue[Action] = queue.SimpleQueue()
+        self._actions: queue.SimpleQueue[tuple[Action, bool]] = queue.SimpleQueue()
         self._woken, self._closed = threading.Event(), False
-        self.channel = Channel(models, self._woken.set, post)
+        self.channels: tuple[Channel, ...] = ()  # One for each place where the scene is shown.
         self.query: str | None = None
+        self.is_listened_to: Callable[[], bool] = bool  # Other than through a channel.
         self._kept: dict[str, dict[str, Any]] = {}
+
+    def attach(self, models: Mapping[str, Any], post: Callable[[Action], None]) -> Channel:
+        """`post` runs an action on the thread of the models' document."""
+        self.channels = (*self.channels, channel := Channel(models, self._woken.set, post))
+        self._woken.set()
+        return channel
+
+    def detach(self, channel: Channel) -> None:
+        self.channels = tuple(each for each in self.channels if each is not channel)
+
+    def is_watched(self) -> bool:
+        return any(channel.is_watched() for channel in self.channels) or self.is_listened_to()
 
     def start(self) -> None:
         threading.Thread(target=self._run, name="scene", daemon=True).start()
@@ -60,9 +67,9 @@ class Runner:
         self._closed = True
         self._woken.set()
 
-    def do(self, action: Action) -> None:
-        """Change the scene, from any thread. A frame follows."""
-        self._actions.put(action)
+    def do(self, action: Action, is_change: bool = True) -> None:
+        """Act on the scene, from any thread. After a change, a frame with everything follows."""
+        self._actions.put((action, is_change))
         self._woken.set()
 
     def keep(self, name: str, **properties: Any) -> None:
@@ -78,22 +85,24 @@ class Runner:
             began, pause = time.monotonic(), None
             try:
                 changed = self._apply_actions()
-                busy = self._scene.running and self.channel.is_watched()
-                frame_seconds = max(FRAME_SECONDS, _SERVER_SECONDS_PER_FRAME * _watching())
+                busy = self._scene.running and self.is_watched()
+                frame_seconds = _frame_seconds()
                 crowded = frame_seconds > FRAME_SECONDS
                 pause = frame_seconds if busy else None
                 # On a crowded server, work that cannot be shown would only deepen the queue.
-                if busy and (self.channel.has_room(changed) or not crowded):
+                if busy and (not crowded or self._with_room(changed)):
                     if crowded and not changed and not share.wait_for_turn(self._woken):
                         continue
                     with share.working(), granting_threads(_threads()):
                         elapsed = min(began - worked_at, _LONGEST_STEP)
                         self._work(elapsed, until=began if changed else began + 0.8 * frame_seconds)
                 worked_at = began
-                if (busy or self.channel.needs_everything) and self.channel.has_room(changed):
-                    self._send()
+                ready = self._with_room(changed)
+                if ready := [channel for channel in ready if busy or channel.needs_everything]:
+                    self._send(ready)
             except Exception as error:
-                self._scene.running, self.channel.needs_everything = False, False
+                self._scene.running = False
+                self._need_everything(self.channels, False)
                 self._on_error(message_for(error))
             share.end_turn()
             self._rest(None if pause is None else began + pause)
@@ -116,15 +125,25 @@ class Runner:
     def _apply_actions(self) -> bool:
         changed = False
         while not self._actions.empty():
+            action, is_change = self._actions.get()
             try:
-                self._actions.get()()
+                action()
             except Exception as error:
                 self._on_error(message_for(error))
-            changed = self.channel.needs_everything = True
+            changed |= is_change
+            self._need_everything(self.channels if is_change else (), True)
         return changed
 
-    def _send(self) -> None:
-        everything, self.channel.needs_everything = self.channel.needs_everything, False
+    def _with_room(self, is_urgent: bool) -> list[Channel]:
+        return [channel for channel in self.channels if channel.has_room(is_urgent)]
+
+    def _need_everything(self, channels: Iterable[Channel], is_so: bool) -> None:
+        for channel in channels:
+            channel.needs_everything = is_so
+
+    def _send(self, channels: list[Channel]) -> None:
+        everything = any(channel.needs_everything for channel in channels)
+        self._need_everything(channels, False)
         try:
             frame = self._scene.draw(everything)
         except Exception as error:  # The message about it needs a frame too.
@@ -132,8 +151,13 @@ class Runner:
             self._on_error(message_for(error))
         if everything:
             frame.query, frame.properties = self.query, frame.properties | self._kept
-        if everything or frame.tables or frame.properties:
-            self.channel.send(frame)
+        for channel in channels:
+            channel.send(frame)
+
+
+def _frame_seconds() -> float:
+    """Frames leave two thirds of the server's time to a page that is being built."""
+    return max(FRAME_SECONDS, _SERVER_SECONDS_PER_FRAME * _watching() * (1 + 2 * SITE.is_opening))
 
 
 def _threads() -> int | None:
@@ -149,7 +173,7 @@ def _watching() -> int:
 
 @lru_cache(maxsize=1)  # Counting the viewers once a second is enough.
 def _watching_during(second: int) -> int:
-    return sum(viewer.runner.channel.is_watched() for viewer in SITE.viewers())
+    return sum(viewer.runner.is_watched() for viewer in SITE.viewers())
 
 
 def message_for(error: Exception) -> str:

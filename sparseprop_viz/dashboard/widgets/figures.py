@@ -7,9 +7,11 @@ from typing import Any
 import panel as pn
 from bokeh.models import BasicTickFormatter, ColumnDataSource, CustomJSTickFormatter, Div, Range1d
 from bokeh.plotting import figure
+from bokeh.transform import linear_cmap
 
 from ...plots import colours
 from ...plots.ticks import NAME_OF_TICK
+from ..streaming.frame import LINE_COLUMNS
 
 _AXIS = {
     "axis_label_text_font_style": "normal",
@@ -23,6 +25,8 @@ _AXIS = {
     "major_tick_out": 4,
     "minor_tick_line_color": None,
 }
+_PHONE_HEIGHT = 270  # What is left between the headline and the controls.
+_LOW_ON_PHONES = f"@media (max-width: 700px) {{ :host {{ max-height: {_PHONE_HEIGHT}px }} }}"
 
 
 class Figures:
@@ -34,7 +38,7 @@ class Figures:
         self.exports: dict[str, str] = {}  # Source → its label in the CSV.
 
     def named(self, name: str, model: Any) -> Any:
-        model.name = name
+        model.update(name=name, syncable=False)  # Or a notebook would send each frame back.
         self.models[name] = model
         return model
 
@@ -48,6 +52,17 @@ class Figures:
         return self.named(
             name, Div(render_as_text=not markup, sizing_mode="stretch_width", **style)
         )
+
+    def time_axis(self) -> Any:
+        """The range that all plots over time share."""
+        return self.models.get("spikes.x") or self.named("spikes.x", Range1d(0, 1))
+
+    def lines(self, plot: Any, name: str, export: str | None = None, **style: Any) -> None:
+        """Any number of lines in any colours, which `Frame.lines` fills."""
+        colour = linear_cmap("line", ["black"], -0.5, 0.5)
+        self.named(f"{name}.colours", colour.transform)
+        source = self.source(name, *LINE_COLUMNS, export=export)
+        plot.segment(*LINE_COLUMNS[:4], source=source, line_color=colour, **style)
 
     def readout(self) -> Any:
         styles = {"font-size": "14px", "font-weight": "600", "min-height": "20px"}
@@ -77,6 +92,7 @@ class Figures:
             min_border_left=62,
             min_border_right=14,
             min_border_top=4,
+            stylesheets=[_LOW_ON_PHONES] if height > _PHONE_HEIGHT else [],
             **options,
         )
         self.named(f"{name}.title", plot.title).update(text_font_size="13px", standoff=3)
@@ -102,6 +118,19 @@ def short_counts(names: Any = None) -> Any:
         return CustomJSTickFormatter(code=code)
     code = f'if (names.data.name.length) return {NAME_OF_TICK} ?? ""{code}'
     return CustomJSTickFormatter(args={"names": names}, code=code)
+
+
+def plain_numbers() -> Any:
+    """For a logarithmic axis whose ticks are not all powers of ten."""
+    return CustomJSTickFormatter(code="return String(Number(tick.toPrecision(2)))")
+
+
+def log_ticks(low: float, high: float) -> list[float]:
+    """From three to seven round values."""
+    first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
+    mantissas = (1, 2, 5) if last - first <= 1 else (1, 3) if last - first == 2 else (1,)
+    powers = range(first, last + 1, math.ceil((last - first + 1) / 5))
+    return [float(f"{mantissa}e{power}") for power in powers for mantissa in mantissas]
 
 
 def style_legend(plot: Any, location: str = "top_left", **options: Any) -> None:

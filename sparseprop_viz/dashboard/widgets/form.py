@@ -7,7 +7,6 @@ import panel as pn
 import panel_material_ui as mui
 from bokeh.models import Div
 
-from ...checks.parameters import Setting
 from ...plots import colours
 from .fields import Field
 
@@ -22,7 +21,10 @@ THEME = {
     "palette": {"primary": {"main": colours.BLUE}},
     # A tooltip must neither block the control beside it nor replace its own control's name.
     "components": {
-        "MuiTooltip": {"defaultProps": {"disableInteractive": True, "describeChild": True}}
+        "MuiTooltip": {
+            "defaultProps": {"disableInteractive": True, "describeChild": True, "enterDelay": 600},
+            "styleOverrides": {"tooltip": {"width": "max-content", "maxWidth": "240px"}},
+        }
     },
 }
 
@@ -43,18 +45,16 @@ def note(role: str, styles: Mapping[str, str]) -> Any:
 class Form:
     def __init__(
         self,
-        settings: Mapping[str, Setting],
-        rows: Sequence[str],
         change: Callable[[str, Any], None],
         buttons: Sequence[Any],
         alert: Any,
         explain: Callable[[str], None],
     ) -> None:
-        """`rows` names the settings in view. Two names share a row; one alone gets a slider."""
-        self._settings, self._change, self._explain = settings, change, explain
+        self._change, self._explain = change, explain
+        self.settings: Mapping[str, Any] = {}
         self._fields: dict[str, Field] = {}
+        self._kept: dict[str, Field] = {}
         self._shown: tuple[Mapping[str, Any], Collection[str], Mapping[str, float]] = ({}, (), {})
-        self._column = pn.Column(*map(self._row, rows), sizing_mode="stretch_width")
         top = pn.Column(
             pn.Row(*buttons, sizing_mode="stretch_width"),
             alert,
@@ -62,14 +62,21 @@ class Form:
             styles=_STICKY | {"background": "white"},
             margin=(0, 0, 4, 0),
         )
-        self.view = pn.Column(top, self._column, sizing_mode="stretch_width", margin=(4, 6))
-        if settings.keys() - self._fields.keys():
-            self._folded = pn.Column(sizing_mode="stretch_width")
-            more = button("More settings", "Show or hide the rarer settings.", self._toggle_more)
-            self.view.extend([more, self._folded])
+        self._column, self._folded = (pn.Column(sizing_mode="stretch_width") for _ in range(2))
+        self._more = button("More settings", "Show or hide the rarer settings.", self._toggle_more)
+        parts = top, self._column, self._more, self._folded
+        self.view = pn.Column(*parts, sizing_mode="stretch_width", margin=(4, 6))
 
-    def insert(self, row: int, view: Any) -> None:
-        self._column.insert(row, view)
+    def use(self, settings: Mapping[str, Any], rows: Sequence[Any]) -> None:
+        """`rows` names the settings in view, between any Panel objects.
+
+        Two names share a row, and one alone gets a slider. A control that stays is not made anew.
+        """
+        self.settings, earlier, self._fields = settings, self._fields, {}
+        self._kept = {k: field for k, field in earlier.items() if field.setting is settings.get(k)}
+        self._column.objects = [self._row(row) if isinstance(row, str) else row for row in rows]
+        self._folded.param.update(objects=[], visible=True)
+        self._more.visible = bool(settings.keys() - self._fields.keys())
 
     def show(
         self, values: Mapping[str, Any], in_use: Collection[str], origins: Mapping[str, float]
@@ -87,7 +94,10 @@ class Form:
         return views[0] if len(views) == 1 else pn.Row(*views, sizing_mode="stretch_width")
 
     def _field(self, name: str, slider: bool) -> Any:
-        self._fields[name] = Field(name, self._settings[name], self._change, self._refuse, slider)
+        kept = self._kept.pop(name, None)
+        self._fields[name] = kept or Field(
+            name, self.settings[name], self._change, self._refuse, slider
+        )
         return self._fields[name].view
 
     def _refuse(self, reason: str) -> None:
@@ -99,7 +109,7 @@ class Form:
         if len(self._folded):
             self._folded.visible = not self._folded.visible
             return
-        rare = [self._field(name, False) for name in self._settings if name not in self._fields]
+        rare = [self._field(name, False) for name in self.settings if name not in self._fields]
         self.show(*self._shown)
         self._folded.objects = rare
 

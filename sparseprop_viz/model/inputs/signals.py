@@ -9,6 +9,7 @@ from ...checks.component import Component
 from ...checks.parameters import Numbers, Quantity
 from ...checks.signatures import documented
 from ...checks.values import check_length, refusal
+from ...kernels.jit import Floats
 
 SHORTEST_INTERVAL = 1e-7
 
@@ -70,3 +71,24 @@ def limits_of(signal: Any) -> tuple[float, float]:
     if isinstance(signal, Sine):
         return signal.mean - abs(signal.amplitude), signal.mean + abs(signal.amplitude)
     return float(signal.values.min(initial=0)), float(signal.values.max(initial=0))
+
+
+def staircase(signal: Any, start: float, stop: float, most: int) -> tuple[Floats, Floats]:
+    """The corners of its graph. Where there are too many, it is sampled instead."""
+    if isinstance(signal, Sine):
+        times = np.linspace(start, stop, most)
+        middles = (np.floor(times / signal.interval) + 0.5) * signal.interval
+        return times, signal.mean + signal.amplitude * np.sin(
+            2 * np.pi * signal.frequency * middles
+        )
+    first, last = np.searchsorted(signal.times, [start, stop], "right")
+    edges = (
+        np.r_[start, signal.times[first:last], stop]
+        if last - first < most
+        else np.linspace(start, stop, most)
+    )
+    taken = np.searchsorted(signal.times, edges[:-1], "right")
+    values = (
+        np.where(taken > 0, signal.values[taken - 1], 0.0) if len(signal.values) else 0.0 * taken
+    )
+    return np.repeat(edges, 2)[1:-1], np.repeat(values, 2)

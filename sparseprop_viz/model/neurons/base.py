@@ -87,6 +87,7 @@ class Equation:
     """The mathematics of a neuron model, at the present values of its parameters."""
 
     has_closed_form: ClassVar[bool] = True
+    formula: str  # f(V), as text.
 
     def __init__(self, neuron: Neuron) -> None:
         self.neuron: Any = neuron

@@ -46,7 +46,7 @@ class EIF(Neuron):
 
 @equation_of.register(EIF)
 class _EIFEquation(Equation):
-    has_closed_form = False
+    has_closed_form, formula = False, "−V + slope·exp(V/slope)"
 
     def check(self) -> None:
         super().check()

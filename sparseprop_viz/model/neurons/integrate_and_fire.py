@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,14 @@ class OwnEquation(Equation):
     def __init__(self, neuron: Neuron) -> None:
         super().__init__(neuron)
         self._bottlenecks: dict[tuple[float, float], tuple[float, float]] = {}
+
+    @cached_property
+    def formula(self) -> str:  # type: ignore[override]
+        if not isinstance(f := self.neuron.f, np.polynomial.Polynomial) or len(f) > 10:
+            return "f(V)"
+        powers = zip(f.convert().coef, ["", "·V", *(f"·V{p}" for p in "²³⁴⁵⁶⁷⁸⁹")], strict=False)
+        terms = " + ".join(f"{factor:g}{power}" for factor, power in powers if factor)
+        return terms.replace("+ -", "− ").replace("-", "−") or "0"
 
     def model(self) -> Any:
         return IntegrateAndFire, _ByIdentity(self.neuron.f)
@@ -183,3 +192,13 @@ def _minimum(f: Callable[[Floats], Any], low: float, high: float) -> tuple[float
         level, least = float(grid[best]), float(values[best])
         grid = np.linspace(grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)], 65)
     return level, least
+
+
+def has_same_function(neuron: IntegrateAndFire, other: Neuron) -> bool:
+    """As a function has that is defined anew at each call of another."""
+    if not isinstance(other, IntegrateAndFire) or isinstance(neuron.f, LostFunction):
+        return False
+    voltages = np.sinh(np.linspace(-8, 8, 1001))
+    return other.f is not neuron.f and np.array_equal(
+        _call(neuron.f, voltages), _call(other.f, voltages), equal_nan=True
+    )

@@ -38,6 +38,8 @@ class LIF(Neuron):
 
 @equation_of.register(LIF)
 class _LIFEquation(Equation):
+    formula = "−V"
+
     def limits(self) -> tuple[Any, Any]:
         return self.neuron.reset, self.neuron.threshold
 

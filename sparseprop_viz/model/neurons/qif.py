@@ -26,6 +26,8 @@ class QIF(Neuron):
 
 @equation_of.register(QIF)
 class _QIFEquation(Equation):
+    formula = "V²"
+
     def limits(self) -> tuple[Any, Any]:
         return -math.inf, math.inf
 

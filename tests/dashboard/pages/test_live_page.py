@@ -1,10 +1,11 @@
 import re
 
+import numpy as np
 import pytest
-from page_tools import check_page_tools
+from page_tools import OWN_PLOT, check_page_tools
 from serving import free_port, running
 
-from sparseprop_viz.dashboard.widgets.fields import PRESET_NAMES
+from sparseprop_viz.experiments.standard import PRESET_TITLES
 
 pytestmark = pytest.mark.browser
 
@@ -19,9 +20,11 @@ def test_a_million_neurons_stream_into_every_plot(server, tab):
     assert sum(tab.column("rates", "share")) == pytest.approx(1)
     assert sum(tab.column("intervals", "share")) == pytest.approx(1)
     assert -2 < min(tab.column("traces", "voltage_0")) < 0
-    # A rebase is drawn only between two frames that are less than two rebases apart.
-    tab.until(lambda: max(tab.column("engine", "offset")) > 0.13)
-    assert max(tab.column("engine", "offset")) == pytest.approx(0.16, abs=0.03)
+    teeth = tab.column("offset", "offset")[1:-1:2]
+    assert teeth == pytest.approx([0.16] * len(teeth), abs=0.005)
+    assert len(teeth) >= 5
+    assert tab.column("spectrum", "power")[-1] == pytest.approx(2e-6, rel=0.9)  # Twice rate/N.
+    assert "τ dV/dt = −V" in tab.get("about", "text")
     assert tab.column("engine", "key_updates")[-1] == pytest.approx(101)
     assert tab.box("n").input_value() == "1,000,000"
     tab.page.locator(".note-status").wait_for(state="hidden")
@@ -32,8 +35,10 @@ def test_pause_step_reset_run_and_the_tools(server, tab):
     tab.keeps_running()
     tab.press("Pause")
     count = tab.number("# spikes .*paused")
+    before = tab.number("Time # s")
     tab.press("Step")
     tab.readout(f" {count + 1:,.0f} spikes .*paused")
+    assert 0 < tab.number("Time # s") - before < 0.01
     tab.press("Reset")
     tab.readout(r"Time 0\.0000 s .* 0 spikes")
     assert tab.column("raster", "time") == []
@@ -94,7 +99,7 @@ def test_every_other_control_reaches_the_network(server, tab):
 
 def test_every_preset_fires_and_populations_have_their_colours(server, tab):
     tab.open(server.url)
-    for preset, label in reversed(PRESET_NAMES.items()):
+    for preset, label in reversed(PRESET_TITLES.items()):
         if preset == "file":
             continue
         tab.choose("preset", label)
@@ -115,6 +120,7 @@ def test_a_click_chooses_a_neuron_and_a_poke_fires_its_group(server, tab):
     tab.page.mouse.click(700, 200)
     chosen = tab.until(lambda: tab.get("chosen", "location"))
     assert f"neuron {chosen} " in tab.get("voltage.title", "text")
+    assert np.isfinite(tab.column("traces", "voltage_1")).sum() > 100
     tab.type("poke_weight", 5)
     tab.link_has("poke_weight=5")
     tab.press("Poke")
@@ -160,8 +166,7 @@ def test_a_runaway_network_is_stopped_within_bounded_memory(server, tab):
     tab.alert("run away")
 
 
-def test_panel_serves_the_scripts(tab, request):
-
+def test_panel_serves_the_scripts_and_a_layout_of_ones_own(tab, request):
     apps = sorted(request.config.rootpath.glob("apps/*.py"))
     flags = ["--address", "127.0.0.1", "--port", free_port()]
     with running("panel", "serve", *apps, *flags, ready=r"running at: (http\S+/live)") as server:
@@ -171,4 +176,10 @@ def test_panel_serves_the_scripts(tab, request):
         tab.page.wait_for_url("**/accuracy")
         tab.wait_for_plots()
         tab.readout("Same order")
+        tab.page.goto(tab.page.url.replace("accuracy", "own_layout"))
+        tab.wait_for_plots()
+        tab.keeps_running()
+        tab.type("coupling", 4)
+        tab.until(lambda: tab.number("rate # Hz") < 5)
+        tab.until(lambda: sum(tab.page.evaluate(OWN_PLOT)) > 100)
         tab.page.goto("about:blank")

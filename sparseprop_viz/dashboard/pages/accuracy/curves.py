@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....analysis.curves import phase_transition, reference_ptc
-from ....experiments import blueprint
+from ....experiments.standard import from_preset
 from ....model.neurons.base import equation_of
 from ....model.ptc.resolutions import Chebyshev, Lookup
 from ....network import Network
@@ -20,7 +20,7 @@ _PHASES = np.linspace(0.001, 0.999, 400)
 @lru_cache(maxsize=512)
 def _curve(model: str, j0: float, kind: Any, *resolution: tuple[str, Any]) -> Any:
     """The PTC of a preset's neuron, on the reference if no kind is given."""
-    net = blueprint.build(blueprint.settings_from(model, {"n": NEURONS}))
+    net = from_preset(model, {"n": NEURONS}).network()
     ptc = kind(**dict(resolution)) if kind else reference_ptc(net.neuron)
     weight = -j0 / np.sqrt(net.synapses.k)
     return phase_transition(neuron=net.neuron, weight=weight, phases=_PHASES, ptc=ptc)

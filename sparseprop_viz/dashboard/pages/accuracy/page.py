@@ -2,13 +2,13 @@
 
 from collections.abc import Collection
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any
 
 import panel as pn
 
-from ....checks.parameters import Choice
-from ....experiments import blueprint
-from ....experiments.source import literal, python_for
+from ....checks.parameters import Choice, named
+from ....experiments.source import literal
+from ....experiments.standard import PAPER_MODEL, SETTINGS, Standard, from_preset
 from ...changes import Values
 from ...hosting.compiling import ensure_compiled
 from ...page import Page
@@ -35,9 +35,9 @@ class AccuracyPage(Page):
         "approximation is the reference. Each twin has 1,000 neurons with 100 targets each, "
         "and the raster shows every fifth."
     )
-    settings: ClassVar = {
-        **blueprint.named(
-            model=blueprint.PAPER_MODEL,
+    settings = {
+        **named(
+            model=PAPER_MODEL,
             method=Choice(
                 "chebyshev",
                 objects=["chebyshev", "lookup"],
@@ -45,7 +45,7 @@ class AccuracyPage(Page):
                 doc="Piecewise Chebyshev polynomials, or a table with linear interpolation.",
             ),
         ),
-        **{name: blueprint.SETTINGS[name] for name in ("degree", "pieces", "points", "j0", "seed")},
+        **{name: SETTINGS[name] for name in ("degree", "pieces", "points", "j0", "seed")},
     }
     rows = ("model", "method", "degree", "pieces", "points", "j0")
 
@@ -68,20 +68,18 @@ class AccuracyPage(Page):
         return self.settings.keys() - unused
 
     def prepare(self, values: Values) -> Values:
-        net = blueprint.build(_network_settings(values))
+        net = _experiment(values).network()
         for ptc in ("auto", net.ptc):
             ensure_compiled(net, self.report, ptc=ptc)
         self.runner.do(partial(self.scene.use, net, curves_frame(values, net)))
         return values
 
     def python(self) -> str:
-        settings = _network_settings(self.values)
-        ptc = literal(blueprint.build(settings).ptc)
+        settings = _experiment(self.values)
+        ptc = literal(settings.network().ptc)
         call = f"comparison = sp.compare_ptc(net, ptc={ptc}, spikes=10_000)\nprint(comparison)"
-        return python_for(settings | {"ptc": "auto"}, call)
+        return f"{settings.changed({'ptc': 'auto'}).as_python()}{call}\n"
 
 
-def _network_settings(values: Values) -> Values:
-    return blueprint.settings_from(
-        values["model"], {**values, "n": NEURONS, "ptc": values["method"]}
-    )
+def _experiment(values: Values) -> Standard:
+    return from_preset(values["model"], {**values, "n": NEURONS, "ptc": values["method"]})

@@ -1,16 +1,15 @@
 """The algorithm page: a small network, and buttons that step through its spikes."""
 
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 import panel as pn
 
 from ....analysis.curves import phase_transition
 from ....analysis.walkthrough import Walkthrough
-from ....checks.parameters import Choice, Quantity, narrowed
-from ....experiments import blueprint
-from ....experiments.source import python_for
+from ....checks.parameters import Choice, Quantity, named, narrowed
+from ....experiments.standard import SETTINGS, Standard, from_preset
 from ...changes import Values
 from ...hosting.compiling import ensure_compiled
 from ...page import Page
@@ -35,7 +34,7 @@ class AlgorithmPage(Page):
         "swaps, and the conventional engine keys read and written. The heap gains as N "
         "grows and K stays small: try N = 31, and then the Scaling page."
     )
-    settings: ClassVar = blueprint.named(
+    settings = named(
         speed=Quantity(
             1.5,
             unit="lines/s",
@@ -50,10 +49,10 @@ class AlgorithmPage(Page):
             label="Neuron model",
             doc="Leaky or quadratic integrate-and-fire.",
         ),
-        n=narrowed(blueprint.SETTINGS["n"], 15, 2, 31),
-        k=narrowed(blueprint.SETTINGS["k"], 3, 0, 30),
-        j0=narrowed(blueprint.SETTINGS["j0"], 0.3, 0, 2),
-        drive=narrowed(blueprint.SETTINGS["drive"], 0.3, 0.01, 3),
+        n=narrowed(SETTINGS["n"], 15, 2, 31),
+        k=narrowed(SETTINGS["k"], 3, 0, 30),
+        j0=narrowed(SETTINGS["j0"], 0.3, 0, 2),
+        drive=narrowed(SETTINGS["drive"], 0.3, 0.01, 3),
         rebase=Quantity(
             1.5,
             unit="periods",
@@ -62,7 +61,7 @@ class AlgorithmPage(Page):
             label="Rebase at",
             doc="The offset past which it is folded into the phases. The engine's own is 16 τ.",
         ),
-    ) | {"seed": blueprint.SETTINGS["seed"]}
+    ) | {"seed": SETTINGS["seed"]}
     rows = ("speed", "model", "n", "k", "j0", "drive", "rebase")
 
     def __init__(self) -> None:
@@ -97,7 +96,7 @@ class AlgorithmPage(Page):
 
     def prepare(self, values: Values) -> Values:
         if values.pop("restart"):
-            net = blueprint.build(_network_settings(values))
+            net = _experiment(values).network()
             for engine in ("heap", "conventional"):
                 ensure_compiled(net, self.report, engine=engine)
             weight = -values["j0"] / np.sqrt(max(values["k"], 1))
@@ -109,8 +108,8 @@ class AlgorithmPage(Page):
 
     def python(self) -> str:
         lines = 'print(net.advance(spikes=1).neurons)\nprint(net.diagnostics()["heap_top"])'
-        return python_for(_network_settings(self.values), lines)
+        return f"{_experiment(self.values).as_python()}{lines}\n"
 
 
-def _network_settings(values: Values) -> Values:
-    return blueprint.settings_from(values["model"], {**values, "engine": "heap"})
+def _experiment(values: Values) -> Standard:
+    return from_preset(values["model"], {**values, "engine": "heap"})

@@ -1,14 +1,13 @@
 """The learning page: its settings, and what a change to them starts."""
 
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any
 
 import panel as pn
 from bokeh.events import Tap
 
 from ....checks.component import declared_parameters
-from ....checks.parameters import Quantity, narrowed
-from ....experiments.blueprint import named
+from ....checks.parameters import Quantity, named, narrowed
 from ....learning.fitting import Plan
 from ...changes import Values
 from ...hosting.compiling import run_once
@@ -42,7 +41,7 @@ class LearningPage(Page):
         "their targets. A gradient says how each spike moves with each weight. It does not see "
         "spikes appear or vanish, so both networks use QIF neurons, which always fire in the end."
     )
-    settings: ClassVar = named(
+    settings = named(
         hidden=narrowed(_PLAN["hidden"], _PLAN["hidden"].default, 1, 200),
         epochs=narrowed(_PLAN["epochs"], 20, 1, 100),
         learning_rate=_PLAN["learning_rate"],

@@ -1,20 +1,34 @@
-"""The controls that the live page and a notebook's live view have in common."""
+"""A page that runs one of some experiments, with a control for each of its settings."""
 
+import html
 import math
+import re
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
+from urllib.parse import urlencode
 
-import panel as pn
-from bokeh.events import Tap
-
-from ....checks.parameters import Count, Quantity
+from ....checks.parameters import Choice, Count, Quantity, named
 from ....checks.values import MOST_NEURONS
-from ....experiments.blueprint import named
+from ....experiments.base import (
+    Experiment,
+    built,
+    settings_of,
+    texts_of,
+    title_of,
+    values_in,
+    varied,
+)
+from ....experiments.given import Given
+from ....network import Network
 from ...changes import Values
+from ...hosting.compiling import ensure_compiled
+from ...hosting.site import SITE
 from ...page import Page
+from ...streaming.frame import Frame
 from ...widgets.figures import Figures
 from ...widgets.form import button
-from .plots import live_plots
+from .plots import all_plots
 from .scene import LiveScene, View
 
 VIEW_SETTINGS = named(
@@ -33,6 +47,13 @@ VIEW_SETTINGS = named(
         label="Window",
         doc="How much simulated time the raster shows. Slow motion shortens it.",
     ),
+    replay=Quantity(
+        optional=True,
+        unit="s",
+        bounds=(1e-3, 1e12),
+        label="Replay after",
+        doc="The simulated time at which the run starts again. Without it, it goes on.",
+    ),
     neuron=Count(
         0,
         bounds=(0, MOST_NEURONS),
@@ -49,47 +70,182 @@ VIEW_SETTINGS = named(
         30.0, label="Poke weight", doc="What a poke adds to the voltage. Negative ones inhibit."
     ),
 )
+_MOST_ROWS = 11
+GUIDE = (
+    "The raster shows a sample of the neurons, while all other plots count all of them. The "
+    "histograms and the spectrum restart at every change. A new graph, size, model or seed starts "
+    "the network again; anything else changes it as it runs. Click a spike to follow its neuron's "
+    "voltage, and poke it."
+)
 
 
-class LiveControls(Page):
+class ExperimentPage(Page):
+    """`values` hold the entry of the menu, the experiment's settings, and those of the view."""
+
     scene: LiveScene
+    menu_name: ClassVar = "experiment"
+    settings: Mapping[str, Any] = {}
 
-    def __init__(self, figures: Figures) -> None:
-        plots = pn.Column(*live_plots(figures), sizing_mode="stretch_width", margin=0)
-        super().__init__(LiveScene(), figures, plots)
-        figures.plots[0].on_event(Tap, self._on_tap)
+    def __init__(self, menu: Mapping[str, Experiment], figures: Figures | None = None) -> None:
+        self.menu, self._entry = dict(menu), next(iter(menu))
+        self.experiment, self._menu_setting = self.menu[self._entry], self.menu_setting()
+        self.describe(self._entry)
+        figures = figures or Figures()
+        super().__init__(LiveScene(), figures, self.make_plots(figures))
+
+    def make_plots(self, figures: Figures) -> Any:
+        return all_plots(figures, self.on_tap)
+
+    def menu_setting(self) -> Choice:
+        titles = {
+            title_of(each) if type(each).__name__ == name else name: name
+            for name, each in self.menu.items()
+        }
+        return Choice(self._entry, objects=titles, label="Experiment", doc="Which one runs.")
+
+    def rows_for(self, experiment: Experiment) -> Sequence[Any]:
+        names = list(settings_of(experiment))
+        if isinstance(experiment, Given):
+            names.sort(key=lambda name: not experiment.knobs[name].is_main)
+        return [
+            *[self.menu_name] * (len(self.menu) > 1),
+            *names[:_MOST_ROWS],
+            self._view_names["pace"],
+        ]
+
+    def describe(self, entry: str) -> None:
+        """Take on the texts and the controls of an entry of the menu."""
+        experiment = self.menu[entry]
+        self.headline, guide = map(markup, self.texts_for(entry))
+        self.guide = f"{guide} {GUIDE}"
+        if type(experiment) is not getattr(self, "_kind", None):
+            self._kind, self._view_names = type(experiment), _view_names(experiment)
+            menu = named(**{self.menu_name: self._menu_setting}) if len(self.menu) > 1 else {}
+            view = {self._view_names[name]: setting for name, setting in VIEW_SETTINGS.items()}
+            self.settings, self.rows = (
+                menu | settings_of(experiment) | view,
+                self.rows_for(experiment),
+            )
+
+    def texts_for(self, entry: str) -> tuple[str, str]:
+        return texts_of(self.menu[entry])
+
+    def live_settings_for(self, entry: str) -> Mapping[str, float]:
+        return self.menu[entry].live_settings
+
+    def defaults(self, values: Values) -> Values:
+        entry = values.get(self.menu_name, next(iter(self.menu)))
+        experiment, given = self.menu[entry], self.live_settings_for(entry)
+        view = {
+            own: VIEW_SETTINGS[name].clean(given.get(name, VIEW_SETTINGS[name].default))
+            for name, own in _view_names(experiment).items()
+        }
+        return {self.menu_name: entry, **values_in(experiment), **view}
+
+    def open(self, arguments: Mapping[str, Sequence[bytes]]) -> None:
+        """The entry of the menu decides which other settings there are."""
+        asked = arguments.get(self.menu_name, [b""])[-1].decode(errors="replace").lower()
+        for entry, experiment in self.menu.items():
+            if entry.lower() == asked and type(experiment) is not self._kind:
+                self.experiment, self.values = experiment, self.defaults({self.menu_name: entry})
+                self.describe(entry)
+        super().open(arguments)
+
+    def query(self) -> str:
+        entry = self.values[self.menu_name]
+        fixed = urlencode({self.menu_name: entry}) if entry != next(iter(self.menu)) else ""
+        return "&".join(filter(None, [fixed, super().query()]))
+
+    def merged(self, changes: Values) -> Values:
+        base = self.defaults(changes) if self.menu_name in changes else self.values
+        return base | {name: value for name, value in changes.items() if name in base}
+
+    def in_use(self) -> Collection[str]:
+        return {self.menu_name, *self.experiment.in_use(), *self._view_names.values()}
+
+    def prepare(self, values: Values) -> Values:
+        entry = values[self.menu_name]
+        experiment, net = self.ready(values)
+        view, extra = self.view_of(values, experiment, net.n), self.extra_frame(experiment, net)
+        if self.menu[entry] is not getattr(self, "_running", self.menu[entry]):
+            self.runner.do(self.scene.release)
+        start = experiment.original if isinstance(experiment, Given) else net
+        self.runner.do(partial(self.scene.use, net, view, start, extra))
+        self.experiment, self._running = experiment, self.menu[entry]
+        self.describe(entry)
+        self.runner.keep("headline", text=self.headline)
+        return values | values_in(experiment)
+
+    def ready(self, values: Values) -> tuple[Experiment, Network]:
+        """The experiment with these values, and its network: within the limits, and compiled."""
+        experiment = self.with_values(values)
+        return experiment, self.checked(built(experiment))
+
+    def with_values(self, values: Values) -> Any:
+        prototype = self.menu[values[self.menu_name]]
+        return varied(prototype, {name: values[name] for name in settings_of(prototype)})
+
+    def checked(self, net: Network) -> Network:
+        SITE.limits.check(net)
+        ensure_compiled(net, self.report)
+        return net
+
+    def extra_frame(self, experiment: Any, net: Network) -> Frame:
+        return Frame()
+
+    def names(self) -> Sequence[str] | None:
+        return net.synapses.names if (net := self.scene.net) else None
+
+    def python(self) -> str:
+        seconds = self.values[self._view_names["replay"]] or 1.0
+        return (
+            f"{self.experiment.as_python()}spikes = net.advance(seconds={seconds})\nprint(spikes)\n"
+        )
 
     def buttons(self) -> list[Any]:
         outlined = {"variant": "outlined", "sizing_mode": "stretch_width"}
+        again = partial(self.runner.do, self.scene.reset)
         return [
             self.run_button(),
             button("Step", "Pause, and go on by one spike.", self._step, **outlined),
-            button(
-                "Reset", "Go back to time 0.", partial(self.runner.do, self.scene.reset), **outlined
-            ),
+            button("Reset", "Go back to time 0.", again, **outlined),
             button("Poke", "Send a pulse to the chosen neurons.", self._poke, **outlined),
         ]
 
-    def view_of(self, values: Values, n: int) -> View:
-        if values["neuron"] >= n:
-            if values["neuron"] != self.values["neuron"]:
-                raise ValueError(f"neuron must be from 0 to {n - 1:,}, not {values['neuron']:,}")
-            values["neuron"] = 0  # The network has shrunk.
-        return View(values["pace"], values["window"], values["neuron"])
+    def view_of(self, values: Values, experiment: Experiment, n: int) -> View:
+        names = _view_names(experiment)
+        if (neuron := values[names["neuron"]]) >= n:
+            if neuron != self.values.get(names["neuron"]):
+                raise ValueError(f"neuron must be from 0 to {n - 1:,}, not {neuron:,}")
+            values[names["neuron"]] = 0  # The network has shrunk.
+        return View(*(values[names[name]] for name in ("pace", "window", "neuron", "replay")))
+
+    def on_tap(self, event: Any) -> None:
+        def choose() -> None:
+            if self.scene.net is not None:
+                self.change(self._view_names["neuron"], self.scene.nearest_neuron(event.x, event.y))
+
+        if event.x is not None and event.y is not None:
+            self.runner.do(choose)
 
     def _step(self) -> None:
         self.set_running(False)
         self.runner.do(self.scene.step)
 
     def _poke(self) -> None:
-        self.runner.do(
-            partial(self.scene.poke, self.values["poke_size"], self.values["poke_weight"])
+        size, weight = (
+            self.values[self._view_names[name]] for name in ("poke_size", "poke_weight")
         )
+        self.runner.do(partial(self.scene.poke, size, weight))
 
-    def _on_tap(self, event: Any) -> None:
-        def choose() -> None:
-            if self.scene.net is not None:
-                self.change("neuron", self.scene.nearest_neuron(event.x, event.y))
 
-        if event.x is not None and event.y is not None:
-            self.runner.do(choose)
+def _view_names(experiment: Experiment) -> dict[str, str]:
+    """An experiment's own parameters keep their names."""
+    return {name: f"view_{name}" if name in experiment.param else name for name in VIEW_SETTINGS}
+
+
+def markup(text: str) -> str:
+    """Text, in which only **this** means anything."""
+    return re.sub(r"\*\*(.+?)\*\*", r"<b>\1</b>", html.escape(text)).replace(
+        "$$", "$\N{WORD JOINER}$"
+    )

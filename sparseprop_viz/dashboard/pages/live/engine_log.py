@@ -10,8 +10,8 @@ from ....simulation.diagnostics import Diagnostics
 from ...streaming.frame import Frame
 from ...widgets.figures import Ceiling
 
-_COLUMNS = ("time", "offset", "heap_size", "key_updates", "swaps", "spikes_per_second")
-_SPEED_SAMPLES = 12
+_COLUMNS = ("time", "heap_size", "key_updates", "swaps", "spikes_per_second")
+_SPEED_SAMPLES, _TEETH = 12, 8
 _PAUSE_SECONDS = 1.5  # A longer gap between frames is a pause, and says nothing about speed.
 
 
@@ -20,6 +20,7 @@ class EngineLog:
         self.latest, self._added_at = first, time.monotonic()
         self._rows: deque[tuple[float, ...]] = deque(maxlen=90)
         self._paces: deque[tuple[float, float, int]] = deque(maxlen=_SPEED_SAMPLES)
+        self._origins = deque([first["time"] - first["offset"]], maxlen=_TEETH)
         self._work = (math.nan, math.nan)
         self._ceilings = {name: Ceiling() for name in ("offset", "heap", "work", "speed")}
 
@@ -34,16 +35,12 @@ class EngineLog:
             self._work = updates / spikes, swaps / spikes
         if real_seconds < _PAUSE_SECONDS:
             self._paces.append((real_seconds, report["time"] - before["time"], max(spikes, 0)))
-        if report["rebases"] == before["rebases"] + 1 and self._rows:
-            # Draw the one rebase where it happened: the offset had grown with time until then.
-            rebased_at = max(report["time"] - report["offset"], before["time"])
-            last = self._rows[-1]
-            self._rows.append((rebased_at, last[1] + rebased_at - last[0], *last[2:]))
-            self._rows.append(
-                (rebased_at, report["offset"] - (report["time"] - rebased_at), *last[2:])
-            )
-        row = (report["time"], report["offset"], report["heap_size"], *self._work, self.speed()[0])
-        self._rows.append(row)
+        if rebases := report["rebases"] - before["rebases"]:
+            # The offset counts from the last rebase. Those between two frames came evenly.
+            last, origin = self._origins[-1], report["time"] - report["offset"]
+            counted = np.arange(max(rebases - _TEETH, 0), rebases) + 1
+            self._origins.extend(last + (origin - last) * counted / rebases)
+        self._rows.append((report["time"], report["heap_size"], *self._work, self.speed()[0]))
 
     def speed(self) -> tuple[float, float]:
         """Spikes, and simulated seconds, per real second."""
@@ -54,10 +51,16 @@ class EngineLog:
         table = dict(zip(_COLUMNS, np.reshape(self._rows, (-1, len(_COLUMNS))).T, strict=True))
         frame.table("engine", **table)
         start = self._rows[0][0] if self._rows else 0.0
-        frame.range("offset.x", start, max(self.latest["time"], start + 1e-6))
+        frame.range("heap.x", start, max(self.latest["time"], start + 1e-6))
+        ends = np.append(self._origins, self.latest["time"])
+        offsets = np.column_stack([0 * ends[1:], np.diff(ends)]).ravel()
+        if self.latest["engine"] == "conventional":  # It advances all neurons at every event.
+            ends, offsets = np.array([start, self.latest["time"]]), np.zeros(2)
+        frame.table("offset", time=np.repeat(ends, 2)[1:-1], offset=offsets)
+        frame.range("offset.x", ends[0], max(ends[-1], ends[0] + 1e-6))
         highest = {name: np.nanmax(column, initial=0) for name, column in table.items()}
         for plot, top in (
-            ("offset", highest["offset"]),
+            ("offset", offsets.max()),
             ("heap", highest["heap_size"]),
             ("work", 1.6 * max(highest["key_updates"], highest["swaps"])),
             ("speed", highest["spikes_per_second"]),

@@ -1,5 +1,6 @@
-"""The controls for a viewer's own connectivity, and the reading of it."""
+"""The controls for a viewer's own file, and the reading of it."""
 
+import io
 import shlex
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,8 +9,11 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 
+from ....experiments.base import Experiment
+from ....experiments.given import experiment_of
 from ....files.edges.options import Options, for_typing, typed_options
 from ....files.edges.reading import Reading, read_bytes
+from ....network import load_from
 from ...hosting.site import SITE
 from ...widgets.form import note
 from ...widgets.upload import Upload
@@ -38,6 +42,10 @@ class OwnFile:
         except (ValueError, ModuleNotFoundError) as error:
             raise for_typing(error, "in Reading options") from None
 
+    def saved(self) -> Experiment:
+        net = load_from(io.BytesIO(self.data), self.name, check=SITE.limits.check)[0]
+        return experiment_of(net, self.name)
+
     def python(self) -> str:
         arguments = [repr(self.name), *(f"{k}={v!r}" for k, v in self.arguments().items())]
         return f"sp.Edges.read({', '.join(arguments)})"
@@ -58,7 +66,7 @@ class FileControls:
             refuse,
             label=label,
             uploaded_label=label,
-            description="A list, a matrix or a graph: text, xlsx, Parquet, .npz, GraphML and more.",
+            description="A saved network, or synapses as a list, a matrix or a graph.",
             variant="text",
             size="small",
             sizing_mode="stretch_width",

@@ -1,151 +1,157 @@
-"""The live page: flat settings in, a running network out."""
+"""The live page: the standard experiment with its presets, or a viewer's own network."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache, partial
-from typing import Any, ClassVar
+from typing import Any
 
-from ....experiments import blueprint
-from ....experiments.source import python_for
+from ....checks.parameters import Choice, like
+from ....experiments.base import Experiment, built, texts_of, values_in
+from ....experiments.standard import (
+    PRESET,
+    PRESET_TITLES,
+    PRESETS,
+    SETTINGS,
+    Standard,
+    drive_for,
+    from_preset,
+    settings_in,
+)
+from ....files.archive import is_archive
+from ....network import Network
 from ...changes import Values
 from ...hosting.compiling import ensure_compiled
 from ...hosting.site import SITE
 from ...widgets.figures import Figures
-from .controls import VIEW_SETTINGS, LiveControls
-from .own_file import FileControls
+from .controls import VIEW_SETTINGS, ExperimentPage
+from .own_file import FileControls, OwnFile
 
-_OF_FILE = ("file", "reading", "edges")
 _KEEP_THE_RATE = {"n", "seed", "engine", "model", "ptc", "degree", "pieces", "points"}
 _VIEWS = {"brunel": {"window": 0.2, "pace": 0.05}, "file": {"window": 0.25, "pace": 0.1}}
+_MENU = {name: from_preset(name, {}) for name in PRESETS}
+_TRY_INHIBITION = "Drag **Inhibition g**, and watch the rate."
+_HEADLINES = {
+    "avalanches": f"Excitation without a delay sets off avalanches. {_TRY_INHIBITION}",
+    "brunel": "Each neuron fires irregularly. The stripes remain because any two neurons share a "
+    f"tenth of their inputs, so chance ripples of the rate reach all at once. {_TRY_INHIBITION}",
+    "brunel-regular": f"Excitation wins, and the neurons fire like clocks. {_TRY_INHIBITION}",
+    "brunel-fast": f"Inhibition arrives late and overshoots, so the rate swings. {_TRY_INHIBITION}",
+    "brunel-slow": "The input is weak, so bursts and silence alternate. Drag **Input η**.",
+    "file": "Your own synapses, between noisy neurons. Drag **Weight scale**, and watch the rate.",
+}
 
 
-class LivePage(LiveControls):
-    route, title = "live", "Live network"
-    headline = (
-        "Each dot is a spike, computed exactly. Drag <b>Drive</b> or the inhibition and watch the "
-        "rate answer."
-    )
-    guide = (
-        "The raster shows a sample of the neurons, while the rate and both histograms count all of "
-        "them. The histograms restart at every change. A new graph, size, model or seed starts "
-        "the network again; anything else changes it as it runs. Click a spike to follow its "
-        "neuron's voltage, and poke it. The bottom row shows what the engine does: the offset "
-        "stands in for advancing all neurons, and a rebase folds it back into their keys."
-    )
-    settings: ClassVar = {"preset": blueprint.PRESET, **blueprint.SETTINGS, **VIEW_SETTINGS}
-    rows = (
-        "pace",
-        "preset",
-        "scale",
-        "drive",
-        "rate",
-        "j0",
-        "g",
-        "eta",
-        "tau",
-        "n",
-        "k",
-        "model seed",
-        "engine neuron",
-        "poke_size poke_weight",
-    )
+class LivePage(ExperimentPage):
+    route, title, menu_name = "live", "Live network", "preset"
+    settings = {"preset": PRESET, **SETTINGS, **VIEW_SETTINGS}
 
     def __init__(self) -> None:
         figures = Figures()
         self._files = FileControls(partial(self.change, "file"), self.explain)
         figures.named("summary", self._files.summary)
-        super().__init__(figures)
+        self._summary = ""
         self._awaiting_file: Values = {}  # The settings of a link, which cannot hold the file.
-        self.form.insert(self.rows.index("preset") + 1, self._files.view)
+        super().__init__(_MENU, figures)
 
-    def defaults(self, values: Values) -> Values:
-        preset = values.get("preset", "lif")
-        view = {name: setting.default for name, setting in VIEW_SETTINGS.items()}
-        view |= _VIEWS.get(preset.partition("-")[0], {})
-        return {"preset": preset, **blueprint.settings_from(preset, {}), **view}
+    def menu_setting(self) -> Choice:
+        titles = {PRESET_TITLES.get(name, "Your saved network"): name for name in self.menu}
+        return like(PRESET, objects=titles)
+
+    def rows_for(self, experiment: Experiment) -> Sequence[Any]:
+        if not isinstance(experiment, Standard):
+            return [*super().rows_for(experiment), self._files.view]
+        main = "preset", "scale", "drive", "j0", "g", "eta", "pace", "rate", "tau", "n", "k"
+        return *main, "model seed", "engine neuron", "poke_size poke_weight", self._files.view
+
+    def texts_for(self, entry: str) -> tuple[str, str]:
+        headline, guide = texts_of(self.menu[entry])
+        return _HEADLINES.get(entry, headline), guide
+
+    def live_settings_for(self, entry: str) -> Mapping[str, float]:
+        return _VIEWS.get(entry.partition("-")[0], {})
 
     def query(self) -> str:
-        # The preset decides the other defaults, and the model the default drive.
-        fixed = [f"preset={self.values['preset']}"] if self.values["preset"] != "lif" else []
-        usual = self.defaults(self.values)
+        query, usual = super().query(), self.defaults(self.values)
+        if self.values["preset"] == "saved":
+            return ""
+        # Another model would bring its own drive.
         if self.values["model"] != usual["model"] and self.values["drive"] == usual["drive"]:
-            fixed.append(f"drive={usual['drive']}")
-        return "&".join(filter(None, [*fixed, super().query()]))
+            return f"{query}&drive={usual['drive']}"
+        return query
 
     def merged(self, changes: Values) -> Values:
-        base = self.values
-        if "preset" in changes:
-            base = {name: self.values.get(name) for name in _OF_FILE} | self.defaults(changes)
-            if changes["preset"] == "file" and (reading := (base | changes)["reading"]):
-                base |= blueprint.settings_of(reading)
-        values = blueprint.changed(base, changes)
-        by_hand = changes.keys() & (blueprint.SETTINGS.keys() - _KEEP_THE_RATE)
-        if by_hand and "rate" not in changes:
+        values = super().merged(changes)
+        if values["preset"] == "saved":
+            return values
+        before = super().merged({name: changes[name] for name in changes.keys() & {"preset"}})
+        if values["model"] != before["model"] and "drive" not in changes:
+            values["drive"] = drive_for(values["model"])
+        if changes.keys() & (SETTINGS.keys() - _KEEP_THE_RATE) and "rate" not in changes:
             values["rate"] = None  # Calibrating again would undo what the viewer wants to see.
         is_new_aim = changes.keys() & {"rate", "model"} and "drive" not in changes
         return values | {"calibrate": bool(values["rate"] and is_new_aim)}
 
-    def prepare(self, values: Values) -> Values:
-        calibrate = values.pop("calibrate")
-        SITE.limits.check_settings(values)
-        net = blueprint.build(values)
-        SITE.limits.check_network(net)
-        view = self.view_of(values, net.n)
-        ensure_compiled(net, self.report)
-        if values["graph"] == "file" and values["scale"] is None:
+    def ready(self, values: Values) -> tuple[Experiment, Network]:
+        if not isinstance(experiment := self.with_values(values), Standard):
+            return super().ready(values)
+        SITE.limits.check_settings(experiment)
+        net = self.checked(built(experiment))
+        if experiment.graph == "file" and experiment.scale is None:
             ensure_compiled(net, self.report, engine="auto")
             self.report("Looking for a scale at which the weights matter.")
-            values = blueprint.scaled(values)
-            net = blueprint.build(values)
-        if calibrate:
+            net = (experiment := experiment.scaled()).network()
+        if values.pop("calibrate"):
             ensure_compiled(net, self.report, engine="auto")
-            self.report(f"Calibrating: looking for the drive that gives {values['rate']:g} Hz.")
-            values["drive"] = _drive_for(values)
-            net = blueprint.build(values)
-        if any(values.get(name) != self.values.get(name) for name in ("preset", "file")):
-            self.runner.do(self.scene.release)
-        self.runner.do(partial(self.scene.use, net, view))
-        summary = ""
-        if values["graph"] == "file":
-            summary = f"{values['file'].name}: {values['reading'].summary}"
-        self.runner.keep("summary", text=summary, visible=bool(summary))
-        return values
-
-    def _prepare(self, changes: Values) -> None:
-        if "file" in changes:
-            self.report("Reading the file.")
-            read = {"preset": "file", "reading": changes["file"].read()}
-            changes = self._awaiting_file | read | changes
-        elif not self.has_run and "file" in (changes.get("preset"), changes.get("graph")):
-            self._awaiting_file = changes
-        super()._prepare(changes)
-        if "file" in changes:
-            self._awaiting_file = {}
-
-    def names(self) -> Sequence[str] | None:
-        return net.synapses.names if (net := self.scene.net) else None
-
-    def in_use(self) -> Collection[str]:
-        return {"preset", *blueprint.in_use(self.values), *VIEW_SETTINGS}
+            self.report(f"Calibrating: looking for the drive that gives {experiment.rate:g} Hz.")
+            known = (
+                None
+                if experiment.graph == "file"
+                else _calibrated(tuple(values_in(experiment).items()))
+            )
+            net = (experiment := known or experiment.calibrated()).network()
+        return experiment, net
 
     def slider_origins(self) -> Mapping[str, float]:
         """The drive slider counts from the rheobase, so that all of it is of use."""
-        values = self.values
+        if (values := self.values)["preset"] == "saved":
+            return {}
         rheobase = {"eif": -values["slope"], "lif": values["threshold"]}.get(values["model"], 0.0)
         rheobase -= values["preset"] == "file"  # There, noise makes up for a lower drive.
         return {"drive": rheobase if values["drive"] > rheobase else 0.0}
 
-    def python(self) -> str:
-        file = self.values.get("file")
-        last_lines = "spikes = net.advance(seconds=1.0)\nprint(spikes)"
-        return python_for(self.values, last_lines, file.python() if file else "")
+    def _prepare(self, changes: Values) -> None:
+        if "file" in changes:
+            self._take(changes["file"], changes)
+        else:
+            if not self.has_run and "file" in (changes.get("preset"), changes.get("graph")):
+                self._awaiting_file = changes
+            super()._prepare(changes)
+        summary = self._summary if self.values.get("graph") == "file" else ""
+        self.runner.keep("summary", text=summary, visible=bool(summary))
 
-
-def _drive_for(values: Values) -> float:
-    if values["graph"] == "file":
-        return float(blueprint.calibrated(values)["drive"])
-    return _known_drive(tuple((name, values[name]) for name in blueprint.SETTINGS))
+    def _take(self, file: OwnFile, changes: Values) -> None:
+        """A file that is refused leaves the menu as it was."""
+        self.report("Reading the file.")
+        before, summary = self.menu, self._summary
+        try:
+            if is_archive(file.data):
+                self.menu, changes = before | {"saved": file.saved()}, {"preset": "saved"}
+                self._menu_setting = self.menu_setting()
+            else:
+                reading = file.read()
+                own = settings_in(reading) | {"reading": file.python()}
+                self.menu = before | {"file": from_preset("file", own)}
+                changes, summary = (
+                    self._awaiting_file | changes | {"preset": "file"},
+                    f"{file.name}: {reading.summary}",
+                )
+            super()._prepare(changes)
+        except BaseException:
+            self.menu = before
+            self._menu_setting = self.menu_setting()
+            raise
+        self._summary, self._awaiting_file = summary, {}
 
 
 @lru_cache(maxsize=256)  # A class tends to ask for the same.
-def _known_drive(settings: tuple[tuple[str, Any], ...]) -> float:
-    return float(blueprint.calibrated(dict(settings))["drive"])
+def _calibrated(values: tuple[tuple[str, Any], ...]) -> Standard:
+    return Standard(**dict(values)).calibrated()

@@ -1,80 +1,112 @@
-"""The figures of the live page. `scene.py` fills them."""
+"""The figures of a running network. Each can stand alone, and `drawing.py` fills them."""
 
+from collections.abc import Callable
 from typing import Any
 
-from bokeh.models import NumeralTickFormatter, Span
+import panel as pn
+from bokeh.events import Tap
+from bokeh.models import FixedTicker, NumeralTickFormatter, Span
 from bokeh.transform import linear_cmap
 
-from ....checks.names import Names
 from ....plots import colours
-from ....plots.ticks import tick_names
-from ...streaming.frame import Frame
-from ...widgets.figures import Figures, columns, short_counts, style_legend
+from ...widgets.figures import Figures, columns, plain_numbers, short_counts, style_legend
 
 TRACE_COLOURS = (colours.CHOSEN, colours.GREEN, colours.SKY)
+OVER_TIME = ("spikes", "rate", "stimulus", "voltage")
+_TIME = "simulated time (s)"
+_SMALL = {"font-size": "13px", "color": "#444"}
+_EXPLAINED = (
+    "<b>The offset</b> is the time that has passed without any neuron being touched, until a "
+    "rebase folds it into them all. <b>A heap</b> keeps the neuron that fires next on top, at the "
+    "price of some swaps for each pulse. <b>The horizon</b> is a near time: its engine sorts only "
+    "the neurons that are due before it, and then scans for the next ones."
+)
 
 
-def live_plots(figures: Figures) -> Any:
-    readout = figures.readout()
-    top = columns((380, _over_time(figures)), (195, _histograms(figures)))
-    return [readout, top, columns(*((170, [plot]) for plot in _diagnostics(figures)))]
+def all_plots(figures: Figures, on_tap: Callable[[Any], None]) -> Any:
+    over_time = (
+        raster(figures, on_tap, 200),
+        rate(figures, 92),
+        stimulus(figures, 74),
+        voltages(figures, 134),
+    )
+    top = columns((380, stacked(*over_time)), (195, histograms(figures, 167)))
+    return pn.Column(*heading(figures), top, engine(figures), sizing_mode="stretch_width", margin=0)
 
 
-def _over_time(figures: Figures) -> list[Any]:
-    raster = figures.figure("spikes", "Spikes", "", "neuron", 225)
-    raster.yaxis.formatter = short_counts(figures.source("names", "neuron", "name"))
-    figures.named("rows", raster.yaxis[0].ticker).min_interval = 1
+def heading(figures: Figures) -> list[Any]:
+    about = figures.text(
+        "about", markup=True, styles=_SMALL | {"min-height": "18px"}, margin=(0, 8)
+    )
+    return [
+        pn.panel(each, margin=0, sizing_mode="stretch_width") for each in (figures.readout(), about)
+    ]
+
+
+def stacked(*plots: Any) -> list[Any]:
+    """Only the last shows the time."""
+    for plot in plots[:-1]:
+        plot.xaxis.update(major_label_text_font_size="0px", axis_label=None)
+    return list(plots)
+
+
+def _over_time(figures: Figures, name: str, title: str, y: str, height: int) -> Any:
+    return figures.named(
+        f"{name}.plot", figures.figure(name, title, _TIME, y, height, figures.time_axis())
+    )
+
+
+def raster(figures: Figures, on_tap: Callable[[Any], None], height: int = 280) -> Any:
+    plot = _over_time(figures, "spikes", "Spikes", "neuron", height)
+    plot.yaxis.formatter = short_counts(figures.source("names", "neuron", "name"))
+    figures.named("rows", plot.yaxis[0].ticker).min_interval = 1
     source = figures.source("raster", "time", "neuron", export="raster")
-    by_group = linear_cmap("neuron", [colours.SPIKES] * 2, 0, 1)
+    by_group = linear_cmap("neuron", [colours.SPIKES], 0, 1)
     figures.named("groups", by_group.transform)
-    raster.scatter(
-        "time",
-        "neuron",
-        source=source,
-        marker="square",
-        size=2.5,
-        fill_color=by_group,
-        line_color=None,
-    )
+    dots = {"marker": "square", "size": 2.5, "fill_color": by_group, "line_color": None}
+    plot.scatter("time", "neuron", source=source, **dots)
     line = Span(dimension="width", location=0, line_color=colours.CHOSEN, line_alpha=0.7)
-    raster.add_layout(figures.named("chosen", line))
+    plot.add_layout(figures.named("chosen", line))
+    plot.on_event(Tap, on_tap)
+    return plot
 
-    rate = figures.figure("rate", "Population rate", "", "rate (Hz)", 100, raster.x_range)
+
+def rate(figures: Figures, height: int = 170) -> Any:
+    plot = _over_time(figures, "rate", "Population rate", "rate (Hz)", height)
     source = figures.source("rate", "time", "rate", export="population rate")
-    rate.line("time", "rate", source=source, color=colours.SPIKES)
+    figures.named("rate.line", plot.line("time", "rate", source=source, color=colours.SPIKES))
+    figures.lines(plot, "group rates", export="rate of each group")
+    return plot
 
-    voltage = figures.figure(
-        "voltage", "Voltages", "simulated time (s)", "voltage", 150, raster.x_range
-    )
+
+def stimulus(figures: Figures, height: int = 140) -> Any:
+    plot = _over_time(figures, "stimulus", "Input", "input", height)
+    figures.lines(plot, "stimulus", export="input", line_width=1.5)
+    return plot
+
+
+def voltages(figures: Figures, height: int = 200) -> Any:
+    plot = _over_time(figures, "voltage", "Voltages", "voltage", height)
     names = [f"voltage_{j}" for j in range(len(TRACE_COLOURS))]
     source = figures.source("traces", "time", *names, export="voltages")
     for name, colour in reversed(list(zip(names, TRACE_COLOURS, strict=True))):
-        width = 2 if colour == colours.CHOSEN else 1
-        voltage.line("time", name, source=source, color=colour, line_width=width)
-    for plot in (raster, rate):
-        plot.xaxis.major_label_text_font_size = "0px"
-    return [figures.named(f"left {j}", plot) for j, plot in enumerate([raster, rate, voltage])]
+        plot.line(
+            "time", name, source=source, color=colour, line_width=1 + (colour == colours.CHOSEN)
+        )
+    figures.lines(plot, "strokes", line_width=2)
+    line = Span(dimension="width", location=0, line_color=colours.GREY, line_dash=[4, 3])
+    plot.add_layout(figures.named("threshold", line))
+    return plot
 
 
-def draw_names(frame: Frame, names: Names | None) -> None:
-    """Put them on the raster's axis, and keep the plots below in line with it."""
-    table = tick_names(names, 1000) if names else {"neuron": [], "name": []}
-    frame.table("names", **table)
-    frame.set("rows", desired_num_ticks=12 if names else 5)
-    longest = max(map(len, table["name"]), default=0)
-    for j in range(3):
-        frame.set(f"left {j}", min_border_left=max(62, 30 + 7 * longest))
-
-
-def _histograms(figures: Figures) -> list[Any]:
-    rates = figures.figure("rates", "Rates of all neurons", "rate (Hz)", "share of neurons", 237)
+def histograms(figures: Figures, height: int = 220) -> list[Any]:
+    """With the spectrum."""
+    rates = figures.figure("rates", "Rates of all neurons", "rate (Hz)", "neurons", height)
     intervals = figures.figure(
-        "intervals",
-        "Interspike intervals",
-        "interval (s)",
-        "share of intervals",
-        238,
-        x_axis_type="log",
+        "intervals", "Interspike intervals", "interval (s)", "intervals", height, x_axis_type="log"
+    )
+    intervals.xaxis.update(
+        ticker=figures.named("intervals.ticks", FixedTicker()), formatter=plain_numbers()
     )
     for plot, name in ((rates, "rates"), (intervals, "intervals")):
         source = figures.source(name, "left", "right", "share", export=f"histogram of {name}")
@@ -82,28 +114,37 @@ def _histograms(figures: Figures) -> list[Any]:
             "left", "right", "share", 0, source=source, color=colours.GREY, line_color="white"
         )
         plot.yaxis.formatter = NumeralTickFormatter(format="0%")
-    return [rates, intervals]
+    spectrum = figures.figure(
+        "spectrum", "Spectrum of the rate", "frequency (Hz)", "Hz²/Hz", height, y_axis_type="log"
+    )
+    spectrum.yaxis.ticker = figures.named("spectrum.ticks", FixedTicker())
+    source = figures.source("spectrum", "frequency", "power", export="spectrum")
+    spectrum.line("frequency", "power", source=source, color=colours.INK)
+    return [rates, intervals, spectrum]
 
 
-def _diagnostics(figures: Figures) -> list[Any]:
-    names = ("offset", "heap_size", "key_updates", "swaps", "spikes_per_second")
+def engine(figures: Figures) -> Any:
+    names = ("heap_size", "key_updates", "swaps", "spikes_per_second")
     source = figures.source("engine", "time", *names, export="engine")
-    offset = figures.figure("offset", "Offset", "simulated time (s)", "offset (s)", 140)
-    offset.line("time", "offset", source=source, color=colours.INK)
-    heap = figures.figure("heap", "Heap", "simulated time (s)", "entries", 140, offset.x_range)
+    offset = figures.figure("offset", "Offset", _TIME, "offset (s)", 130)
+    teeth = figures.source("offset", "time", "offset", export="offset")
+    offset.line("time", "offset", source=teeth, color=colours.INK)
+    heap = figures.figure("heap", "Heap", _TIME, "entries", 130)
     heap.line("time", "heap_size", source=source, color=colours.INK)
-    work = figures.figure("work", "Work", "simulated time (s)", "per spike", 140, offset.x_range)
+    work = figures.figure("work", "Work", _TIME, "per spike", 130, heap.x_range)
     work.line("time", "key_updates", source=source, color=colours.INK, legend_label="keys")
     work.line(
         "time", "swaps", source=source, color=colours.GREY, line_dash=[4, 2], legend_label="swaps"
     )
     style_legend(work, orientation="horizontal", spacing=6)
-    speed = figures.figure(
-        "speed", "Speed", "simulated time (s)", "spikes / real s", 140, offset.x_range
-    )
+    speed = figures.figure("speed", "Speed", _TIME, "spikes / real s", 130, heap.x_range)
     speed.line("time", "spikes_per_second", source=source, color=colours.INK)
     for plot in (heap, work, speed):
         plot.yaxis.formatter = short_counts()
     for plot in (offset, heap, work, speed):
         plot.xaxis.ticker.desired_num_ticks = 3
-    return [offset, heap, work, speed]
+    explained = pn.pane.HTML(
+        _EXPLAINED, styles=_SMALL, margin=(0, 8, 8, 8), sizing_mode="stretch_width"
+    )
+    plots = columns(*((170, [plot]) for plot in (offset, heap, work, speed)))
+    return pn.Column(plots, explained, sizing_mode="stretch_width", margin=0)

@@ -3,36 +3,35 @@ import pytest
 from support import assert_identical
 
 import sparseprop_viz as sp
-from sparseprop_viz.experiments import blueprint
+from sparseprop_viz.experiments import standard
 from sparseprop_viz.experiments.setting_text import as_text, parse
-from sparseprop_viz.experiments.source import python_for
 
 
 @pytest.mark.parametrize(
     ("preset", "changes"),
     [
-        *((preset, {}) for preset in blueprint.PRESETS if preset != "file"),
+        *((preset, {}) for preset in standard.PRESETS if preset != "file"),
         ("lif", {"model": "polynomial", "spread": 0.2, "n": 500, "seed": 4}),
         ("eif", {"ptc": "chebyshev", "degree": 4, "graph": "erdos-renyi", "input_rate": 9.0}),
         ("qif", {"ptc": "lookup", "points": 50, "delay": 0.001, "refractory": 0.002}),
     ],
 )
 def test_the_python_code_rebuilds_the_same_network(preset, changes):
-    settings, scope = blueprint.settings_from(preset, changes), {}
-    exec(python_for(settings, "spikes = net.advance(spikes=2000)"), scope)
-    assert_identical(scope["spikes"], blueprint.build(settings).advance(spikes=2000))
+    experiment, scope = standard.from_preset(preset, changes), {}
+    exec(experiment.as_python(), scope)
+    assert_identical(scope["net"].advance(spikes=2000), experiment.network().advance(spikes=2000))
 
 
-@pytest.mark.parametrize("name", blueprint.SETTINGS)
+@pytest.mark.parametrize("name", standard.SETTINGS)
 def test_every_setting_has_help_and_survives_being_text(name):
-    setting, value = blueprint.SETTINGS[name], blueprint.DEFAULTS[name]
+    setting, value = standard.SETTINGS[name], getattr(standard.Standard(), name)
     assert setting.doc
     assert parse(name, setting, as_text(value)) == value
 
 
 @pytest.mark.parametrize(("text", "n"), [("1e6", 10**6), ("1,000,000", 10**6), (" 10 000 ", 10**4)])
 def test_counts_are_read_as_people_write_them(text, n):
-    assert parse("n", blueprint.SETTINGS["n"], text) == n
+    assert parse("n", standard.SETTINGS["n"], text) == n
 
 
 @pytest.mark.parametrize(
@@ -40,7 +39,7 @@ def test_counts_are_read_as_people_write_them(text, n):
 )
 def test_ambiguous_text_is_refused(name, text):
     with pytest.raises(TypeError, match=f"{name} must be"):
-        parse(name, blueprint.SETTINGS[name], text)
+        parse(name, standard.SETTINGS[name], text)
 
 
 def test_the_brunel_preset_is_model_a():

@@ -1,0 +1,52 @@
+"""Builds a viewer's page in a thread. That takes a second, and the others' frames must go on."""
+
+import asyncio
+import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from panel.io.application import Application
+from panel.io.state import set_curdoc
+
+from .site import SITE
+
+_SWITCH_SECONDS = 1e-3  # A frame lets go of the GIL many times, and waits this long after each.
+_BUILDER = ThreadPoolExecutor(1, "opening")
+_locks: WeakKeyDictionary[Any, asyncio.Lock] = WeakKeyDictionary()
+
+
+class PageApplication(Application):
+    """It has no handler, since those name their document in a variable that all threads share."""
+
+    def __init__(self, make: Callable[[], Any], title: str) -> None:
+        super().__init__()
+        self._make, self._title = make, title
+
+    async def on_session_created(self, session_context: Any) -> None:
+        await super().on_session_created(session_context)
+        await session_context.with_locked_document(self._open)
+
+    async def _open(self, document: Any) -> None:
+        # Bokeh calls this again afterwards, which gives the document back to the server's thread.
+        self.initialize_document(document)
+        async with _locks.setdefault(document, asyncio.Lock()):
+            await asyncio.get_running_loop().run_in_executor(_BUILDER, self._build, document)
+
+    def _build(self, document: Any) -> None:
+        usual = sys.getswitchinterval()
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        SITE.is_opening = True
+        try:
+            with set_curdoc(document):
+                self._make().server_doc(document, title=self._title, location=True)
+        finally:
+            sys.setswitchinterval(usual)
+            SITE.is_opening = False
+
+
+async def opened(document: Any) -> None:
+    """Bokeh locks a document only from then on. Callers go on in the order in which they came."""
+    async with _locks.get(document) or asyncio.Lock():
+        pass

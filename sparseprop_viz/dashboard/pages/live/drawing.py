@@ -1,0 +1,203 @@
+"""From what a live view remembers to its frames."""
+
+import html
+import math
+from collections import defaultdict
+from itertools import pairwise
+
+import numpy as np
+
+from ....checks.names import Names, shortened
+from ....plots import colours
+from ....plots.ticks import tick_names
+from ....simulation.traces import Traces
+from ...streaming.frame import Frame
+from ...widgets.figures import Ceiling, log_ticks
+from .history import History
+from .plots import OVER_TIME, TRACE_COLOURS
+
+_FRAMES_PER_SLOW_PART = 6
+
+
+class Drawing:
+    def __init__(self) -> None:
+        self._frames, self._history = 0, 0
+        self._ceilings: dict[str, Ceiling] = defaultdict(Ceiling)
+
+    def draw(
+        self, frame: Frame, history: History, traces: Traces, is_running: bool, everything: bool
+    ) -> None:
+        everything, self._history = everything or id(history) != self._history, id(history)
+        self._frames = 0 if everything else self._frames + 1
+        end = max(history.now, history.since + history.window)
+        frame.range("spikes.x", end - history.window, end)
+        frame.table(
+            "raster", time=history.recent.times, neuron=history.recent.neurons.astype(np.int32)
+        )
+        self._draw_rates(frame, history)
+        self._draw_voltages(frame, history, traces)
+        if everything:
+            _draw_groups(frame, history)
+            _draw_names(frame, history.recipe.roster.names)
+        if self._frames % _FRAMES_PER_SLOW_PART == 0:
+            _draw_readout(frame, history, is_running)
+            _draw_titles(frame, history)
+            _draw_stimulus(frame, history, end)
+            self._draw_histograms(frame, history)
+            _draw_spectrum(frame, history)
+            history.log.draw(frame)
+
+    def _draw_rates(self, frame: Frame, history: History) -> None:
+        times, rates, of_groups = history.rate.curves()
+        frame.table("rate", time=times, rate=rates)
+        frame.range("rate.y", 0, self._ceilings["rate"].over(of_groups.max(initial=0)))
+        if shades := colours.of_groups(history.groups).values():
+            frame.lines(
+                "group rates", [(c, times, own) for c, own in zip(shades, of_groups, strict=True)]
+            )
+
+    def _draw_voltages(self, frame: Frame, history: History, traces: Traces) -> None:
+        equation, chosen = history.equation, history.traced[0]
+        reset, threshold, low, high = (
+            float(limit[chosen] if np.ndim(limit) else limit)
+            for limit in (*equation.limits(), *equation.start_range())
+        )
+        span, table = high - low, history.voltages(traces)
+        foot = threshold if math.isfinite(threshold) else high + 0.6 * span
+        voltages = np.clip(table[:, 1:], low - 1e3 * span, foot + 0.3 * span)
+        deepest = np.nanmin(voltages, initial=low) if math.isfinite(reset) else low
+        depth = self._ceilings["low"].over(max((low - deepest) / span, 0.1))
+        top = foot + 0.3 * (1 + depth) * span
+        frame.table(
+            "traces", time=table[:, 0], **{f"voltage_{j}": v for j, v in enumerate(voltages.T)}
+        )
+        frame.range("voltage.y", low - depth * span, top)
+        frame.set("threshold", location=foot, visible=math.isfinite(threshold))
+        strokes = [
+            (colour, np.repeat(times, 3), np.tile([foot, top, np.nan], len(times)))
+            for colour, times in zip(TRACE_COLOURS, history.fired, strict=True)
+        ]
+        frame.lines("strokes", strokes[::-1])
+
+    def _draw_histograms(self, frame: Frame, history: History) -> None:
+        histograms = history.histograms
+        edges, shares = histograms.rates()
+        frame.table("rates", left=edges[:-1], right=edges[1:], share=shares)
+        frame.range("rates.x", 0, self._ceilings["rates"].over(edges[-1] / 1.15))
+        frame.range("rates.y", 0, min(self._ceilings["count"].over(shares.max()), 1))
+        frame.set(
+            "rates.title",
+            text=f"All rates over {histograms.stop - histograms.start:.3g} s",
+        )
+
+        edges, shares = histograms.intervals()
+        frame.table("intervals", left=edges[:-1], right=edges[1:], share=shares)
+        filled = np.flatnonzero(shares)
+        _log_axis(
+            frame,
+            "intervals",
+            "x",
+            *edges[[filled[0], filled[-1] + 1]] if len(filled) else (0.01, 10),
+        )
+        frame.range("intervals.y", 0, min(self._ceilings["intervals"].over(shares.max()), 1))
+
+
+def _log_axis(frame: Frame, name: str, axis: str, low: float, high: float) -> None:
+    low, high = 10 ** np.floor(np.log10(low) + 1e-9), 10 ** np.ceil(np.log10(high) - 1e-9)
+    frame.range(f"{name}.{axis}", low, high := max(high, 10 * low))
+    frame.set(f"{name}.ticks", ticks=log_ticks(low, high))
+
+
+def _draw_spectrum(frame: Frame, history: History) -> None:
+    frequencies, power = history.spectrum.curve()
+    highest = power.max(initial=0) or 1.0
+    frame.table("spectrum", frequency=frequencies, power=np.maximum(power, 1e-9 * highest))
+    frame.range("spectrum.x", 0, frequencies[-1] if len(frequencies) else 1000)
+    lowest = np.clip(power.min(initial=highest), 1e-4 * highest, highest / 11)
+    _log_axis(frame, "spectrum", "y", lowest, highest)
+    frame.set(
+        "spectrum.ticks",
+        ticks=[t for t in frame.properties["spectrum.ticks"]["ticks"] if f"{t:e}"[0] == "1"],
+    )
+
+
+def _draw_stimulus(frame: Frame, history: History, end: float) -> None:
+    """It reaches past the end, since it is not drawn at every frame."""
+    start, periods = end - history.window, [*history.stimuli, (end + history.window, None)]
+    lines = [
+        line
+        for (since, stimulus), (until, _) in pairwise(periods)
+        if stimulus and until > max(start, since)
+        for line in stimulus.lines(max(start, since), until)
+    ]
+    frame.lines("stimulus", lines)
+    values = np.hstack([line[2] for line in lines])
+    low, high = np.nanmin(values), np.nanmax(values)
+    low, high = (min(low, 0), max(high, 0)) if low == high else (low, high)
+    margin = 0.12 * (high - low) or 1.0
+    frame.range("stimulus.y", low - margin, high + margin)
+    frame.set("stimulus.title", text=history.stimuli[-1][1].title)
+
+
+def _draw_groups(frame: Frame, history: History) -> None:
+    """The palette has an entry for each neuron that the raster may show."""
+    palette, stride = [colours.SPIKES], history.recent.least_stride
+    if shades := list(colours.of_groups(history.groups).values()):
+        ends = [own.stop for own in history.groups.values()]
+        palette = [shades[j] for j in np.searchsorted(ends, range(0, ends[-1], stride), "right")]
+    else:
+        frame.lines("group rates", [])
+    frame.set("groups", palette=palette, low=-stride / 2, high=(len(palette) - 0.5) * stride)
+    frame.set("rate.line", visible=not shades)
+    frame.set("rate.title", text="Rate of each group" if shades else "Population rate")
+
+
+def _draw_names(frame: Frame, names: Names | None) -> None:
+    """Put them on the raster's axis, and keep the plots below in line with it."""
+    table = tick_names(names, 1000) if names else {"neuron": [], "name": []}
+    frame.table("names", **table)
+    frame.set("rows", desired_num_ticks=12 if names else 5)
+    longest = max(map(len, table["name"]), default=0)
+    for name in OVER_TIME:
+        frame.set(f"{name}.plot", min_border_left=max(62, 30 + 7 * longest))
+
+
+def _draw_readout(frame: Frame, history: History, is_running: bool) -> None:
+    (spikes_per_second, pace), (_, rates, of_groups) = history.log.speed(), history.rate.curves()
+    digits = 4 if is_running or not history.now else 9  # A step by one spike must show.
+    parts = [f"Time {history.now:,.{digits}f} s", f"{history.log.latest['spikes']:,} spikes"]
+    parts += [f"rate {rates[-60:].mean():.3g} Hz"] if len(rates) else []
+    speed = [f"{spikes_per_second:,.0f} spikes per second", f"{pace:.3g} × real time"]
+    frame.set("readout", text="  ·  ".join(parts + (speed if is_running else ["paused"])))
+
+    equation = history.equation
+    reset, threshold = (_number(limit) for limit in equation.limits())
+    about = [
+        f"τ dV/dt = {equation.formula} + input. "
+        f"At V = {threshold}, a spike (drawn as a stroke) resets V to {reset}."
+    ]
+    for (name, colour), own in zip(
+        colours.of_groups(history.groups).items(), of_groups, strict=False
+    ):
+        rate = f" {own[-30:].mean():.3g} Hz" if len(own) else ""
+        label = html.escape(shortened(name, 16)).replace("$", "$\N{WORD JOINER}")
+        about.append(
+            f'<span style="white-space:nowrap"><b style="color:{colour}">■ {label}</b>{rate}</span>'
+        )
+    frame.set("about", text=" &nbsp; ".join(about))
+
+
+def _number(value: float | np.ndarray) -> str:
+    text = f"{np.mean(value):.4g}".replace("-", "−").replace("inf", "∞")
+    return text if np.min(value) == np.max(value) else f"about {text}"
+
+
+def _draw_titles(frame: Frame, history: History) -> None:
+    (n, names, _), rows = history.recipe.roster, history.recent.rows
+    share = f"{rows:,} of the" if rows < n else "all"
+    frame.set("spikes.title", text=f"Spikes of {share} {n:,} neurons")
+    frame.range("spikes.y", -0.5 - 0.01 * n, n - 0.5)
+    frame.set("chosen", location=history.traced[0])
+    first, *others = (shortened(names[j], 24) if names else f"{j:,}" for j in history.traced)
+    whose = f" of neuron {first} (thick), {' and '.join(others)}" if others else ""
+    frame.set("voltage.title", text=f"Voltage{whose}")

@@ -1,0 +1,71 @@
+"""What a live view remembers of its run, in a size that does not grow."""
+
+from collections import deque
+
+import numpy as np
+
+from ....analysis.running import Histograms, PopulationRate, RecentSpikes, RunningSpectrum
+from ....kernels.jit import Floats
+from ....model.spikes import Spikes
+from ....simulation.diagnostics import Diagnostics
+from ....simulation.recipe import Recipe
+from ....simulation.traces import Traces
+from .engine_log import EngineLog
+from .stimulus import Stimulus
+
+TRACE_SAMPLES, TRACED = 600, 3
+MOST_GROUPS = 16
+
+
+class History:
+    def __init__(self, recipe: Recipe, report: Diagnostics, window: float) -> None:
+        self.since = self.now = report["time"]
+        self.window, self.log, groups = window, EngineLog(report), recipe.roster.groups
+        self.groups = groups if 1 < len(groups) <= MOST_GROUPS else {}
+        self.recent = RecentSpikes(recipe.n, window)
+        sizes = [len(own) for own in self.groups.values()] or [recipe.n]
+        self.rate = PopulationRate(sizes, window, self.now, bins=250 if len(sizes) <= 4 else 125)
+        self.stimuli: deque[tuple[float, Stimulus]] = deque(maxlen=100)
+        self.traced: list[int] = []
+        self.fired: list[Floats] = [np.empty(0)] * TRACED
+        self._earlier = np.empty(
+            (0, 1 + TRACED)
+        )  # Times and voltages, from before the last choice.
+        self.note_change(recipe, report)
+
+    def note_change(self, recipe: Recipe, report: Diagnostics) -> None:
+        self.recipe, self.equation = recipe, recipe.equation
+        self.histograms = Histograms(recipe.n, self.now)
+        self.spectrum = RunningSpectrum(recipe.n, self.now, self.equation.time_scale() / 20)
+        self.stimuli.append((self.now, Stimulus(recipe)))
+        if self.log.latest["engine"] != report["engine"]:
+            self.log = EngineLog(report)
+
+    def add(self, spikes: Spikes) -> None:
+        if self.histograms.is_full:
+            self.histograms = Histograms(spikes.n, spikes.start)
+        for summary in (self.recent, self.rate, self.histograms, self.spectrum):
+            summary.add(spikes)
+        for j, neuron in enumerate(self.traced):
+            if len(own := spikes.times[spikes.neurons == neuron]):
+                self.fired[j] = np.append(self.fired[j], own)[-200:]
+        self.now = spikes.stop
+
+    def follow(self, neuron: int, traces: Traces) -> list[int]:
+        """The neurons to trace from now on. Those that stay keep their past."""
+        n, earlier = self.recipe.n, self.traced
+        if earlier:
+            self._earlier = self.voltages(traces)
+        others = earlier[1:] or [each for each in dict.fromkeys([n // 3, n - 1 - n // 8]) if each]
+        self.traced = [neuron, *others]
+        if earlier[:1] != [neuron]:
+            self._earlier[:, 1] = np.nan
+            self.fired[0] = self.recent.times[self.recent.neurons == neuron]
+        return self.traced
+
+    def voltages(self, traces: Traces) -> Floats:
+        """Rows of the time, and of a voltage or NaN for each line."""
+        table = np.full((len(traces.times), 1 + TRACED), np.nan)
+        table[:, 0], table[:, 1 : 1 + len(traces.neurons)] = traces.times, traces.voltages
+        self._earlier = self._earlier[self._earlier[:, 0] > self.now - self.window]
+        return np.vstack([self._earlier, table]) if len(self._earlier) else table

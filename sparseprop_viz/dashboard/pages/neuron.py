@@ -1,0 +1,104 @@
+"""One neuron under a stimulus, beside its equation and its f–I curve."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import panel as pn
+
+from ...analysis.curves import firing_rates
+from ...experiments.base import Experiment
+from ...experiments.makers import MODELS, arguments_of
+from ...experiments.one_neuron import OneNeuron
+from ...kernels.jit import Floats
+from ...model.inputs.currents import Current
+from ...model.inputs.signals import limits_of
+from ...model.neurons.base import equation_of
+from ...network import Network
+from ...plots import colours
+from ..streaming.frame import Frame
+from ..widgets.figures import Ceiling, Figures, columns, style_legend
+from .live import plots
+from .live.controls import ExperimentPage
+
+
+class NeuronPage(ExperimentPage):
+    route, title = "neuron", "Neuron"
+
+    def __init__(self) -> None:
+        super().__init__({"OneNeuron": OneNeuron()})
+
+    def rows_for(self, experiment: Experiment) -> Sequence[Any]:
+        return (
+            "stimulus model",
+            "amplitude",
+            "sigma",
+            "weight",
+            "frequency",
+            "drive",
+            "tau",
+            "refractory",
+            "pace",
+        )
+
+    def make_plots(self, figures: Figures) -> Any:
+        over_time = plots.stacked(plots.voltages(figures, 270), plots.stimulus(figures, 200))
+        curve = figures.figure("fi", "f–I curve", "constant input", "rate (Hz)", 470)
+        source = figures.source("fi", "input", "rate", export="f–I curve")
+        curve.line(
+            "input", "rate", source=source, color=colours.INK, line_width=2, legend_label="exact"
+        )
+        source = figures.source("noisy fi", "input", "rate", export="f–I curve with noise")
+        curve.line(
+            "input",
+            "rate",
+            source=source,
+            color=colours.GREEN,
+            line_width=2,
+            legend_label="with noise",
+        )
+        source = figures.source("fi marks", "input", "rate")
+        curve.scatter(
+            "input",
+            "rate",
+            source=source,
+            color=colours.ORANGE,
+            size=11,
+            legend_label="this neuron",
+        )
+        style_legend(curve)
+        body = columns((380, over_time), (220, [curve]))
+        return pn.Column(*plots.heading(figures), body, sizing_mode="stretch_width", margin=0)
+
+    def extra_frame(self, experiment: Any, net: Network) -> Frame:
+        frame, (stimulus,) = Frame(), net.inputs
+        added = limits_of(stimulus.value) if isinstance(stimulus, Current) else (0.0,)
+        if experiment.stimulus == "pulses":
+            added = (0.0, experiment.weight * experiment.frequency * experiment.tau)
+        marks, rheobase = experiment.drive + np.array(added), equation_of(net.neuron).rheobase()
+        low, high = min(marks.min() - 0.1, rheobase - 0.5), max(marks.max() + 0.1, rheobase + 1)
+        inputs = np.r_[low, rheobase + (high - rheobase) * np.linspace(0, 1, 120) ** 3]
+        rates = firing_rates(net.neuron, np.r_[inputs, marks])
+        frame.table("fi", input=inputs, rate=rates[: len(inputs)])
+        at_marks, noisy = rates[len(inputs) :], (np.empty(0), np.empty(0))
+        if experiment.stimulus == "noise":
+            names = [name for name in arguments_of(MODELS[experiment.model]) if name != "drive"]
+            own = tuple((name, getattr(experiment, name)) for name in names)
+            noisy = _noisy_curve(
+                experiment.model, own, experiment.sigma, np.floor(2 * low) / 2, np.ceil(high)
+            )
+            at_marks = np.interp(marks, *noisy)
+        frame.table("noisy fi", input=noisy[0], rate=noisy[1])
+        frame.table("fi marks", input=marks, rate=at_marks)
+        frame.range("fi.x", low, high)
+        frame.range("fi.y", -0.02 * (top := Ceiling().over(rates.max())), top)
+        return frame
+
+
+@lru_cache(maxsize=256)  # A class tends to ask for the same.
+def _noisy_curve(
+    model: str, values: tuple[tuple[str, Any], ...], sigma: float, low: float, high: float
+) -> tuple[Floats, Floats]:
+    inputs, neuron = np.linspace(low, high, 16), MODELS[model](drive=0.0, **dict(values))
+    return inputs, firing_rates(neuron, inputs, sigma, 25 * neuron.tau)

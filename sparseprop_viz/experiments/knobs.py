@@ -1,0 +1,219 @@
+"""A control for each number of a network: of its groups, its projections and its inputs."""
+
+import functools
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..checks.component import Component, declared_parameters, members_of, values_of
+from ..checks.groups import ByGroup, ranges_of
+from ..checks.parameters import Count, Numbers, Quantity, like
+from ..model.synapses.circuit import Projection
+from ..network import Network
+from ..simulation.recipe import Recipe
+
+Path = tuple[str, ...]
+_STRENGTHS = {"drive", "j0", "weight", "weights", "rate", "value", "sigma", "amplitude", "values"}
+_SHIFTED = {"drive", "threshold", "reset"}  # Others are scaled, since they have a natural zero.
+_LABELS = {"weights": "Weight", "values": "Current"}
+
+
+class Whole:
+    """How one number stands for a parameter's value."""
+
+    def read(self, value: Any) -> Any:
+        return value
+
+    def written(self, value: Any, number: Any) -> Any:
+        return number
+
+
+@dataclass
+class Entry(Whole):
+    index: tuple[int, ...]
+
+    def read(self, value: Any) -> Any:
+        return float(value[self.index])
+
+    def written(self, value: Any, number: Any) -> Any:
+        changed = np.array(value)
+        changed[self.index] = number
+        return changed
+
+
+@dataclass
+class Summary(Whole):
+    """Of values that differ: their mean, which shifts them, or the largest, which scales them."""
+
+    shape: Any
+    shifts: bool
+
+    def read(self, value: Any) -> Any:
+        return float(
+            np.mean(value) if self.shifts else np.ravel(value)[np.argmax(np.abs(self.shape))]
+        )
+
+    def written(self, value: Any, number: Any) -> Any:
+        was = self.read(self.shape)
+        return (
+            self.shape + (number - was) if self.shifts or not was else self.shape * (number / was)
+        )
+
+
+@dataclass
+class OfGroup(Whole):
+    groups: Mapping[str, range]
+    group: str
+    within: Whole
+    are_named: bool
+
+    def part(self, value: Any) -> Any:
+        own = self.groups[self.group]
+        if isinstance(value, Mapping):
+            return value[self.group]
+        return value[own.start : own.stop] if np.ndim(value) else value
+
+    def read(self, value: Any) -> Any:
+        return self.within.read(self.part(value))
+
+    def written(self, value: Any, number: Any) -> Any:
+        names = list(value) if isinstance(value, Mapping) else self.groups
+        parts = {name: replace(self, group=name).part(value) for name in names}
+        parts[self.group] = self.within.written(parts[self.group], number)
+        if self.are_named and not isinstance(value, np.ndarray):
+            return parts
+        return np.hstack([np.broadcast_to(parts[k], len(own)) for k, own in self.groups.items()])
+
+
+@dataclass
+class Knob:
+    path: Path
+    lens: Whole
+    setting: Any
+    is_main: bool
+
+    def owner(self, net: Network) -> Any:
+        return functools.reduce(lambda part, step: members_of(part)[step], self.path[:-1], net)
+
+    def read(self, net: Network) -> Any:
+        return self.lens.read(getattr(self.owner(net), self.path[-1]))
+
+
+def turn(net: Network, knobs: Mapping[str, Knob], numbers: Mapping[str, Any]) -> None:
+    """Those of one part change together, since they may fit only together."""
+    changes: dict[Component, dict[str, Any]] = {}
+    for name, number in numbers.items():
+        knob = knobs[name]
+        own, leaf = changes.setdefault(owner := knob.owner(net), {}), knob.path[-1]
+        own[leaf] = knob.lens.written(own.get(leaf, getattr(owner, leaf)), number)
+    for owner, values in changes.items():
+        owner.param.update(values)
+
+
+def knobs_of(net: Network) -> dict[str, Knob]:
+    sizes = getattr(net.synapses, "sizes", ())
+    groups = net.groups or ranges_of({f"group {j}": int(size) for j, size in enumerate(sizes)})
+    finder = _Finder(net, groups if len(groups) > 1 else {})
+    found = [*finder.within(("neuron",), "", ""), *finder.within(("synapses",), "", "")]
+    for j, each in enumerate(getattr(net.synapses, "projections", ())):
+        found += finder.within(("synapses", "projections", str(j)), f"projection{j}_", _arrow(each))
+    for j, each in enumerate(net.inputs):
+        to = getattr(each, "to", None)
+        about = type(each).__name__ + (f" → {to}" if isinstance(to, str) else f" {j + 1}" * (j > 0))
+        found += finder.within(("inputs", str(j)), f"input{j}_", about)
+    knobs = {name.replace("seed", "graph_seed"): knob for name, knob in found}
+    if "graph_seed" in knobs:
+        knobs["graph_seed"].setting.label = "Seed of the graph"
+    for name in ("engine", "seed"):
+        setting = like(declared_parameters(Network)[name], getattr(net, name))
+        knobs[name] = Knob((name,), Whole(), setting, is_main=False)
+    return knobs
+
+
+def _arrow(projection: Projection) -> str:
+    posts = [projection.post] if isinstance(projection.post, str) else projection.post
+    return f"{projection.pre} → {' '.join(posts)}"
+
+
+class _Finder:
+    def __init__(self, net: Network, groups: Mapping[str, range]) -> None:
+        self._net, self._groups = net, groups
+        self._equation = Recipe.of(net).equation
+
+    def within(
+        self, path: Path, prefix: str, about: str, of: Any = None
+    ) -> Iterator[tuple[str, Knob]]:
+        """`of` is the parameter whose value this part is, if it is a distribution or a signal."""
+        part = functools.reduce(lambda whole, step: members_of(whole)[step], path, self._net)
+        for name, value in values_of(part).items():
+            declared = declared_parameters(type(part))[name]
+            if isinstance(value, Component) and isinstance(declared, Quantity):
+                yield from self.within((*path, name), f"{prefix}{name}_", about, declared)
+            elif isinstance(declared, Quantity | Count) or name in _LABELS:
+                label = _LABELS.get(name) or declared.label
+                if of:
+                    own = name.replace("values", "peak")
+                    label = own.capitalize() if about.startswith(of.label) else f"{of.label}, {own}"
+                is_strength = name in _STRENGTHS or (
+                    of and of.name in _STRENGTHS and name in ("mean", "high")
+                )
+                for suffix, note, lens in self._lenses(path, name, value):
+                    text = ", ".join(filter(None, [label, note, about]))
+                    setting = self._setting(declared, of, name, lens.read(value), text)
+                    knob = Knob((*path, name), lens, setting, bool(is_strength))
+                    yield f"{prefix}{name}{suffix}", knob
+
+    def _lenses(self, path: Path, name: str, value: Any) -> Iterator[tuple[str, str, Whole]]:
+        groups, labels = self._groups, list(self._groups)
+        parts = list(value.values()) if isinstance(value, ByGroup) else [value]
+        if not all(
+            each is not None and np.size(each) and np.isfinite(np.float64(each)).all()
+            for each in parts
+        ):
+            return
+        if path == ("synapses",) and name == "weights":
+            for index in np.ndindex(value.shape):
+                note = " → ".join(labels[j] for j in index) if labels else ""
+                yield "".join(f"_{j}" for j in index), note, Entry(index)
+        elif isinstance(value, ByGroup) or (
+            path == ("neuron",) and groups and (name == "drive" or np.ndim(value))
+        ):
+            every = self._net.groups or groups
+            for j, group in enumerate(value if isinstance(value, ByGroup) else labels):
+                lens = OfGroup(every, group, Whole(), bool(self._net.groups))
+                note, lens.within = _summarised(name, lens.part(value))
+                yield (
+                    f"_{group if group.isascii() and group.isalnum() else j}",
+                    f"{group} {note}".strip(),
+                    lens,
+                )
+        else:
+            yield "", *_summarised(name, value)
+
+    def _setting(self, declared: Any, of: Any, name: str, number: Any, label: str) -> Any:
+        soft: Any = getattr(declared, "softbounds", None)
+        if isinstance(declared, Count):
+            soft = min(soft[0], number), max(soft[1], number)
+            return like(declared, number, label=label, softbounds=soft)
+        unit = declared.unit if not declared.unit.endswith("?") else of.unit
+        bounds = declared.limits if isinstance(declared, Numbers) else declared.bounds
+        span = self._equation.span()
+        if name in _SHIFTED:
+            soft = number - 2 * span, number + 2 * span
+        elif soft is None or not soft[0] <= number <= soft[1]:
+            soft = sorted([0, 3 * number]) if number else (-span, span) if not unit else (0, 100)
+        soft = max(soft[0], bounds[0]), min(soft[1], bounds[1])
+        return Quantity(
+            number, unit=unit, bounds=bounds, softbounds=soft, label=label, doc=declared.doc
+        )
+
+
+def _summarised(name: str, value: Any) -> tuple[str, Whole]:
+    if not np.ndim(value):
+        return "", Whole()
+    note = (
+        "" if np.ptp(value) == 0 or name == "values" else "mean" if name in _SHIFTED else "largest"
+    )
+    return note, Summary(np.array(value), name in _SHIFTED)

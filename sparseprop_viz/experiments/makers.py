@@ -1,0 +1,102 @@
+"""The parts of the standard networks. A maker's arguments are the settings that it uses."""
+
+import inspect
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+from numpy.polynomial import Polynomial
+
+from ..checks.component import replaced
+from ..checks.values import refusal
+from ..model.inputs.poisson import Poisson
+from ..model.neurons.eif import EIF
+from ..model.neurons.integrate_and_fire import IntegrateAndFire
+from ..model.neurons.lif import LIF
+from ..model.neurons.qif import QIF
+from ..model.ptc.resolutions import Chebyshev, Lookup
+from ..model.synapses.edges import Edges
+from ..model.synapses.groups import FixedInDegree, Populations
+from ..model.synapses.random import ErdosRenyi, FixedOutDegree
+
+Makers = dict[str, Callable[..., Any]]
+
+# The same coefficients give the same object, and so the same neuron model.
+_polynomial_of = lru_cache(maxsize=64)(Polynomial)
+
+
+def _polynomial(
+    coefficients: tuple[float, ...],
+    tau: Any,
+    drive: Any,
+    refractory: float,
+    threshold: Any,
+    reset: float,
+) -> IntegrateAndFire:
+    limits = {"threshold": threshold, "reset": reset, "refractory": refractory}
+    return IntegrateAndFire(f=_polynomial_of(coefficients), tau=tau, drive=drive, **limits)
+
+
+def _four_to_one(n: int, k: int) -> tuple[list[int], list[int]]:
+    sizes, degrees = [n - n // 5, n // 5], [k - k // 5, k // 5]
+    if any(degree >= size for degree, size in zip(degrees, sizes, strict=True)):
+        raise ValueError(refusal("k", f"at least 5 less than n = {n:,} for two populations", k))
+    return sizes, degrees
+
+
+def _two_populations(
+    n: int, k: int, weight: float, g: float, delay: float, seed: int
+) -> Populations:
+    (sizes, degrees), weights = _four_to_one(n, k), [[weight] * 2, [-g * weight] * 2]
+    return Populations(
+        sizes=sizes,
+        k=[degrees] * 2,
+        weights=weights,
+        delay=delay,
+        seed=seed,
+        group_names=["E", "I"],
+    )
+
+
+def _brunel(n: int, k: int, weight: float, g: float, delay: float, seed: int) -> FixedInDegree:
+    (sizes, degrees), weights = _four_to_one(n, k), [weight, -g * weight]
+    return FixedInDegree(
+        sizes=sizes, k=degrees, weights=weights, delay=delay, seed=seed, group_names=["E", "I"]
+    )
+
+
+def _brunels_input(model: str, threshold: float, weight: float, tau: float, eta: float) -> Poisson:
+    if model != "lif" or threshold <= 0:
+        raise ValueError("graph 'brunel' needs model 'lif' with a threshold above 0")
+    return Poisson(rate=eta * (threshold / weight / tau), weight=weight)
+
+
+def _from_file(edges: Edges | None, scale: float | None, delay: float) -> Edges:
+    """To delays that differ, `delay` adds."""
+    if edges is None:
+        raise ValueError("graph 'file' needs a file: upload it on the page, or give --edges")
+    own = 0 if isinstance(edges.delay, float) else edges.delay
+    return replaced(edges, weight=edges.weight * (1 if scale is None else scale), delay=own + delay)
+
+
+MODELS: Makers = {"lif": LIF, "qif": QIF, "eif": EIF, "polynomial": _polynomial}
+GRAPHS: Makers = {
+    "fixed": FixedOutDegree,
+    "erdos-renyi": ErdosRenyi,
+    "two-populations": _two_populations,
+    "brunel": _brunel,
+    "file": _from_file,
+}
+INPUTS: Makers = {"brunel": _brunels_input}  # By graph.
+RESOLUTIONS: Makers = {"chebyshev": Chebyshev, "lookup": Lookup}
+
+
+@lru_cache
+def arguments_of(maker: Callable[..., Any]) -> tuple[str, ...]:
+    return tuple(inspect.signature(maker).parameters)
+
+
+def made(maker: Callable[..., Any], settings: Any, **given: Any) -> Any:
+    """From the attributes of `settings`, unless they are given."""
+    names = arguments_of(maker)
+    return maker(**{name: given.get(name, getattr(settings, name)) for name in names})

@@ -1,0 +1,102 @@
+"""The experiment behind the page of one neuron."""
+
+from collections.abc import Collection
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..checks.parameters import Choice, Quantity, like
+from ..model.inputs.currents import Current, WhiteNoise
+from ..model.inputs.pulses import Pulses
+from ..model.inputs.signals import Sine, Steps
+from ..network import Network
+from .base import Experiment
+from .makers import MODELS, Makers, arguments_of, made
+from .source import python_for
+from .standard import SETTINGS
+
+_SECONDS = 30.0
+
+
+def _step(amplitude: float) -> Current:
+    times = np.round(np.arange(0.05, _SECONDS, 0.2), 2)
+    return Current(value=Steps(times=times, values=np.resize([amplitude, 0], len(times))))
+
+
+def _sine(amplitude: float, frequency: float) -> Current:
+    return Current(value=Sine(amplitude=amplitude, frequency=frequency))
+
+
+def _noise(sigma: float) -> WhiteNoise:
+    return WhiteNoise(sigma=sigma)
+
+
+def _pulses(weight: float, frequency: float) -> Pulses:
+    return Pulses(times=np.arange(1, _SECONDS * frequency) / frequency, neurons=0, weights=weight)
+
+
+_STIMULI: Makers = {"step": _step, "sine": _sine, "noise": _noise, "pulses": _pulses}
+
+
+class OneNeuron(Experiment):
+    """One neuron under a stimulus. Weaken that until the spikes stop, and watch the f–I curve.
+
+    The voltage follows the equation above it, and each stroke is a spike. The f–I curve gives the
+    rate at each constant input. Its dots mark the least and the most that this neuron gets. With
+    noise, a second curve shows the rates under that noise.
+    """
+
+    live_settings: ClassVar = {"pace": 0.2, "window": 0.5, "replay": _SECONDS}
+
+    model = like(SETTINGS["model"])
+    stimulus = Choice(
+        "step", objects=list(_STIMULI), label="Stimulus", doc="What is added to the drive."
+    )
+    amplitude = Quantity(
+        0.4,
+        bounds=(-100, 100),
+        softbounds=(-1, 2),
+        label="Amplitude",
+        doc="Of the step or the sine.",
+    )
+    sigma = Quantity(
+        0.2, bounds=(0, 10), softbounds=(0, 1), label="Noise sigma", doc="Its strength."
+    )
+    weight = Quantity(
+        0.15,
+        bounds=(-100, 100),
+        softbounds=(-1, 1),
+        label="Weight",
+        doc="What a pulse adds to the voltage.",
+    )
+    frequency = Quantity(
+        20.0,
+        unit="Hz",
+        bounds=(0.1, 300),
+        softbounds=(1, 300),
+        label="Frequency",
+        doc="Of the sine or the pulses.",
+    )
+    drive = like(SETTINGS["drive"], -0.2, bounds=(-100, 100), softbounds=(-1, 1))
+    tau, refractory = like(SETTINGS["tau"], bounds=(1e-3, 1)), like(SETTINGS["refractory"], 0.002)
+    threshold, reset, slope = (like(SETTINGS[name]) for name in ("threshold", "reset", "slope"))
+    coefficients = like(SETTINGS["coefficients"])
+
+    def network(self) -> Network:
+        return Network(
+            neuron=made(MODELS[self.model], self), inputs=[made(_STIMULI[self.stimulus], self)]
+        )
+
+    def in_use(self) -> Collection[str]:
+        makers: Any = MODELS[self.model], _STIMULI[self.stimulus]
+        return {"model", "stimulus"}.union(*map(arguments_of, makers))
+
+    def as_python(self) -> str:
+        spelled = {
+            "step": {
+                "times": f"np.arange(0.05, {_SECONDS}, 0.2)",
+                "values": f"[{self.amplitude}, 0] * 75",
+            },
+            "pulses": {"times": f"np.arange(1, {_SECONDS * self.frequency}) / {self.frequency}"},
+        }
+        return python_for(self.network(), spelled=spelled.get(self.stimulus))

@@ -1,0 +1,276 @@
+"""The experiment behind the live page and the command's flags, and its presets."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+import param
+
+from ..checks.component import declared_parameters
+from ..checks.memory import require_memory
+from ..checks.parameters import Choice, Custom, Quantity, like, named
+from ..checks.values import numbers, refusal
+from ..files.edges.reading import Reading
+from ..model.inputs.poisson import Poisson
+from ..model.neurons.eif import EIF
+from ..model.neurons.lif import LIF
+from ..model.ptc.resolutions import Chebyshev, Lookup
+from ..model.synapses.edges import Edges
+from ..model.synapses.random import FixedOutDegree
+from ..network import Network
+from .activity import lively_scale
+from .base import Experiment, settings_of, varied
+from .makers import GRAPHS, INPUTS, MODELS, RESOLUTIONS, arguments_of, made
+from .source import python_for
+
+Settings = Mapping[str, Any]
+
+PAPER_DRIVES = {"lif": 0.00182, "qif": 0.072, "eif": -0.0576}
+"""What `calibrate(rate=1)` finds for the paper's networks: K = 100, j0 = 1, τ = 10 ms."""
+PAPER_MODEL = Choice(
+    "lif",
+    objects=list(PAPER_DRIVES),
+    label="Neuron model",
+    doc="Leaky, quadratic or exponential integrate-and-fire.",
+)
+
+_SPREAD_LEVELS = 16  # Few, because a numerical PTC needs a table for each drive and threshold.
+_MAKERS = {"model": [MODELS], "graph": [GRAPHS, INPUTS], "ptc": [RESOLUTIONS]}
+_OF_MAKERS = {
+    name
+    for tables in _MAKERS.values()
+    for table in tables
+    for maker in table.values()
+    for name in arguments_of(maker)
+} - {"model", "seed"}
+
+
+def _clean_coefficients(name: str, value: Any) -> tuple[float, ...]:
+    coefficients = numbers(name, value, -1e6, 1e6)
+    if not 1 <= len(coefficients) <= 8:
+        raise ValueError(refusal(name, "from 1 to 8 numbers", value))
+    return tuple(coefficients.tolist())
+
+
+def drive_for(model: str) -> float:
+    return PAPER_DRIVES.get(model, 0.1)
+
+
+def as_in(cls: type, name: str, default: Any = ...) -> Any:
+    return like(declared_parameters(cls)[name], default)
+
+
+class Standard(Experiment):
+    """Each dot is an exact spike. Drag **Drive** or **Coupling j0**, and watch the rate."""
+
+    model = Choice(
+        "lif",
+        objects=list(MODELS),
+        label="Neuron model",
+        doc="Leaky, quadratic or exponential integrate-and-fire, or a polynomial f(V).",
+    )
+    graph = Choice(
+        "fixed",
+        objects=list(GRAPHS),
+        label="Graph",
+        doc="One inhibitory group with a fixed or random number of targets, or 80% excitatory "
+        "and 20% inhibitory neurons with k targets each or, as in Brunel's network, k sources. "
+        "Or the synapses in a file.",
+    )
+    scale = Quantity(
+        None,
+        optional=True,
+        softbounds=(1e-4, 10),
+        label="Weight scale",
+        doc="Multiplies the weights in the file. Without it, a scale is found at which they "
+        "double or halve the rate.",
+    )
+    rate = Quantity(
+        None,
+        optional=True,
+        unit="Hz",
+        bounds=(1e-6, 1e6),
+        softbounds=(0.1, 100),
+        label="Target rate",
+        doc="Find the drive at which the neurons fire at this mean rate.",
+    )
+    spread = Quantity(
+        0.0,
+        bounds=(0, 0.95),
+        softbounds=(0, 0.9),
+        label="Spread",
+        doc="Gives each neuron its own τ (by up to this share), drive and LIF threshold (by up "
+        "to a tenth of this).",
+    )
+    weight = Quantity(
+        0.1,
+        bounds=(1e-9, 1e6),
+        softbounds=(0.001, 1),
+        label="Excitatory weight",
+        doc="What a pulse from an excitatory neuron adds to the voltage.",
+    )
+    g = Quantity(
+        5.0,
+        bounds=(0, 1e3),
+        softbounds=(0, 8),
+        label="Inhibition g",
+        doc="How much stronger an inhibitory pulse is than an excitatory one. 4 balances them.",
+    )
+    eta = Quantity(
+        2.0,
+        bounds=(0, 1e3),
+        softbounds=(0, 4),
+        label="Input η",
+        doc="Poisson input, as a multiple of the rate that would just bring V to threshold.",
+    )
+    coefficients = Custom(
+        (0.0, -1.0, -0.5, -0.5),
+        _clean_coefficients,
+        label="Coefficients of f",
+        doc="f(V) = c0 + c1·V + c2·V² + …, as a list from c0 on.",
+    )
+    n, k, j0, delay = (as_in(FixedOutDegree, name) for name in ("n", "k", "j0", "delay"))
+    tau, drive = as_in(LIF, "tau"), as_in(LIF, "drive", PAPER_DRIVES["lif"])
+    refractory, threshold, reset = (
+        as_in(LIF, name) for name in ("refractory", "threshold", "reset")
+    )
+    slope = as_in(EIF, "slope")
+    engine, ptc, seed = (as_in(Network, name) for name in ("engine", "ptc", "seed"))
+    degree, pieces, points = (
+        as_in(Chebyshev, "degree"),
+        as_in(Chebyshev, "pieces"),
+        as_in(Lookup, "points"),
+    )
+    input_rate, input_weight = as_in(Poisson, "rate", 0.0), as_in(Poisson, "weight", 0.05)
+    edges = param.Parameter(doc="Those of the graph 'file'.")
+    reading = param.Parameter("", doc="The call that reads them.")
+
+    def network(self) -> Network:
+        """A target rate and a missing scale are left for `calibrated` and `scaled` to find."""
+        synapses = made(GRAPHS[self.graph], self)
+        inputs = [made(INPUTS[self.graph], self)] if self.graph in INPUTS else []
+        if self.input_rate:
+            inputs.append(Poisson(rate=self.input_rate, weight=self.input_weight))
+        return Network(
+            neuron=made(MODELS[self.model], self, **self._spread_out(synapses.n)),
+            synapses=synapses,
+            inputs=inputs,
+            engine=self.engine,
+            ptc=made(RESOLUTIONS[self.ptc], self) if self.ptc in RESOLUTIONS else self.ptc,
+            seed=self.seed,
+        )
+
+    def in_use(self) -> Collection[str]:
+        chosen = (
+            table.get(getattr(self, key)) for key, tables in _MAKERS.items() for table in tables
+        )
+        unused = _OF_MAKERS.difference(*map(arguments_of, filter(None, chosen)))
+        return [name for name in settings_of(self) if name not in unused]
+
+    def as_python(self) -> str:
+        net, lines, spelled = varied(self, {"spread": 0.0}).network(), [], {}
+        if self.spread:
+            lines = [
+                f"n, spread, rng = {net.n}, {self.spread}, np.random.default_rng({net.seed})",
+                f"steps = np.linspace(-0.1, 0.1, {_SPREAD_LEVELS}) * spread",
+                f"tau = {self.tau} * rng.uniform(1 - spread, 1 + spread, n)",
+                *(
+                    f"{name} = {getattr(self, name)} + rng.choice(steps, n)"
+                    for name in self._stepped()
+                ),
+            ]
+            spelled = {name: name for name in ("tau", *self._stepped())}
+        if self.graph == "file":
+            spelled["synapses"], operator = "edges", "+=" if np.ndim(self.edges.delay) else "="
+            lines += [f"edges = {self.reading}", f"edges.delay {operator} {self.delay}"]
+            lines += [f"edges.weight *= {self.scale}"]
+        return python_for(net, lines, spelled)
+
+    def changed(self, changes: Settings) -> "Standard":
+        """Another model brings its own drive, unless one is given."""
+        if changes.get("model", self.model) != self.model:
+            changes = {"drive": drive_for(changes["model"]), **changes}
+        return varied(self, {name: value for name, value in changes.items() if name in self.param})
+
+    def calibrated(self) -> "Standard":
+        """With the drive that gives its target rate."""
+        net = self.network()
+        before = np.ravel(net.neuron.drive)[0]
+        after = np.ravel(net.calibrate(rate=self.rate))[0]
+        return self.changed({"drive": float(after - (before - self.drive))})
+
+    def scaled(self) -> "Standard":
+        """With a scale for the weights in its file, if that is still to be found."""
+        if self.graph != "file" or self.scale is not None:
+            return self
+        return self.changed({"scale": lively_scale(self.changed({"engine": "auto"}).network())})
+
+    def _stepped(self) -> tuple[str, ...]:
+        return ("drive", "threshold") if self.model == "lif" else ("drive",)
+
+    def _spread_out(self, n: int) -> dict[str, Any]:
+        if not self.spread:
+            return {}
+        require_memory(100 * n, f"A network of n = {n:,}")
+        draws, steps = np.random.default_rng(self.seed), np.linspace(-0.1, 0.1, _SPREAD_LEVELS)
+        values = {"tau": self.tau * draws.uniform(1 - self.spread, 1 + self.spread, n)}
+        return values | {
+            k: getattr(self, k) + draws.choice(steps * self.spread, n) for k in self._stepped()
+        }
+
+
+SETTINGS = settings_of(Standard())
+_BRUNEL = {
+    "graph": "brunel",
+    "n": 12_500,
+    "k": 1250,
+    "tau": 0.02,
+    "drive": 0.0,
+    "threshold": 20.0,
+    "reset": 10.0,
+    "refractory": 0.002,
+    "delay": 0.0015,
+}
+PRESETS: dict[str, Settings] = {
+    **{model: {"model": model, "drive": drive} for model, drive in PAPER_DRIVES.items()},
+    "heterogeneous": {"spread": 0.5, "drive": 0.3},
+    "avalanches": {"graph": "two-populations", "weight": 0.01, "g": 6.0, "drive": 0.01},
+    "brunel": _BRUNEL,
+    "brunel-regular": _BRUNEL | {"g": 3.0},
+    "brunel-fast": _BRUNEL | {"g": 6.0, "eta": 4.0},
+    "brunel-slow": _BRUNEL | {"g": 4.5, "eta": 0.9},
+    # Noise keeps the neurons firing out of step, and a pause bounds what excitation can do.
+    "file": {
+        "graph": "file",
+        "drive": -0.55,
+        "input_rate": 200.0,
+        "input_weight": 0.15,
+        "refractory": 0.002,
+        "delay": 0.001,
+    },
+}
+_TITLES = [
+    *(f"The paper's {model.upper()} network" for model in PAPER_DRIVES),
+    "Neurons that differ",
+    "Excitation and avalanches",
+    "Brunel: asynchronous, irregular",
+    "Brunel: synchronous, regular",
+    "Brunel: fast oscillation",
+    "Brunel: slow oscillation",
+    "Your own file",
+]
+PRESET_TITLES = dict(zip(PRESETS, _TITLES, strict=True))
+PRESET = named(
+    preset=Choice("lif", objects=list(PRESETS), label="Preset", doc="A network to start from.")
+)["preset"]
+
+
+def from_preset(preset: str, changes: Settings) -> Standard:
+    return Standard(**PRESETS[preset]).changed(changes)
+
+
+def settings_in(reading: Reading) -> dict[str, Any]:
+    """What a file decides. Its scale is yet to be found."""
+    shared = 0.0 if np.ndim(reading.edges.delay) else reading.edges.delay
+    delay = {"delay": shared} if reading.has_delay else {}
+    return {"graph": "file", "edges": Edges(**reading.edges._asdict()), **delay}

@@ -1,0 +1,112 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from page_tools import check_on_a_phone, check_page_tools
+from serving import Tab, dashboard
+from support import small_circuit
+
+import sparseprop_viz as sp
+
+pytestmark = pytest.mark.browser
+FILE = Path(__file__).parents[2] / "experiments/lecture.py"
+
+
+def test_a_lecturers_file_is_served_to_viewers_with_settings_of_their_own(browser, tab):
+    with dashboard(FILE, "--classroom", "--host", "127.0.0.1", "--max-neurons", 10**4) as server:
+        other = Tab(browser, 390, 844).open(server.url + "&strength=5&secret=x")
+        other.alert("secret is not a setting")
+        tab.open(server.url)
+        assert "&lt;i&gt;current" in tab.get("headline", "text")
+        other.until(lambda: other.number("rate # Hz") > 300)
+        assert tab.number("rate # Hz") < 80
+        check_on_a_phone(other)
+        other.context.close()
+
+        tab.type("strength", 7)
+        tab.alert("lecture.py, line 20: ZeroDivisionError")
+        tab.type("size", 20_000)
+        tab.alert("--max-neurons")
+        before = tab.number("Time # s")
+        tab.slide("strength", "End")
+        tab.until(lambda: tab.number("rate # Hz") > 600)
+        assert tab.number("Time # s") > before
+        tab.choose("model", "quadratic")
+        tab.link_has("strength=10&model=quadratic")
+        exec(tab.dialog("Python"), scope := {"__name__": "copied"})
+        assert isinstance(scope["net"].neuron, sp.QIF)
+
+        tab.choose("experiment", "Lone")
+        tab.type("seconds", 0.02)
+        tab.link_has("experiment=Lone&seconds=0.02")
+        assert tab.get("headline", "text") == "One neuron."
+        assert other.problems == []
+        assert "Traceback" not in server.output()
+
+
+def test_a_saved_network_is_served_or_uploaded_and_goes_on(tab, tmp_path):
+    net = sp.Network(neuron=sp.LIF(drive={"E": 0.2, "I": 0.6}), synapses=small_circuit())
+    net.advance(seconds=100)
+    net.save(tmp_path / "saved.npz")
+    sp.presets.paper(n=20_000).save(tmp_path / "large.npz")
+    with dashboard(tmp_path / "saved.npz", "--max-neurons", 10**4) as server:
+        tab.open(server.url + "?drive_I=9")
+        assert tab.number("Time # s") >= 100
+        tab.until(lambda: max(tab.column("group rates", "value"), default=0) > 500)
+        tab.open(server.url + "live")
+        field = tab.page.locator("input[type=file]")
+        tab.until(
+            lambda: (
+                field.set_input_files(tmp_path / "large.npz")
+                or field.evaluate("f => f.files.length")
+            )
+        )
+        tab.alert("large.npz is too large")
+        field.set_input_files(tmp_path / "saved.npz")
+        tab.until(lambda: tab.number("Time # s") >= 100)
+        tab.type("drive_E", 9)
+        tab.until(lambda: tab.number("rate # Hz") > 400)
+        tab.choose("preset", "The paper's QIF network")
+        tab.until(lambda: tab.number("Time # s") < 100)
+        assert "Traceback" not in server.output()
+
+
+def test_one_neuron_fires_at_the_rate_on_its_curve_under_any_stimulus(server, tab):
+    tab.open(server.url + "neuron?pace=1&window=0.4")
+    rate = 1 / (0.002 + 0.01 * np.log(1.2 / 0.2))
+    assert tab.column("fi marks", "rate") == pytest.approx([0, rate])
+    strokes = tab.until(lambda: len(own := tab.column("strokes", "time")) > 5 and own)
+    assert np.median(np.diff(strokes)) == pytest.approx(1 / rate)
+    assert tab.get("threshold", "location") == 0
+    check_page_tools(tab, "Stimulus")
+    for stimulus, model, formula in [
+        ("Sine", "QIF", "V²"),
+        ("Pulses", "Polynomial", "V³"),
+        ("Noise", "EIF", "exp"),
+    ]:
+        tab.choose("stimulus", stimulus)
+        tab.choose("model", model)
+        tab.until(lambda formula=formula: formula in tab.get("about", "text"))
+        tab.until(
+            lambda word=stimulus: (
+                word.lower().replace("sine", "current") in tab.get("stimulus.title", "text")
+            )
+        )
+    tab.until(lambda: len(tab.column("noisy fi", "rate")) > 10)
+    assert tab.page.locator(".note-alert").is_hidden()
+
+
+def test_the_gallery_runs_each_experiment_and_replays_it(server, tab):
+    tab.open(server.url + "gallery?experiment=SynfireChain&spikes=90")
+    tab.until(lambda: max(tab.column("raster", "neuron"), default=0) > 790)
+    tab.until(lambda: tab.number("Time # s") < 0.04)
+    assert tab.box("spikes").input_value() == "90"
+    check_page_tools(tab, "Spread (ms)")
+    for title in tab.page.locator(".field-experiment option").all_inner_texts():
+        experiment = getattr(sp.gallery, title.replace(" ", ""))()
+        tab.choose("experiment", title)
+        size = f" {experiment.network().n:,} neurons"
+        tab.until(lambda size=size: tab.get("spikes.title", "text").endswith(size))
+        tab.until(lambda own=experiment: own.__doc__[:30] in tab.get("headline", "text"))
+        tab.until(lambda: len(tab.column("raster", "time")) > 10)
+    assert tab.page.locator(".note-alert").is_hidden()

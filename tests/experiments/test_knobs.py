@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+from support import assert_identical, small_circuit, stimulated_network
+
+import sparseprop_viz as sp
+from sparseprop_viz.checks.component import same, snapshot
+from sparseprop_viz.experiments.base import settings_of, varied
+from sparseprop_viz.experiments.given import experiment_of
+
+
+def circuit():
+    inputs = [
+        sp.Poisson(rate={"E": 900, "I": 100}, weight=0.05),
+        sp.Current(value=sp.Sine(amplitude=0.1, frequency=9), to="I"),
+        sp.Pulses(times=[0.01, 0.02], neurons="E", weights=0.3),
+    ]
+    neuron = sp.LIF(tau={"E": 0.02, "I": 0.01}, drive=0.1)
+    return sp.Network(neuron=neuron, synapses=small_circuit(), inputs=inputs)
+
+
+def populations():
+    weights = [[0.01, 0.02], [-0.1, -0.2]]
+    synapses = sp.Populations(sizes=[80, 20], k=[[8, 2], [8, 2]], weights=weights)
+    return sp.Network(neuron=sp.EIF(), synapses=synapses)
+
+
+MAKERS = [circuit, populations, sp.presets.brunel, lambda: sp.presets.paper(n=300, model="qif")]
+MAKERS += [lambda seed=seed: stimulated_network(seed, noise=True) for seed in range(4)]
+
+
+@pytest.mark.parametrize("make", MAKERS)
+def test_each_control_changes_its_own_number_and_no_other(make):
+    net = make()
+    before, given = snapshot(net), experiment_of(net)
+    assert_identical(given.network().advance(spikes=50), make().advance(spikes=50))
+    for name, setting in settings_of(given).items():
+        if isinstance(value := setting.default, float):
+            changed = varied(given, {name: value * 1.01 or 0.001}).network()
+            read = {key: knob.read(changed) for key, knob in given.knobs.items()}
+            wanted = {key: getattr(given, key) for key in read} | {name: value * 1.01 or 0.001}
+            assert read == pytest.approx(wanted)
+    assert same(before, snapshot(net))
+
+
+def test_there_is_a_control_for_each_group_projection_and_input():
+    labels = [setting.label for setting in settings_of(experiment_of(circuit())).values()]
+    assert len(set(labels)) == len(labels)
+    for words in ("Drive, E", "Drive, I", "τ, I", "E → E I", "I → E", "Poisson", "Current → I"):
+        assert any(words in label for label in labels), words
+
+
+def test_the_python_code_of_a_saved_network_loads_and_changes_it(tmp_path):
+    circuit().save(path := tmp_path / "net.npz")
+    given = varied(experiment_of(sp.load(path), str(path)), {"drive_I": 0.4, "input0_weight": 0.1})
+    exec(given.as_python(), scope := {})
+    assert dict(scope["net"].neuron.drive) == {"E": 0.1, "I": 0.4}
+    np.testing.assert_array_equal(scope["net"].inputs[0].weight, 0.1)
