@@ -172,6 +172,9 @@ def test_a_hidden_tab_gets_no_backlog(server, tab):
     tab.keeps_running()
 
 
+REPORT_THE_LOSS_AGAIN = 'Bokeh.documents[0]._trigger_on_event({event_name: "connection_lost"})'
+
+
 class Relay:
     """Forwards a port on loopback, like a proxy or a network that can be cut."""
 
@@ -219,6 +222,8 @@ def test_an_old_page_recovers_from_a_short_loss_of_connection(browser, pytestcon
         tab.open(server.url + "?n=777")
         tab.until(lambda: tab.number("Time # s") > 4)
         relay.is_cut = True
+        tab.page.get_by_text("The connection is lost").wait_for()
+        tab.page.evaluate(REPORT_THE_LOSS_AGAIN)
         tab.page.wait_for_timeout(3000)
         stalled_at = tab.number("Time # s")
         tab.page.get_by_text("The connection is lost").wait_for()

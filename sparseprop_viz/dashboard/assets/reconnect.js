@@ -15,4 +15,5 @@ const retry = async () => {
   address.searchParams.set("bokeh-session-id", session)
   window.location.replace(address)
 }
-setTimeout(retry, 1000)
+// Bokeh may report one loss several times.
+window.rejoining ??= setTimeout(retry, 1000)
