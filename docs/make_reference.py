@@ -8,14 +8,26 @@ from pathlib import Path
 from typing import Any
 
 import sparseprop_viz as sp
+from sparseprop_viz.analysis.chaos import LyapunovSpectrum
 from sparseprop_viz.analysis.scaling import Cost
+from sparseprop_viz.analysis.theory import Prediction, Solution
 from sparseprop_viz.analysis.twins import Comparison
 from sparseprop_viz.learning.descent import History
 from sparseprop_viz.simulation.tape import Gradients, Tape
 from sparseprop_viz.simulation.traces import Traces
 
 PAGE = Path(__file__).with_name("reference.md")
-RESULTS = [Comparison, Cost, Gradients, History, Tape, Traces]
+RESULTS = [
+    Comparison,
+    Cost,
+    Gradients,
+    History,
+    LyapunovSpectrum,
+    Prediction,
+    Solution,
+    Tape,
+    Traces,
+]
 INTRODUCTION = """# Reference
 
 All public names, after `import sparseprop_viz as sp`. [Library](library.md) shows them in use.

@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .analysis import theory
+from .analysis.chaos import lyapunov
 from .analysis.curves import phase_transition
 from .analysis.scaling import measure_scaling
 from .analysis.twins import compare_ptc
@@ -67,10 +69,12 @@ __all__ = [
     "datasets",
     "load",
     "losses",
+    "lyapunov",
     "measure_scaling",
     "phase_transition",
     "presets",
     "sweep",
+    "theory",
     "train",
 ]
 

@@ -106,6 +106,12 @@ class RunningSpectrum:
         frequencies = np.arange(len(self._sum)) / (len(self._taper) * self._width)
         return frequencies[shown], scale * self._sum[shown]
 
+    def swing(self, rate: float) -> float:
+        """The deviation of the rate over its mean, where that stands out from counting noise."""
+        noise = rate / (self._n * self._width)
+        variance = self.curve()[1].sum() / (len(self._taper) * self._width)
+        return math.sqrt(variance - noise) / rate if variance > 2 * noise > 0 else 0.0
+
 
 class LatestSpikes:
     """All spikes of the last `window` seconds, or of less where they would be too many."""
@@ -149,6 +155,11 @@ class Histograms:
     def add(self, spikes: Spikes) -> None:
         add_spikes(self._tally, spikes.times, spikes.neurons)
         self.stop = spikes.stop
+
+    @property
+    def mean_rate(self) -> float:
+        neurons = self._tally.count_histogram
+        return float(neurons @ np.arange(len(neurons))) / self.n / (self.stop - self.start or 1.0)
 
     def rates(self, bins: int = 30) -> Histogram:
         """Each bin holds a whole number of spike counts, so that none gets more than its share."""

@@ -59,7 +59,9 @@ class Explorer(pn.viewable.Viewer):
         self._page, part = page, partial(Part, page.runner)
         self.controls = page.form.view
         self.raster = part(lambda f: _stack(*plots.heading(f), plots.raster(f, page.on_tap)))
-        self.rate = part(lambda f: _stack(*plots.stacked(plots.rate(f, 130), plots.stimulus(f))))
+        self.rate = part(
+            lambda f: _stack(plots.theory(f), *plots.stacked(plots.rate(f, 130), plots.stimulus(f)))
+        )
         self.voltages, self.engine = part(plots.voltages), part(plots.engine)
         self.histograms = part(lambda f: columns(*((200, [each]) for each in plots.histograms(f))))
         whole = part(page.whole_view, styles={"flex": "1 1 580px", "min-width": "0"})

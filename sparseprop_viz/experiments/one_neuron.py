@@ -43,7 +43,7 @@ class OneNeuron(Experiment):
 
     The voltage follows the equation above it, and each stroke is a spike. The f–I curve gives the
     rate at each constant input. Its dots mark the least and the most that this neuron gets. With
-    noise, a second curve shows the rates under that noise.
+    noise, a second curve shows the rates under that noise, and Siegert's formula is dashed.
     """
 
     live_settings: ClassVar = {"pace": 0.2, "window": 0.5, "replay": _SECONDS}

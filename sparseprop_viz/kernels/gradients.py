@@ -64,7 +64,7 @@ class Layout(Record):
     is_driven: bool  # Whether currents vary. Each neuron then has its own traits.
     synapses: int
     listed: int
-    spikes_seen: int
+    spikes_seen: int  # The number that the next spike gets.
 
 
 class Paths(NamedTuple):
@@ -83,7 +83,7 @@ class Paths(NamedTuple):
 def linearise(page: TapePage, model: Model, paths: Paths) -> None:
     """An event's SOURCE becomes the number of the spike, or of its first weight."""
     layout, spikes, first = paths.layout, len(paths.spike_times), 0
-    for event in range(len(page.times)):
+    for event in range(page.fill.events):
         time, row = page.times[event], page.events[event]
         sent, row[CAUSE] = bits_to_float(row[CAUSE]), spikes + layout.listed
         if row[KIND] == Kind.SPIKE.value:
@@ -92,7 +92,7 @@ def linearise(page: TapePage, model: Model, paths: Paths) -> None:
                 paths.last_spikes[neuron],
                 spike,
             )
-            row[SOURCE], layout.spikes_seen = spike, spike + 1
+            row[SOURCE], layout.spikes_seen, paths.spike_times[spike] = spike, spike + 1, time
             _linearise_spike(page, first, time, row, model, paths)
         elif row[KIND] == Kind.RELEASE.value:
             _redrive(model, signed(page.targets[first]), page.by_time[first])
@@ -145,7 +145,8 @@ def _linearise_pulses(
     """To distinct neurons. Gather, map and scatter, so that the loop in the middle vectorises."""
     targets, latest, room = page.targets[part], paths.latest, paths.scratch
     by_voltage, by_drive, by_time = page.by_voltage[part], page.by_drive[part], page.by_time[part]
-    slopes, are_alike = model.slopes, len(model.traits) == 1 and len(model.level) == 1
+    slopes = model.slopes
+    are_alike = len(model.traits) == 1 and len(model.level) == 1 and not paths.layout.is_driven
     for j in range(len(targets)):
         room[_SINCE + j] = latest[targets[j], SINCE]
         if not slopes.is_affine():

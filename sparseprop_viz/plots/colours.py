@@ -13,6 +13,7 @@ CHOSEN = PURPLE  # The neuron in focus.
 EXACT, NUMERICAL = INK, ORANGE
 ENGINES = {"conventional": GREY, "heap": SKY, "horizon": GREEN}
 CLASSES = (GREEN, YELLOW, SKY)  # A classifier's answers.
+THEORY = ORANGE
 TARGET = ORANGE  # Where a spike should be.
 
 

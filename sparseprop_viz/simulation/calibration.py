@@ -1,20 +1,23 @@
 """Find the drive at which a network fires at a given rate.
 
-The balance formula is off by a factor of fifty in the paper's own network, so this simulates.
+It starts from mean-field theory, where that applies, and then simulates.
 """
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from ..checks.component import replaced
+from ..checks.component import replaced, values_of
 from ..checks.groups import ByGroup
 from ..model.inputs.poisson import Poisson
 from ..model.inputs.signals import Sine, Steps
 from ..model.neurons.base import SMALLEST_EXCESS
 from ..model.synapses.base import graph_of
+from .mean_field.population import Population, spread_evenly
+from .mean_field.solving import fixed_points
 from .recipe import Recipe
 
 _SMALL, _LARGE = 2_000, 200_000  # The rate hardly depends on N, so smaller networks stand in.
@@ -49,8 +52,8 @@ def _find_drive(net: Any, rate: float) -> Any:
     if rate >= highest:
         raise _unreachable(rate, f"the refractory period keeps it below {highest:.4g} Hz")
     axis = _DriveAxis(net)
-    rough = _Trials(_stand_in(net, _SMALL), axis, rate, effort=0.1)
-    _search(rough.miss, axis, axis.first_guess, slope=None, aim=0.02)
+    rough = _Trials(small := _stand_in(net, _SMALL), axis, rate, effort=0.1)
+    _search(rough.miss, axis, *_first_guess(small, axis, rate), aim=0.02)
 
     # Sparser graphs differ more from neuron to neuron, and so need more of them.
     size = (
@@ -64,6 +67,29 @@ def _find_drive(net: Any, rate: float) -> Any:
     if abs(nearest / rate - 1) > _GOOD_ENOUGH:
         raise _unreachable(rate, f"the nearest that any drive gave is {nearest:.4g} Hz")
     return axis.drive(close.best(), net.n)
+
+
+def _first_guess(net: Any, axis: "_DriveAxis", rate: float) -> tuple[float, float | None]:
+    """The position at which theory expects this rate, if it does, and the slope there."""
+    misses: dict[float, float] = {}
+
+    def miss(position: float) -> float:
+        neuron = replaced(net.neuron, drive=axis.drive(position, net.n))
+        population = Population(Recipe(**values_of(net) | {"neuron": neuron}), math.inf)
+        stable = [point.rates for point in fixed_points(population) if point.is_stable]
+        lowest = np.average(stable[0], weights=population.sizes) if stable else math.inf
+        misses[position] = math.log(lowest / rate) if lowest else -math.inf
+        return misses[position]
+
+    with suppress(ValueError):
+        _search(miss, axis, axis.first_guess, slope=None, aim=_AIM)
+        best = min(misses, key=lambda position: abs(misses[position]))
+        if (
+            abs(misses[best]) < 0.1
+            and 0 < (slope := (miss(best + 0.01) - misses[best]) / 0.01) < math.inf
+        ):
+            return best, slope
+    return axis.first_guess, None
 
 
 def _unreachable(rate: float, reason: str) -> ValueError:
@@ -97,8 +123,7 @@ def _thinned(value: Any, n: int) -> Any:
     """n of the values, spread over all without a rhythm that a pattern in them could share."""
     if np.ndim(value) == 0 or len(value) == n:
         return value
-    jitter = np.arange(n) * (math.sqrt(5) - 1) / 2 % 1
-    return value[((np.arange(n) + jitter) * (len(value) / n)).astype(int)]
+    return value[spread_evenly(len(value), n)]
 
 
 def _pulses_per_spike(net: Any) -> float:

@@ -136,8 +136,8 @@ class Simulation:
             if status == Status.NEEDS_ROOM:
                 self._check_memory()
                 self._make_room()
-                if not has_wanted_room(self.state.tape):
-                    self.state = self.state._replace(tape=turn_page(self.state.tape))
+                if not has_wanted_room(full := self.state.tape):
+                    self._replace(tape=turn_page(full))
             elif status != Status.PAUSED:
                 return status
             else:
@@ -161,11 +161,16 @@ class Simulation:
     def _make_room(self) -> None:
         state, log = self.state, self.state.log
         wave = log.fill.count - log.fill.sent
-        self.state = state._replace(
+        self._replace(
             log=_with_room(log, 1),
             in_flight=_with_room(state.in_flight, wave * state.bundles),
             resting=_with_room(state.resting, wave),
         )
+
+    def _replace(self, **parts: Any) -> None:
+        """A new state has to be joined to the loop anew, so the old one stays if it can."""
+        if any(part is not getattr(self.state, name) for name, part in parts.items()):
+            self.state = self.state._replace(**parts)
 
     def _take_spikes(self, start: float) -> Spikes:
         log = self.state.log

@@ -85,6 +85,55 @@ def model_of(recipe: Recipe, currents: Currents | None = None) -> Model:
     )
 
 
+def start_of_paths(model: Model, state: State, time: float) -> Floats:
+    n, columns = len(state.neurons.keys), 2 if model.slopes.is_affine() else 4
+    latest, resting = (
+        aligned_floats(columns * n).reshape(n, columns),
+        slice(state.resting.fill.count),
+    )
+    latest[:, gradients.SINCE] = time
+    latest[state.resting.neurons[resting], gradients.SINCE] = state.resting.times[resting]
+    if columns > gradients.FROM:
+        voltages = voltages_at(state, time, np.arange(n)) - model.level
+        latest[:, gradients.FROM] = np.clip(voltages, -FAR, FAR)
+        latest[:, gradients.SPEED] = math.nan
+    return latest
+
+
+def paths_from(
+    latest: Floats, state: State, weights: WeightLayout, spikes: int, listed: int
+) -> Paths:
+    """With room for so many spikes."""
+    latest[:, gradients.TRIGGER] = spikes + listed
+    is_driven = len(state.currents.drives) > 0
+    layout = Layout.create(is_driven=is_driven, synapses=weights.size, listed=listed)
+    times, chains = (
+        np.full(spikes, -math.inf),
+        (np.full(len(latest), -1), np.empty(spikes, np.int64)),
+    )
+    return Paths(latest, times, *chains, weights.starts, layout, np.zeros(gradients.SCRATCH))
+
+
+def blank_page(model: Model, weights: WeightLayout, events: int, entries: int) -> TapePage:
+    return TapePage.blank(
+        events,
+        entries,
+        is_on=True,
+        skips_voltages=model.slopes.is_affine(),
+        longest_row=weights.longest_row,
+        synapses=weights.synapses,
+        splits_rows=weights.splits_rows,
+    )
+
+
+def filled_part(page: TapePage) -> TapePage:
+    events, entries = page.fill.events, page.fill.entries
+    slopes = page.by_voltage[:entries], page.by_drive[:entries], page.by_time[:entries]
+    return TapePage(
+        page.times[:events], page.events[:events], page.targets[:entries], *slopes, page.fill
+    )
+
+
 class Recorder:
     def __init__(
         self, model: Model, weights: WeightLayout, listed: int = 0, max_bytes: float = math.inf
@@ -102,11 +151,10 @@ class Recorder:
     ) -> tuple[Spikes, Tape]:
         """`room` is for the events and entries of the first page."""
         state, self._pages = simulation.state, []
-        latest = self._start_of_paths(state, simulation.time)
+        latest = start_of_paths(self._model, state, simulation.time)
         resting = state.resting.neurons[: state.resting.fill.count].copy()
-        latest[resting, gradients.SINCE] = state.resting.times[: len(resting)]
 
-        simulation.state = state._replace(tape=self._blank(*room))
+        simulation.state = state._replace(tape=blank_page(self._model, self._weights, *room))
         try:
             result = simulation.advance(seconds, spikes, math.inf, self._turn_page)
             self._keep(simulation.state.tape)
@@ -114,33 +162,13 @@ class Recorder:
             simulation.go_on_with(simulation.state._replace(tape=state.tape), simulation.kind)
         pages, self._pages = self._pages, []
         try:
-            self._linearise(pages, result, latest, len(state.currents.drives) > 0)
+            paths = paths_from(latest, state, self._weights, len(result), self._listed)
+            for page in pages:
+                gradients.linearise(page, self._model, paths)
         except BaseException:
             simulation.interrupted = result
             raise
         return result, Tape(pages, result.n, len(result), self._listed, self._weights, resting)
-
-    def _start_of_paths(self, state: State, time: float) -> Floats:
-        n, columns = len(state.neurons.keys), 2 if self._model.slopes.is_affine() else 4
-        latest = aligned_floats(columns * n).reshape(n, columns)
-        latest[:, gradients.SINCE] = time
-        if columns > gradients.FROM:
-            voltages = voltages_at(state, time, np.arange(n)) - self._model.level
-            latest[:, gradients.FROM] = np.clip(voltages, -FAR, FAR)
-            latest[:, gradients.SPEED] = math.nan
-        return latest
-
-    def _blank(self, events: int, entries: int) -> TapePage:
-        weights = self._weights
-        return TapePage.blank(
-            events,
-            entries,
-            is_on=True,
-            skips_voltages=self._model.slopes.is_affine(),
-            longest_row=weights.longest_row,
-            synapses=weights.synapses,
-            splits_rows=weights.splits_rows,
-        )
 
     def _turn_page(self, full: TapePage) -> TapePage:
         self._keep(full)
@@ -156,32 +184,16 @@ class Recorder:
             require_memory(events * EVENT_BYTES + entries * ENTRY_BYTES, "More of the tape")
         except ValueError as error:
             raise TapeFull(f"{error}. Record a shorter run.") from None
-        return self._blank(events, entries)
+        return blank_page(self._model, self._weights, events, entries)
 
     def _keep(self, page: TapePage) -> None:
-        events, entries = page.fill.events, page.fill.entries
-        if not events:
+        if not page.fill.events:
             return
-        slopes = page.by_voltage[:entries], page.by_drive[:entries], page.by_time[:entries]
-        used = page.times[:events], page.events[:events], page.targets[:entries], *slopes
-        self._pages.append(TapePage(*used, page.fill))
+        self._pages.append(page := filled_part(page))
         if sum(map(size_of, self._pages)) > self._max_bytes:
             self._pages.clear()
             raise TapeFull(
                 f"The tape would outgrow max_bytes = {self._max_bytes:,.0f}: it had done so by "
-                f"{page.times[events - 1]:.6g} s, at {ENTRY_BYTES} bytes a pulse. Record a shorter "
+                f"{page.times[-1]:.6g} s, at {ENTRY_BYTES} bytes a pulse. Record a shorter "
                 "run, or raise max_bytes. The network is as it was."
             )
-
-    def _linearise(
-        self, pages: list[TapePage], spikes: Spikes, latest: Floats, is_driven: bool
-    ) -> None:
-        last, earlier = np.full(spikes.n, -1), np.empty(len(spikes), np.int64)
-        latest[:, gradients.TRIGGER] = len(spikes) + self._listed
-        layout = Layout.create(
-            is_driven=is_driven, synapses=self._weights.size, listed=self._listed
-        )
-        starts, scratch = self._weights.starts, np.zeros(gradients.SCRATCH)
-        paths = Paths(latest, spikes.times, last, earlier, starts, layout, scratch)
-        for page in pages:
-            gradients.linearise(page, self._model, paths)

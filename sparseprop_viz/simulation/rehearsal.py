@@ -31,6 +31,7 @@ from .recipe import Kind, Recipe
 from .recording import record_or_undo
 from .run import Run
 from .states import voltages_at
+from .tangents import Tangents
 
 
 def example_of(kind: Kind) -> Recipe:
@@ -85,6 +86,7 @@ def rehearse_the_rest() -> None:
         simulation = Run().following(recipe)
         spikes, tape = record_or_undo(simulation, recipe, None, 2, math.inf)
         tape.backward(spikes.times)
+    Tangents(Run().following(recipe), recipe, 1)
     find_dues(simulation.state.neurons, Candidates.empty(1), 0.0)
     send_pulses(simulation.state.neurons, np.zeros(1, np.uint32), np.zeros(1))
     recipe.synapses.to_edges()

@@ -262,3 +262,13 @@ def test_a_silent_run_has_a_gradient_of_zeros():
     gradients = tape.backward(spikes.times)
     assert gradients.weight.tolist() == [0] * 500 * 20
     assert gradients.v0.tolist() == [0] * 500
+
+
+def test_a_single_neuron_under_a_current_has_the_gradient_that_it_has_among_others():
+    def by_drive(n):
+        inputs = [sp.Current(value=sp.Steps(times=[0.01, 0.03], values=[1, 0.3]))]
+        inputs += [sp.Pulses(times=[0.005, 0.02, 0.04], neurons=0, weights=-0.2)]
+        spikes, tape = sp.Network(neuron=sp.QIF(), inputs=inputs, v0=[-1] * n).record(seconds=0.2)
+        return tape.backward(1.0 * (spikes.neurons == 0)).drive[0]
+
+    assert by_drive(1) == pytest.approx(by_drive(2))

@@ -8,6 +8,7 @@ import numpy as np
 import panel as pn
 
 from ...analysis.curves import firing_rates
+from ...analysis.theory import noisy_rates
 from ...experiments.base import Experiment
 from ...experiments.makers import MODELS, arguments_of
 from ...experiments.one_neuron import OneNeuron
@@ -58,12 +59,15 @@ class NeuronPage(ExperimentPage):
             line_width=2,
             legend_label="with noise",
         )
+        source = figures.source("theory fi", "input", "rate", export="predicted f–I curve")
+        dashed = {"color": colours.THEORY, "line_width": 2, "line_dash": [6, 3]}
+        curve.line("input", "rate", source=source, legend_label="theory with noise (LIF)", **dashed)
         source = figures.source("fi marks", "input", "rate")
         curve.scatter(
             "input",
             "rate",
             source=source,
-            color=colours.ORANGE,
+            color=colours.CHOSEN,
             size=11,
             legend_label="this neuron",
         )
@@ -90,6 +94,10 @@ class NeuronPage(ExperimentPage):
             )
             at_marks = np.interp(marks, *noisy)
         frame.table("noisy fi", input=noisy[0], rate=noisy[1])
+        has_theory = experiment.stimulus == "noise" and experiment.model == "lif"
+        smooth = np.linspace(low, high, 80 * has_theory)
+        predicted = noisy_rates(net.neuron, smooth, experiment.sigma) if has_theory else smooth
+        frame.table("theory fi", input=smooth, rate=predicted)
         frame.table("fi marks", input=marks, rate=at_marks)
         frame.range("fi.x", low, high)
         frame.range("fi.y", -0.02 * (top := Ceiling().over(rates.max())), top)

@@ -9,6 +9,7 @@ from ...checks.component import Component
 from ...checks.parameters import Numbers, Quantity
 from ...checks.signatures import documented
 from ...checks.values import check_length, refusal
+from ...kernels.clock import TIE
 from ...kernels.jit import Floats
 
 SHORTEST_INTERVAL = 1e-7
@@ -71,6 +72,11 @@ def limits_of(signal: Any) -> tuple[float, float]:
     if isinstance(signal, Sine):
         return signal.mean - abs(signal.amplitude), signal.mean + abs(signal.amplitude)
     return float(signal.values.min(initial=0)), float(signal.values.max(initial=0))
+
+
+def level_at(steps: Steps, time: float) -> float:
+    taken = np.searchsorted(steps.times, time * (1 + TIE), "right")
+    return float(steps.values[taken - 1]) if taken else 0.0
 
 
 def staircase(signal: Any, start: float, stop: float, most: int) -> tuple[Floats, Floats]:

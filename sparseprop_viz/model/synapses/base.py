@@ -77,6 +77,21 @@ class WeightLayout(NamedTuple):
     places: Integers | None = None  # Of each listed edge, unless they are in this order.
 
 
+class Coupling(NamedTuple):
+    """What a neuron of one stretch gets from another, without saying from whom."""
+
+    senders: range
+    targets: range
+    sources: float  # The mean in-degree.
+    variance: float  # Of the in-degree.
+    weights: Any  # One, or a sample.
+
+    @staticmethod
+    def binomial(senders: range, targets: range, sources: float, weights: Any) -> "Coupling":
+        variance = max(sources * (1 - sources / max(len(senders) - (senders == targets), 1)), 0)
+        return Coupling(senders, targets, sources, variance, weights)
+
+
 class Synapses(Component):
     """Who is joined to whom among `n` neurons, and how strongly."""
 
@@ -142,6 +157,14 @@ class Graph:
     def weights(self) -> Any:
         """The weights that some synapse has, with or without repeats."""
         raise NotImplementedError
+
+    def couplings(self, stretches: list[range]) -> list[Coupling]:
+        """For mean-field theory. A graph that has no stretches of its own takes those given."""
+        raise NotImplementedError
+
+    def is_random(self) -> bool:
+        """Whether its couplings say all that matters about it."""
+        return True
 
     def size_in_bytes(self) -> float:
         """Memory that building the kernel takes."""

@@ -17,7 +17,7 @@ from ...kernels.wiring.circuit import MOST_BUNDLES, CircuitWiring, Rule, Spread
 from ...kernels.wiring.delays import COLUMNS, DELAY
 from ...kernels.wiring.rows import deal_synapses, shuffle_rows
 from ..seeds import Purpose, stream
-from .base import Graph, GraphKind, Routes, starts_of
+from .base import Coupling, Graph, GraphKind, Routes, starts_of
 from .distributions import Law, law_of
 from .random import binomial_degree, rows_from_sources
 
@@ -107,7 +107,10 @@ class CircuitGraph(Graph):
         return self.synapses.delay_step, *(snapshot(p.delay) for p in self.synapses.projections)
 
     def longest_delay(self) -> float:
-        return max((bundle.delay.limits()[1] for bundle in self._bundles), default=0.0)
+        step, laws = self.synapses.delay_step, [bundle.delay for bundle in self._bundles]
+        return max(
+            (law.limits()[1] + step * (law.spread != Spread.NONE) for law in laws), default=0.0
+        )
 
     def identity(self) -> tuple[Any, ...]:
         names, given = ("pre", "post", "width", *RULES), self.synapses
@@ -119,6 +122,18 @@ class CircuitGraph(Graph):
 
     def weights(self) -> Any:
         return [each.weight.base for each in self._bundles if each.weight.spread == Spread.NONE]
+
+    def couplings(self, stretches: list[range]) -> list[Coupling]:
+        found = []
+        for bundle in self._bundles:
+            shape, sources = bundle.shape, bundle.shape.synapses() / len(bundle.shape.targets)
+            own = Coupling.binomial(shape.senders, shape.targets, sources, bundle.weight.sample())
+            variance = {"in_degree": 0, "total": sources}.get(shape.rule, own.variance)
+            found.append(own._replace(variance=variance))
+        return found
+
+    def is_random(self) -> bool:
+        return all(bundle.shape.width is None for bundle in self._bundles)
 
     def size_in_bytes(self) -> float:
         size = 0.0

@@ -15,6 +15,7 @@ from ...kernels.wiring import delays
 from ...kernels.wiring.circuit import STEP_BITS, Spread
 
 _TAIL = 8.5  # Deviations. No random number is fine enough to reach further.
+_SHARES = (np.arange(2048) + 0.5) / 2048
 
 
 class Distribution(Component):
@@ -58,6 +59,10 @@ class Law:
 
     def may_be_positive(self) -> bool:
         return self.limits()[1] > 0
+
+    def sample(self) -> Floats:
+        """Weights that are equally likely."""
+        return self.base + self.scale * _SHARES if self.scale else np.array([self.base])
 
     def chance_above(self, values: Floats) -> Floats:
         raise NotImplementedError
@@ -113,6 +118,12 @@ class _NormalLaw(Law):
 
     def may_be_positive(self) -> bool:
         return self.base >= 0
+
+    def sample(self) -> Floats:
+        from scipy.special import ndtri
+
+        weights = self.base + self.scale * ndtri(_SHARES)
+        return weights[weights * self.base >= 0]
 
     def chance_above(self, values: Floats) -> Floats:
         return np.vectorize(math.erfc)((values - self.base) / (self.scale * math.sqrt(2))) / 2

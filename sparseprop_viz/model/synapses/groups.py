@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from itertools import pairwise, starmap
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from ...checks.values import MOST_NEURONS, check_length, refusal
 from ...kernels.jit import Indices, Integers
 from ...kernels.wiring import Wiring
 from ..seeds import Purpose, stream
-from .base import Graph, GraphKind, Synapses, graph_of, rows_of_one_weight
+from .base import Coupling, Graph, GraphKind, Synapses, graph_of, rows_of_one_weight, starts_of
 from .random import RandomSynapses, generated, rows_from_sources
 
 
@@ -113,9 +114,20 @@ class _GroupsGraph(Graph):
     def weights(self) -> Any:
         return self.synapses.weights[self.synapses.k > 0]
 
+    def _ranges(self) -> list[range]:
+        return list(starmap(range, pairwise(starts_of(self.synapses.sizes))))
+
 
 @graph_of.register(Populations)
 class _TargetsGraph(_GroupsGraph):
+    def couplings(self, stretches: list[range]) -> list[Coupling]:
+        ranges, k, weights = self._ranges(), self.synapses.k, self.synapses.weights
+        sources = k * self.synapses.sizes[:, None] / self.synapses.sizes
+        return [
+            Coupling.binomial(ranges[a], ranges[b], sources[a, b], weights[a, b])
+            for a, b in np.argwhere(k)
+        ]
+
     def size_in_bytes(self) -> float:
         return 16 * int(self.synapses.k.sum(axis=1).max()) + 2 * self.synapses.n
 
@@ -135,6 +147,11 @@ class _TargetsGraph(_GroupsGraph):
 class _SourcesGraph(_GroupsGraph):
     def kind(self) -> GraphKind:
         return "reversed"
+
+    def couplings(self, stretches: list[range]) -> list[Coupling]:
+        groups = self.synapses
+        given = zip(self._ranges(), groups.k, groups.weights, strict=True)
+        return [Coupling(own, range(groups.n), k, 0, weight) for own, k, weight in given if k]
 
     def size_in_bytes(self) -> float:
         return 4 * self.count() + 48 * self.synapses.n

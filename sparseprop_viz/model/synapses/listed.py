@@ -9,7 +9,7 @@ from ...files.edges.edge_list import distinct_synapses, shared_or_each, summed_p
 from ...kernels.jit import Integers
 from ...kernels.wiring import VARIED, Wiring
 from ...kernels.wiring.stored import StoredVolleys, StoredWiring
-from .base import Graph, GraphKind, Routes, WeightLayout, rows_of_one_weight, starts_of
+from .base import Coupling, Graph, GraphKind, Routes, WeightLayout, rows_of_one_weight, starts_of
 
 
 class ListedGraph(Graph):
@@ -27,6 +27,22 @@ class ListedGraph(Graph):
 
     def weights(self) -> Any:
         return self.synapses.weight if len(self.synapses) else []
+
+    def couplings(self, stretches: list[range]) -> list[Coupling]:
+        edges, found = self.synapses, []
+        owners = np.repeat(np.arange(len(stretches), dtype=np.uint32), list(map(len, stretches)))
+        pairs = owners[edges.pre] * len(stretches) + owners[edges.post]
+        order, starts = np.argsort(pairs, kind="stable"), starts_of(np.bincount(pairs))
+        for pair in np.flatnonzero(np.diff(starts)):
+            senders, targets = (stretches[j] for j in divmod(pair, len(stretches)))
+            own = order[starts[pair] : starts[pair + 1]]
+            degrees = np.bincount(edges.post[own] - targets.start, minlength=len(targets))
+            weights = edges.weight[own] if np.ndim(edges.weight) else edges.weight
+            found.append(Coupling(senders, targets, degrees.mean(), degrees.var(), weights))
+        return found
+
+    def is_random(self) -> bool:
+        return not len(self.synapses)
 
     def size_in_bytes(self) -> float:
         return (72 if np.ndim(self.synapses.delay) else 48) * self.count() + 24 * self.synapses.n

@@ -14,7 +14,16 @@ from ...kernels.wiring import Wiring
 from ...kernels.wiring.generated import GeneratedWiring, LastDraw
 from ...kernels.wiring.rows import count_rows, reverse_rows
 from ..seeds import Purpose, stream
-from .base import Graph, Synapses, check_delay, delay_parameter, graph_of, size_parameter, starts_of
+from .base import (
+    Coupling,
+    Graph,
+    Synapses,
+    check_delay,
+    delay_parameter,
+    graph_of,
+    size_parameter,
+    starts_of,
+)
 
 _MARKS_PER_TARGET = 64  # Then about one draw in 128 needs a closer look for a repeat.
 _MOST_REMEMBERED = 2**21  # With more senders, fetching a bit costs what it saves.
@@ -81,6 +90,10 @@ class _OneGroupGraph(Graph):
 
     def weights(self) -> Any:
         return [-self.synapses.j0 / math.sqrt(self.synapses.k)] if self.synapses.k else []
+
+    def couplings(self, stretches: list[range]) -> list[Coupling]:
+        everyone, k = range(self.synapses.n), self.synapses.k
+        return [Coupling.binomial(everyone, everyone, k, weight) for weight in self.weights()]
 
     def size_in_bytes(self) -> float:
         n, k = self.synapses.n, self.synapses.k

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...checks.signatures import documented
-from .base import Graph, Routes, Synapses, graph_of, size_parameter
+from .base import Coupling, Graph, Routes, Synapses, graph_of, size_parameter
 from .random import generated
 
 
@@ -33,6 +33,9 @@ class _EmptyGraph(Graph):
         return 0
 
     def weights(self) -> Any:
+        return []
+
+    def couplings(self, stretches: list[range]) -> list[Coupling]:
         return []
 
     def size_in_bytes(self) -> float:

@@ -93,6 +93,12 @@ def test_one_neuron_fires_at_the_rate_on_its_curve_under_any_stimulus(server, ta
             )
         )
     tab.until(lambda: len(tab.column("noisy fi", "rate")) > 10)
+    tab.choose("model", "LIF")
+    inputs = tab.until(lambda: tab.column("theory fi", "input"))
+    predicted = np.interp(
+        tab.column("noisy fi", "input")[2:], inputs, tab.column("theory fi", "rate")
+    )
+    assert tab.column("noisy fi", "rate")[2:] == pytest.approx(predicted, rel=0.15, abs=3)
     assert tab.page.locator(".note-alert").is_hidden()
 
 

@@ -183,3 +183,19 @@ def test_panel_serves_the_scripts_and_a_layout_of_ones_own(tab, request):
         tab.until(lambda: tab.number("rate # Hz") < 5)
         tab.until(lambda: sum(tab.page.evaluate(OWN_PLOT)) > 100)
         tab.page.goto("about:blank")
+
+
+def test_theory_is_drawn_follows_the_controls_and_says_when_it_will_miss(server, tab):
+    tab.open(server.url + "?drive=0.1")
+    assert tab.column("theory rates", "value") == pytest.approx([3.4134], abs=1e-4)
+    tab.until(lambda: 0.95 < sum(tab.column("theory histogram", "share")) / 2 < 1.001)
+    tab.type("drive", 1)
+    tab.until(lambda: "expects 13.9 Hz" in tab.get("theory", "text"))
+    assert "miss" not in tab.get("theory", "text")
+    tab.choose("model", "EIF")
+    tab.until(lambda: "No theory here applies" in tab.get("theory", "text"))
+    assert tab.column("theory rates", "value") == []
+    tab.choose("preset", "Brunel: fast oscillation")
+    tab.until(
+        lambda: "55.8 Hz, by the Siegert formula. <b>Expect it to miss" in tab.get("theory", "text")
+    )

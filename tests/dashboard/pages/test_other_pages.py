@@ -114,3 +114,16 @@ def test_the_learning_page_trains_both_networks_and_answers_a_click(server, tab)
     check_page_tools(tab, "Hidden neurons")
     tab.type("hidden", 201)
     tab.alert("hidden must be a whole number from 1 to 200")
+
+
+def test_qif_twins_part_and_lif_twins_forget_a_nudge_but_not_a_spike(server, tab):
+    tab.open(server.url + "chaos")
+    tab.readout("have parted")
+    tab.until(lambda: max(tab.column("leading", "time")) > 5)
+    assert 16 < tab.number("largest exponent # ±") < 24
+    assert len(tab.column("exponents", "exponent")) == 400
+    tab.choose("model", "LIF")
+    tab.readout("have forgotten it .* largest exponent 0.0")
+    tab.choose("difference", "One spike")
+    tab.readout("have parted .* largest exponent 0.0")
+    check_page_tools(tab, "Nudge")

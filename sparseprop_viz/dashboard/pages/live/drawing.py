@@ -15,6 +15,7 @@ from ...streaming.frame import Frame
 from ...widgets.figures import Ceiling, log_ticks
 from .history import History
 from .plots import OVER_TIME, TRACE_COLOURS
+from .theory import draw_theory
 
 _FRAMES_PER_SLOW_PART = 6
 
@@ -45,6 +46,7 @@ class Drawing:
             _draw_stimulus(frame, history, end)
             self._draw_histograms(frame, history)
             _draw_spectrum(frame, history)
+            draw_theory(frame, history, end)
             history.log.draw(frame)
 
     def _draw_rates(self, frame: Frame, history: History) -> None:

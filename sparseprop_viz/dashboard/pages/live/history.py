@@ -11,6 +11,7 @@ from ....simulation.diagnostics import Diagnostics
 from ....simulation.recipe import Recipe
 from ....simulation.traces import Traces
 from .engine_log import EngineLog
+from .forecast import Forecast
 from .stimulus import Stimulus
 
 TRACE_SAMPLES, TRACED = 600, 3
@@ -26,6 +27,7 @@ class History:
         sizes = [len(own) for own in self.groups.values()] or [recipe.n]
         self.rate = PopulationRate(sizes, window, self.now, bins=250 if len(sizes) <= 4 else 125)
         self.stimuli: deque[tuple[float, Stimulus]] = deque(maxlen=100)
+        self.forecasts: deque[tuple[float, Forecast]] = deque(maxlen=100)
         self.traced: list[int] = []
         self.fired: list[Floats] = [np.empty(0)] * TRACED
         self._earlier = np.empty(
@@ -38,6 +40,9 @@ class History:
         self.histograms = Histograms(recipe.n, self.now)
         self.spectrum = RunningSpectrum(recipe.n, self.now, self.equation.time_scale() / 20)
         self.stimuli.append((self.now, Stimulus(recipe)))
+        self.forecasts.append((self.now, Forecast(recipe, self.now)))
+        while len(self.forecasts) > 1 and self.forecasts[1][0] < self.now - self.window:
+            self.forecasts.popleft()
         if self.log.latest["engine"] != report["engine"]:
             self.log = EngineLog(report)
 

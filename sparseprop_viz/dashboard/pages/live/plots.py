@@ -15,6 +15,7 @@ TRACE_COLOURS = (colours.CHOSEN, colours.GREEN, colours.SKY)
 OVER_TIME = ("spikes", "rate", "stimulus", "voltage")
 _TIME = "simulated time (s)"
 _SMALL = {"font-size": "13px", "color": "#444"}
+_DASHED: dict[str, Any] = {"line_dash": [6, 3], "line_width": 2}
 _EXPLAINED = (
     "<b>The offset</b> is the time that has passed without any neuron being touched, until a "
     "rebase folds it into them all. <b>A heap</b> keeps the neuron that fires next on top, at the "
@@ -25,13 +26,20 @@ _EXPLAINED = (
 
 def all_plots(figures: Figures, on_tap: Callable[[Any], None]) -> Any:
     over_time = (
-        raster(figures, on_tap, 200),
+        raster(figures, on_tap, 184),
         rate(figures, 92),
         stimulus(figures, 74),
         voltages(figures, 134),
     )
-    top = columns((380, stacked(*over_time)), (195, histograms(figures, 167)))
-    return pn.Column(*heading(figures), top, engine(figures), sizing_mode="stretch_width", margin=0)
+    top = columns((380, stacked(*over_time)), (195, histograms(figures, 161)))
+    return pn.Column(
+        *heading(figures),
+        theory(figures),
+        top,
+        engine(figures),
+        sizing_mode="stretch_width",
+        margin=0,
+    )
 
 
 def heading(figures: Figures) -> list[Any]:
@@ -41,6 +49,13 @@ def heading(figures: Figures) -> list[Any]:
     return [
         pn.panel(each, margin=0, sizing_mode="stretch_width") for each in (figures.readout(), about)
     ]
+
+
+def theory(figures: Figures) -> Any:
+    text = figures.text(
+        "theory", markup=True, styles=_SMALL | {"min-height": "18px"}, margin=(0, 8)
+    )
+    return pn.panel(text, margin=0, sizing_mode="stretch_width")
 
 
 def stacked(*plots: Any) -> list[Any]:
@@ -76,6 +91,7 @@ def rate(figures: Figures, height: int = 170) -> Any:
     source = figures.source("rate", "time", "rate", export="population rate")
     figures.named("rate.line", plot.line("time", "rate", source=source, color=colours.SPIKES))
     figures.lines(plot, "group rates", export="rate of each group")
+    figures.lines(plot, "theory rates", export="predicted rates", **_DASHED)
     return plot
 
 
@@ -114,6 +130,8 @@ def histograms(figures: Figures, height: int = 220) -> list[Any]:
             "left", "right", "share", 0, source=source, color=colours.GREY, line_color="white"
         )
         plot.yaxis.formatter = NumeralTickFormatter(format="0%")
+    source = figures.source("theory histogram", "rate", "share", export="predicted histogram")
+    rates.line("rate", "share", source=source, color=colours.THEORY, **_DASHED)
     spectrum = figures.figure(
         "spectrum", "Spectrum of the rate", "frequency (Hz)", "Hz²/Hz", height, y_axis_type="log"
     )

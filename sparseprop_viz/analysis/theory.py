@@ -1,0 +1,245 @@
+"""What mean-field theory expects of a network, without simulating it."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..checks.component import replaced
+from ..checks.values import number, refusal
+from ..checks.warning import warn
+from ..kernels.jit import Floats
+from ..model.inputs.currents import WhiteNoise
+from ..model.inputs.signals import Steps
+from ..model.neurons.lif import LIF
+from ..network import Network
+from ..simulation.mean_field.leaky import SIEGERT, Leaky
+from ..simulation.mean_field.lorentzian import METHOD, Lorentzian, centre_and_width
+from ..simulation.mean_field.population import Cells, NoTheory, Population
+from ..simulation.mean_field.solving import FixedPoint, fixed_points, settled, theory_for
+from ..simulation.recipe import Recipe
+
+__all__ = ["predict", "rate_curve"]
+_SAMPLE = 200
+FURTHER_STEPS = "The inputs take further steps"
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Rates in hertz at which each group fires as its sources do."""
+
+    rate: float  # The mean of all neurons.
+    group_rates: dict[str, float]
+    is_stable: bool  # Against slow changes of the rates. It may still oscillate.
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Prediction:
+    """One of the `solutions`, with the `method` that gave it, and `caveats` in words.
+
+    The method is "exact shot noise", "Siegert" or "Montbrió–Pazó–Roxin". `cv` is the mean over
+    the neurons that fire, and None where the theory has none.
+    """
+
+    rate: float
+    group_rates: dict[str, float]
+    method: str
+    cv: float | None
+    group_cvs: dict[str, float | None]
+    solutions: tuple[Solution, ...]
+    caveats: tuple[str, ...]
+    _population: Population = field(compare=False)
+    _point: FixedPoint = field(compare=False)
+
+    @property
+    def rates(self) -> Floats | None:
+        """The rates of 200 typical LIF neurons in order, if in-degrees or parameters differ."""
+        return None if self._sample is None else self._sample[0]
+
+    @cached_property
+    def _sample(self) -> tuple[Floats, Floats] | None:
+        population, rates = self._population, self._point.rates
+        if self.method == METHOD or not population.has_spread():
+            return None
+        unevenness = np.zeros(len(rates))
+        for _ in range(3):  # Rates that differ make the inputs differ further.
+            theory = Leaky(population, cells := population.cells(_SAMPLE, unevenness))
+            for point in settled(theory, cells, np.log(rates + 1e-12)[None]):
+                rates = point.rates
+            own = np.exp(theory.respond(rates[None])[0][0])
+            unevenness = np.maximum(
+                cells.shares @ own**2 / ((cells.shares @ own) ** 2 + 1e-30) - 1, 0
+            )
+        order, shares = np.argsort(own), population.sizes @ cells.shares / population.sizes.sum()
+        chosen = order[
+            np.searchsorted(np.cumsum(shares[order]), (np.arange(_SAMPLE) + 0.5) / _SAMPLE)
+        ]
+        return own[chosen], np.nan_to_num(theory.cvs(rates)[chosen])
+
+    def histogram(self, *, edges: Any, seconds: float) -> Floats | None:
+        """The share of neurons between these rates, if their spikes are counted for so long.
+
+        Chance widens it at short times. It is None where `rates` is.
+        """
+        from scipy.special import ndtr
+
+        seconds = number("seconds", seconds, 1e-12, unit="s")
+        if self._sample is None:
+            return None
+        counts, cvs = self._sample[0] * seconds, self._sample[1]
+        # Counts are whole, and never negative.
+        limits = np.ceil(np.asarray(edges, float) * seconds - 1e-9)[:, None] - 0.5
+        spreads = np.sqrt(cvs**2 * counts + np.minimum(counts, 1 / 12) + 1e-12)
+        return np.diff(np.where(limits < 0, 0, ndtr((limits - counts) / spreads)).mean(axis=1))
+
+    def __repr__(self) -> str:
+        groups = ", ".join(f"{name} {rate:.5g}" for name, rate in self.group_rates.items())
+        parts = [f"{self.rate:.5g} Hz" + f" ({groups})" * bool(groups) + f" by {self.method}"]
+        parts += [f"CV {self.cv:.3g}"] if self.cv is not None else []
+        return f"<Prediction: {', '.join(parts)}{''.join(f'. {each}' for each in self.caveats)}>"
+
+
+def predict(net: Network, *, near: float | None = None, time: float | None = None) -> Prediction:
+    """The self-consistent rates of LIF neurons, or of QIF neurons with Lorentzian drives.
+
+    near: of several stable solutions, take that whose rate is nearest to this. Without it, the
+        lowest is taken, with a warning.
+    time: at which `Steps` are read. By default it is `net.time`.
+
+    A ValueError says why, if no theory here applies or if there is no solution.
+    """
+    time = _checked(net).time if time is None else number("time", time, 0, unit="s")
+    aim = 0.0 if near is None else number("near", near, 0, unit="Hz")
+    prediction = prediction_for(Recipe.of(_checked(net)), time, aim)
+    if (
+        near is None
+        and len(stable := [each for each in prediction.solutions if each.is_stable]) > 1
+    ):
+        rates = ", ".join(f"{each.rate:.5g}" for each in stable)
+        warn(f"There are stable solutions at {rates} Hz. This is the lowest: choose with near=")
+    return prediction
+
+
+def prediction_for(recipe: Recipe, time: float, near: float = 0.0) -> Prediction:
+    population = Population(recipe, time)
+    if not (points := fixed_points(population)):
+        raise ValueError(
+            "Theory finds no self-consistent rate: excitation runs away, or the rates never settle"
+        )
+    groups = {name: population.shares_in(own) for name, own in recipe.roster.groups.items()}
+    everyone = population.shares_in(range(recipe.n))
+    solutions = tuple(
+        Solution(
+            float(everyone @ rates), {k: float(s @ rates) for k, s in groups.items()}, is_stable
+        )
+        for rates, is_stable in points
+    )
+    best = min(
+        range(len(points)), key=lambda j: (not points[j].is_stable, abs(solutions[j].rate - near))
+    )
+    theory, cells = theory_for(population)
+    cvs = theory.cvs(points[best].rates) if isinstance(theory, Leaky) else np.nan * everyone
+
+    def mean_cv(shares: Floats) -> float | None:
+        weights = (shares @ cells.shares) * np.isfinite(cvs)
+        return float(np.nan_to_num(cvs) @ weights / weights.sum()) if weights.any() else None
+
+    return Prediction(
+        solutions[best].rate,
+        solutions[best].group_rates,
+        theory.method,
+        mean_cv(everyone),
+        {name: mean_cv(shares) for name, shares in groups.items()},
+        solutions,
+        tuple(_caveats(population, theory, solutions, time)),
+        population,
+        points[best],
+    )
+
+
+def _caveats(population: Population, theory: Any, solutions: Any, time: float) -> list[str]:
+    recipe, neuron = population.recipe, population.neuron
+    stable = sum(each.is_stable for each in solutions)
+    dense = any(
+        own.variance and own.sources > 0.3 * len(own.senders) for own in population.couplings
+    )
+    coarse = any(
+        item.sigma and item.interval > np.min(neuron.tau) / 1000
+        for item in recipe.varying
+        if isinstance(item, WhiteNoise)
+    )
+    is_siegert = theory.method == SIEGERT
+    large = is_siegert and np.abs(theory.weights).max(initial=0) > 0.1 * recipe.equation.span()
+    reasons = {
+        f"There are {stable} stable solutions, and the past decides between them": stable > 1,
+        "No solution is stable, so the rates will not stay there": not stable,
+        "Theory takes the wiring as random": not recipe.graph.is_random(),
+        "Neurons share many of their sources, which theory leaves out": dense
+        and theory.method != METHOD,
+        "The pulses are large, and Siegert's formula is for small ones": large,
+        "Noise that is held for an interval gives somewhat lower rates": coarse,
+        "Listed pulses are left out": np.any(recipe.pulses.times >= time),
+        FURTHER_STEPS: np.any(step_times(recipe) > time),
+    }
+    return [reason for reason, holds in reasons.items() if holds]
+
+
+def steps_of(recipe: Recipe) -> list[Steps]:
+    given = [item.rate for item in recipe.poisson] + [
+        getattr(item, "value", 0) for item in recipe.varying
+    ]
+    return [each for each in given if isinstance(each, Steps)]
+
+
+def step_times(recipe: Recipe) -> Floats:
+    return np.unique(np.hstack([[], *(each.times for each in steps_of(recipe))]))
+
+
+def rate_curve(net: Network, *, seconds: float, interval: float = 1e-4) -> tuple[Floats, Floats]:
+    """Times from now on, and the mean rate at each by Montbrió, Pazó and Roxin's equations.
+
+    It is for QIF neurons with Lorentzian drives, starts from the present voltages, and follows
+    `Steps`. Delays are left out.
+    """
+    from scipy.integrate import solve_ivp
+
+    seconds, recipe = number("seconds", seconds, 1e-9, 1e4, "s"), Recipe.of(_checked(net))
+    interval = number("interval", interval, seconds / 1e7, seconds, "s")
+    start, population = net.time, Population(recipe, net.time)
+    if not isinstance(theory_for(population)[0], Lorentzian):
+        raise NoTheory("it follows rates over time only for QIF neurons")
+    voltages, shares = np.clip(net.voltages, -1e6, 1e6), population.shares_in(range(net.n))
+    w = np.array([complex(*centre_and_width(voltages[own])[::-1]) for own in population.stretches])
+    times, steps = (
+        start + interval * np.arange(math.ceil(seconds / interval - 1e-9)),
+        step_times(recipe),
+    )
+    rates = np.empty(len(times))
+    for since, until in pairwise(
+        [start, *steps[(steps > start) & (steps < start + seconds)], start + seconds]
+    ):
+        theory = Lorentzian(Population(recipe, since))
+        path = solve_ivp(
+            theory.flow, (since, until), w, "DOP853", dense_output=True, rtol=1e-9, atol=1e-9
+        )
+        if (inside := (times >= since) & (times < until)).any():
+            rates[inside] = (shares / (np.pi * theory.taus)) @ path.sol(times[inside]).real
+        w = path.y[:, -1]
+    return times, rates
+
+
+def noisy_rates(neuron: LIF, drives: Floats, sigma: float) -> Floats:
+    """Of a lone neuron under white noise, at each drive."""
+    net = Network(neuron=replaced(neuron, drive=drives), inputs=[WhiteNoise(sigma=sigma)])
+    population, each = Population(Recipe.of(net), 0.0), np.arange(len(drives))
+    theory = Leaky(population, Cells(each, each, np.eye(len(each)), np.empty((len(each), 0))))
+    return np.exp(theory.respond(np.zeros((1, len(population.stretches))))[0][0])
+
+
+def _checked(net: Any) -> Network:
+    if not isinstance(net, Network):
+        raise TypeError(refusal("net", "a Network", net))
+    return net

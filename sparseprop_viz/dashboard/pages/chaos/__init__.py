@@ -1,0 +1,1 @@
+"""Twins a nudge or a spike apart, and the Lyapunov spectrum."""

@@ -1,0 +1,133 @@
+"""The twins and the spectrum behind the chaos page, and their frames."""
+
+import math
+import time
+
+import numpy as np
+
+from ....analysis.chaos import Estimate, LyapunovSpectrum, distance
+from ....analysis.running import RecentSpikes
+from ....network import Network
+from ....simulation.recipe import Recipe
+from ...streaming.frame import Frame
+from ...widgets.figures import Ceiling
+from .plots import FLOOR
+
+_PACE, _BEFORE, _AFTER, _HELD = 0.4, 0.2, 1.6, 1.5  # All but the first in simulated seconds.
+_SAMPLE, _BLOCK, _ENOUGH = 0.01, 0.1, 40.0
+_FIRST, _LAST = -round(_BEFORE / _SAMPLE), round(_AFTER / _SAMPLE)
+
+
+class ChaosScene:
+    def __init__(self) -> None:
+        self.running = True
+        self._nets: list[Network] = []
+        self._estimate: Estimate | None = None
+        self._spectrum: LyapunovSpectrum | None = None
+
+    def use(self, net: Network | None, nudge: float | None) -> None:
+        """Without a network, the last one goes on. Without a nudge, the twins differ by a spike."""
+        if net is not None:
+            self._nets, self._estimate = [net], Estimate(net, net.n, _BLOCK)
+            self._spectrum, self._leading, self._end = None, list[list[float]](), Ceiling()
+        self._nudge = nudge
+        self.reset()
+
+    def reset(self) -> None:
+        if self._nets:
+            first = self._nets[0]
+            self._nets, self._disturbed_at = [first, first.copy()], first.time + _BEFORE
+            self._rasters = [RecentSpikes(first.n, math.inf, 100, 2000) for _ in range(2)]
+            self._clock, self._sample, self._distances = -_BEFORE, _FIRST, list[float]()
+
+    def release(self) -> None:
+        self._nets, self._estimate = [], None
+
+    def work(self, elapsed: float, wall_seconds: float) -> float:
+        if self._estimate is None:
+            return 0.0
+        self._clock += _PACE * elapsed
+        while self._sample < min(self._clock / _SAMPLE, _LAST):
+            self._take_sample()
+        if self._clock > _AFTER + _HELD:
+            self.reset()
+        deadline = time.monotonic() + wall_seconds
+        while self._estimate.seconds < _ENOUGH and time.monotonic() < deadline:
+            self._estimate.add_block()
+            self._spectrum = self._estimate.spectrum()
+            self._leading.append([self._estimate.seconds, *self._spectrum.exponents[:2]])
+        return 0.0
+
+    def _take_sample(self) -> None:
+        if self._sample == 0:
+            self._disturb(*self._nets)
+            self._distances.append(distance(*self._nets))
+        for net, raster in zip(self._nets, self._rasters, strict=True):
+            raster.add(net.advance(seconds=_SAMPLE))
+        self._sample += 1
+        if self._sample > 0:
+            self._distances.append(distance(*self._nets))
+
+    def _disturb(self, net: Network, twin: Network) -> None:
+        voltages, draws = net.voltages, np.random.default_rng(round(1000 * net.time))
+        if self._nudge is None:
+            voltages[np.argmin(voltages)] = Recipe.of(net).equation.limits()[1]
+        else:
+            voltages += self._nudge * draws.standard_normal(net.n)
+        twin.voltages = voltages
+
+    def draw(self, everything: bool) -> Frame:
+        frame = Frame()
+        if not self._nets:
+            return frame
+        frame.range("spikes.x", -_BEFORE, _AFTER)
+        frame.range("spikes.y", -0.02 * self._nets[0].n, 1.02 * self._nets[0].n)
+        for name, recent in zip(("raster", "twin"), self._rasters, strict=True):
+            frame.table(name, time=recent.times - self._disturbed_at, neuron=recent.neurons)
+        distances = np.maximum(self._distances, FLOOR)
+        times = _SAMPLE * np.arange(len(distances))
+        frame.table("distance", time=times, distance=distances)
+        frame.table("slope", time=[], distance=[])
+        parts = [self._verdict(distances)]
+        if (spectrum := self._spectrum) is not None:
+            self._draw_spectrum(frame, spectrum)
+            first, second = spectrum.exponents[:2]
+            slope = first if abs(first) > abs(second) else second
+            if len(distances):
+                ends = np.array([0, _AFTER])
+                frame.table(
+                    "slope",
+                    time=ends,
+                    distance=distances[0] * np.exp(np.clip(slope * ends, -600, 600)),
+                )
+            parts += [f"largest exponent {round(first, 1) + 0:.1f} ± {spectrum.errors[0]:.1f} /s"]
+            parts += [
+                f"dimension {spectrum.dimension:.0f}",
+                f"entropy {spectrum.entropy:.0f} bit/s",
+            ]
+        frame.set("readout", text="  ·  ".join(parts))
+        return frame
+
+    def _verdict(self, distances: np.ndarray) -> str:
+        if len(distances) > 10 and distances[-10:].max() < max(1e-3 * distances[0], 1e3 * FLOOR):
+            return "The twins have forgotten it"
+        if len(distances) > 10 and distances[-10:].min() > 2e-3:
+            return "The twins have parted"
+        return "The twins are still close"
+
+    def _draw_spectrum(self, frame: Frame, spectrum: LyapunovSpectrum) -> None:
+        exponents = np.maximum(spectrum.exponents, -1e4)
+        frame.table("exponents", number=1 + np.arange(spectrum.n), exponent=exponents)
+        frame.range("exponents.x", -0.03 * spectrum.n, 1.03 * spectrum.n)
+        frame.range("exponents.y", *_around(exponents))
+        times, first, second = np.maximum(self._leading, -1e4).T
+        frame.table("leading", time=times, first=first, second=second)
+        frame.range("leading.x", 0, self._end.over(max(times[-1], 4)))
+        frame.range("leading.y", *_around(exponents[:2]))
+
+
+def _around(values: np.ndarray) -> tuple[float, float]:
+    """Round limits that take in zero."""
+    return 10 * math.floor(min(values.min(), 0) / 10 - 0.6), 10 * math.ceil(
+        max(values.max(), 0) / 10 + 0.6
+    )

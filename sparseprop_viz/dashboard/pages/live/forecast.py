@@ -1,0 +1,44 @@
+"""What theory expects of a live network, between the steps of its inputs."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ....analysis.theory import Prediction, prediction_for, step_times, steps_of
+from ....model.inputs.signals import level_at
+from ....simulation.recipe import Recipe
+
+_MOST_LEVELS, _MOST_STEPS = 6, 400
+
+
+class Forecast:
+    def __init__(self, recipe: Recipe, since: float) -> None:
+        steps, signals = step_times(recipe), steps_of(recipe)
+        self._starts = np.append(since, steps[steps > since][:_MOST_STEPS])
+        self._outcomes: list[Prediction | str] = []
+        known: dict[tuple[float, ...], Prediction | str] = {}
+        for start in self._starts:
+            levels = tuple(level_at(each, start) for each in signals)
+            if len(self._outcomes) == _MOST_STEPS or (
+                levels not in known and len(known) == _MOST_LEVELS
+            ):
+                self._outcomes.append("No theory is drawn for inputs that take so many steps")
+                break
+            if levels not in known:
+                try:
+                    known[levels] = prediction_for(recipe, start)
+                except ValueError as error:
+                    known[levels] = str(error)
+            self._outcomes.append(known[levels])
+        self._starts = self._starts[: len(self._outcomes)]
+
+    def at(self, time: float) -> Prediction | str:
+        """A text says why there is none."""
+        return self._outcomes[max(int(np.searchsorted(self._starts, time, "right")) - 1, 0)]
+
+    def between(self, start: float, stop: float) -> Iterator[tuple[float, float, Prediction]]:
+        steps = self._starts[(self._starts > start) & (self._starts < stop)]
+        for since, until in pairwise([start, *steps, stop]):
+            if isinstance(prediction := self.at(since), Prediction):
+                yield since, until, prediction

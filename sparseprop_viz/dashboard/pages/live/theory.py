@@ -1,0 +1,51 @@
+"""Theory over the live plots, and a sentence on how far to trust it."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from ....analysis.theory import FURTHER_STEPS
+from ....plots import colours
+from ...streaming.frame import Frame
+from .history import History
+
+_OSCILLATING = 0.8  # The deviation of the population's rate, over its mean.
+
+
+def draw_theory(frame: Frame, history: History, end: float) -> None:
+    """The lines reach past the end, since they are not drawn at every frame."""
+    start, periods = end - history.window, [*history.forecasts, (end + history.window, None)]
+    shades = colours.of_groups(history.groups) or {"": colours.THEORY}
+    lines = [
+        (colour, np.array([first, last]), np.full(2, solution.group_rates.get(name, solution.rate)))
+        for (since, forecast), (until, _) in pairwise(periods)
+        if forecast and until > max(start, since)
+        for first, last, prediction in forecast.between(max(start, since), until)
+        for solution in prediction.solutions
+        if solution.is_stable or len(prediction.solutions) == 1
+        for name, colour in shades.items()
+    ]
+    frame.lines("theory rates", lines)
+
+    forecast, histograms = history.forecasts[-1][1], history.histograms
+    prediction, edges, shares = forecast.at(history.now), histograms.rates()[0], None
+    if isinstance(prediction, str):
+        frame.set("theory", text=f"{prediction}.")
+    else:
+        stable = [each.rate for each in prediction.solutions if each.is_stable] or [prediction.rate]
+        rates = " or ".join(f"{each:.3g}" for each in stable)
+        doubts = [each for each in prediction.caveats if each != FURTHER_STEPS]
+        if history.spectrum.swing(histograms.mean_rate) > _OSCILLATING:
+            doubts.insert(
+                0, "<b>Expect it to miss:</b> it is for a steady rate, and this one swings"
+            )
+        said = f"Theory (dashed) expects {rates} Hz, by the {prediction.method} formula"
+        frame.set("theory", text=". ".join([said, *doubts[:2]]) + ".")
+        seconds = histograms.stop - histograms.start
+        if len(stable) == 1 and seconds > 1e-9 and forecast.at(histograms.start) is prediction:
+            shares = prediction.histogram(edges=edges, seconds=seconds)
+    frame.table(
+        "theory histogram",
+        rate=[] if shares is None else np.repeat(edges, 2)[1:-1],
+        share=[] if shares is None else np.repeat(shares, 2),
+    )
