@@ -69,6 +69,10 @@ class Estimate:
             bytes_for(net.n, count) + Recipe.of(net).size_in_bytes(),
             f"A spectrum with count = {count:,} for n = {net.n:,}",
         )
+        if simulation_of(net).state.has_bounds:
+            raise ValueError(
+                "Lyapunov spectra are for instant pulses, and not for a decay or adaptation"
+            )
         twin = net.copy()
         self._tangents = Tangents(simulation_of(twin), Recipe.of(twin), count)
         self._n, self._seconds, self._growths = net.n, block_seconds, list[Floats]()

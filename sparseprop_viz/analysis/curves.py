@@ -36,12 +36,14 @@ def require_one_kind(neuron: Any, curve: str) -> None:
 def _cells(neuron: Neuron, ptc: Any, count: int, weights: list[float]) -> Any:
     """The kernel state of some neurons, all at reset, as in a network with these weights."""
     require_one_kind(neuron, "PTC")
+    if len(equation_of(neuron).decays()):
+        raise ValueError("A neuron that adapts has no PTC, as its state is more than a phase")
     synapses = Edges(n=count, pre=[0] * len(weights), post=[0] * len(weights), weight=weights)
     net = Network(neuron=neuron, synapses=synapses, ptc=ptc, engine="heap")
     equation_of(neuron).require_firing("for a phase")
     recipe = Recipe.of(net)
     tables = recipe.ptc and tables_for(neuron, recipe.ptc)
-    cells = tables.kernel(neuron, count, recipe.few_weights()) if tables else recipe.neurons()
+    cells = tables.kernel(neuron, count, recipe.few_weights()) if tables else recipe.neurons(())
     set_voltages(cells, 0, np.full(count, equation_of(neuron).limits()[0]))
     return cells
 
@@ -70,9 +72,29 @@ def firing_rates(neuron: Neuron, drives: Floats, sigma: float = 0, seconds: floa
     if sigma > 0:
         noise = WhiteNoise(sigma=sigma, interval=neuron.tau / 100)
         net = Network(neuron=replaced(neuron, drive=np.repeat(drives, _COPIES)), inputs=[noise])
-        net.advance(seconds=10 * neuron.tau)
+        net.advance(seconds=max([10 * neuron.tau, *3 * np.array(equation_of(neuron).decays())]))
         return net.advance(seconds=seconds).rates.reshape(-1, _COPIES).mean(axis=1)
+    if len(equation_of(neuron).decays()):
+        return _adapted_rates(neuron, drives)
     equation = equation_of(replaced(neuron, drive=drives))
     cells = equation.timed_neurons(len(drives), Needs())
     set_voltages(cells, 0, np.full(len(drives), equation.limits()[0]))
     return np.where(cells.keys < IDLE, 1 / (cells.keys + neuron.refractory), 0.0)
+
+
+def _adapted_rates(neuron: Any, drives: Floats) -> Floats:
+    """Once each cycle is like the last. Bisection finds the rise that just ends at threshold."""
+    if neuron.adaptation < 0:
+        raise ValueError(
+            refusal("adaptation", "at least 0 for an exact f–I curve", neuron.adaptation)
+        )
+    r, q, rest = 1 / neuron.tau, 1 / neuron.adaptation_decay, neuron.refractory
+    gap = max(abs(r - q), 1e-100)
+    low, high = np.full((2, len(drives)), [[1e-12 / r], [1e3 / min(r, q)]])
+    for _ in range(56):
+        rise = np.sqrt(low * high)
+        charge = neuron.adaptation * q * np.exp(-q * rest) / -np.expm1(-q * (rise + rest))
+        lost = charge * np.exp(-min(r, q) * rise) * -np.expm1(-gap * rise) / gap
+        is_over = drives - neuron.threshold > (drives - neuron.reset) * np.exp(-r * rise) + lost
+        low, high = np.where(is_over, low, rise), np.where(is_over, rise, high)
+    return np.where(drives > neuron.threshold, 1 / (high + rest), 0.0)

@@ -45,7 +45,7 @@ def _four_to_one(n: int, k: int) -> tuple[list[int], list[int]]:
 
 
 def _two_populations(
-    n: int, k: int, weight: float, g: float, delay: float, seed: int
+    n: int, k: int, weight: float, g: float, delay: float, decay: float, seed: int
 ) -> Populations:
     (sizes, degrees), weights = _four_to_one(n, k), [[weight] * 2, [-g * weight] * 2]
     return Populations(
@@ -53,15 +53,24 @@ def _two_populations(
         k=[degrees] * 2,
         weights=weights,
         delay=delay,
+        decay=decay,
         seed=seed,
         group_names=["E", "I"],
     )
 
 
-def _brunel(n: int, k: int, weight: float, g: float, delay: float, seed: int) -> FixedInDegree:
+def _brunel(
+    n: int, k: int, weight: float, g: float, delay: float, decay: float, seed: int
+) -> FixedInDegree:
     (sizes, degrees), weights = _four_to_one(n, k), [weight, -g * weight]
     return FixedInDegree(
-        sizes=sizes, k=degrees, weights=weights, delay=delay, seed=seed, group_names=["E", "I"]
+        sizes=sizes,
+        k=degrees,
+        weights=weights,
+        delay=delay,
+        decay=decay,
+        seed=seed,
+        group_names=["E", "I"],
     )
 
 
@@ -71,12 +80,14 @@ def _brunels_input(model: str, threshold: float, weight: float, tau: float, eta:
     return Poisson(rate=eta * (threshold / weight / tau), weight=weight)
 
 
-def _from_file(edges: Edges | None, scale: float | None, delay: float) -> Edges:
+def _from_file(edges: Edges | None, scale: float | None, delay: float, decay: float) -> Edges:
     """To delays that differ, `delay` adds."""
     if edges is None:
         raise ValueError("graph 'file' needs a file: upload it on the page, or give --edges")
     own = 0 if isinstance(edges.delay, float) else edges.delay
-    return replaced(edges, weight=edges.weight * (1 if scale is None else scale), delay=own + delay)
+    return replaced(
+        edges, weight=edges.weight * (1 if scale is None else scale), delay=own + delay, decay=decay
+    )
 
 
 MODELS: Makers = {"lif": LIF, "qif": QIF, "eif": EIF, "polynomial": _polynomial}

@@ -31,8 +31,10 @@ def _noise(sigma: float) -> WhiteNoise:
     return WhiteNoise(sigma=sigma)
 
 
-def _pulses(weight: float, frequency: float) -> Pulses:
-    return Pulses(times=np.arange(1, _SECONDS * frequency) / frequency, neurons=0, weights=weight)
+def _pulses(weight: float, frequency: float, decay: float) -> Pulses:
+    return Pulses(
+        times=np.arange(1, _SECONDS * frequency) / frequency, neurons=0, weights=weight, decay=decay
+    )
 
 
 _STIMULI: Makers = {"step": _step, "sine": _sine, "noise": _noise, "pulses": _pulses}
@@ -44,6 +46,8 @@ class OneNeuron(Experiment):
     The voltage follows the equation above it, and each stroke is a spike. The f–I curve gives the
     rate at each constant input. Its dots mark the least and the most that this neuron gets. With
     noise, a second curve shows the rates under that noise, and Siegert's formula is dashed.
+    LIF neurons can adapt, and their pulses can have a decay. The curve is then that of the
+    adapted neuron.
     """
 
     live_settings: ClassVar = {"pace": 0.2, "window": 0.5, "replay": _SECONDS}
@@ -80,16 +84,18 @@ class OneNeuron(Experiment):
     drive = like(SETTINGS["drive"], -0.2, bounds=(-100, 100), softbounds=(-1, 1))
     tau, refractory = like(SETTINGS["tau"], bounds=(1e-3, 1)), like(SETTINGS["refractory"], 0.002)
     threshold, reset, slope = (like(SETTINGS[name]) for name in ("threshold", "reset", "slope"))
+    decay, adaptation = like(SETTINGS["decay"]), like(SETTINGS["adaptation"], bounds=(0, 100))
+    adaptation_decay = like(SETTINGS["adaptation_decay"], bounds=(1e-3, 1))
     coefficients = like(SETTINGS["coefficients"])
 
     def network(self) -> Network:
-        return Network(
-            neuron=made(MODELS[self.model], self), inputs=[made(_STIMULI[self.stimulus], self)]
-        )
+        stimulus = made(_STIMULI[self.stimulus], self, decay=self.decay * (self.model == "lif"))
+        return Network(neuron=made(MODELS[self.model], self), inputs=[stimulus])
 
     def in_use(self) -> Collection[str]:
         makers: Any = MODELS[self.model], _STIMULI[self.stimulus]
-        return {"model", "stimulus"}.union(*map(arguments_of, makers))
+        names = {"model", "stimulus"}.union(*map(arguments_of, makers))
+        return names if self.model == "lif" else names - {"decay"}
 
     def as_python(self) -> str:
         spelled = {

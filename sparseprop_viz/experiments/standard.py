@@ -129,11 +129,14 @@ class Standard(Experiment):
         label="Coefficients of f",
         doc="f(V) = c0 + c1·V + c2·V² + …, as a list from c0 on.",
     )
-    n, k, j0, delay = (as_in(FixedOutDegree, name) for name in ("n", "k", "j0", "delay"))
+    n, k, j0, delay, decay = (
+        as_in(FixedOutDegree, name) for name in ("n", "k", "j0", "delay", "decay")
+    )
     tau, drive = as_in(LIF, "tau"), as_in(LIF, "drive", PAPER_DRIVES["lif"])
     refractory, threshold, reset = (
         as_in(LIF, name) for name in ("refractory", "threshold", "reset")
     )
+    adaptation, adaptation_decay = as_in(LIF, "adaptation"), as_in(LIF, "adaptation_decay")
     slope = as_in(EIF, "slope")
     engine, ptc, seed = (as_in(Network, name) for name in ("engine", "ptc", "seed"))
     degree, pieces, points = (
@@ -184,6 +187,7 @@ class Standard(Experiment):
             spelled["synapses"], operator = "edges", "+=" if np.ndim(self.edges.delay) else "="
             lines += [f"edges = {self.reading}", f"edges.delay {operator} {self.delay}"]
             lines += [f"edges.weight *= {self.scale}"]
+            lines += [f"edges.decay = {self.decay}"] * bool(self.decay)
         return python_for(net, lines, spelled)
 
     def changed(self, changes: Settings) -> "Standard":

@@ -87,12 +87,7 @@ def linearise(page: TapePage, model: Model, paths: Paths) -> None:
         time, row = page.times[event], page.events[event]
         sent, row[CAUSE] = bits_to_float(row[CAUSE]), spikes + layout.listed
         if row[KIND] == Kind.SPIKE.value:
-            spike, neuron = layout.spikes_seen, row[SOURCE]
-            paths.earlier_spikes[spike], paths.last_spikes[neuron] = (
-                paths.last_spikes[neuron],
-                spike,
-            )
-            row[SOURCE], layout.spikes_seen, paths.spike_times[spike] = spike, spike + 1, time
+            number_spike(row, time, paths)
             _linearise_spike(page, first, time, row, model, paths)
         elif row[KIND] == Kind.RELEASE.value:
             _redrive(model, signed(page.targets[first]), page.by_time[first])
@@ -100,7 +95,7 @@ def linearise(page: TapePage, model: Model, paths: Paths) -> None:
             page.by_drive[first] = page.by_time[first] = 0.0
             row[SOURCE] = layout.synapses + layout.listed
         else:
-            _identify(row, time, sent, paths)
+            identify(row, time, sent, paths)
             for start in range(first, row[STOP], CHUNK):
                 part = slice(start, min(start + CHUNK, row[STOP]))
                 count = part.stop - start if row[KIND] == Kind.STEP.value else 0
@@ -116,7 +111,14 @@ def linearise(page: TapePage, model: Model, paths: Paths) -> None:
 
 
 @inline
-def _identify(row: Integers, time: float, sent: float, paths: Paths) -> None:
+def number_spike(row: Integers, time: float, paths: Paths) -> None:
+    spike, neuron = paths.layout.spikes_seen, row[SOURCE]
+    paths.earlier_spikes[spike], paths.last_spikes[neuron] = paths.last_spikes[neuron], spike
+    row[SOURCE], paths.layout.spikes_seen, paths.spike_times[spike] = spike, spike + 1, time
+
+
+@inline
+def identify(row: Integers, time: float, sent: float, paths: Paths) -> None:
     layout, source = paths.layout, row[SOURCE]
     if row[KIND] == Kind.SYNAPSES.value:
         sender, slack = source & ((1 << ROW_SHIFT) - 1), 2 * TIE * time

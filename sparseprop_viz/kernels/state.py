@@ -10,7 +10,7 @@ from .engines import Engine
 from .inputs import Currents, Noise, Schedule
 from .jit import Floats, Indices, Record, Table, inline, kernel, methods, signed, subroutine
 from .log import SpikeLog
-from .neurons import Neurons
+from .neurons import Bounded, Neurons
 from .tape import TapePage
 from .waiting import Fill, WaitingList
 from .wiring import VARIED, Volleys, Wiring
@@ -59,11 +59,17 @@ class Probe(NamedTuple):
 
     chosen: Indices
     voltages: Table  # [sample mod length, chosen neuron]
+    currents: Table
     sampling: Sampling
 
     @staticmethod
     def idle() -> "Probe":
-        return Probe(np.empty(0, np.uint32), np.empty((0, 0)), Sampling.create(start=np.inf))
+        return Probe(
+            np.empty(0, np.uint32),
+            np.empty((0, 0)),
+            np.empty((0, 0)),
+            Sampling.create(start=np.inf),
+        )
 
     def next_time(self) -> float:
         return self.sampling.start + self.sampling.taken * self.sampling.interval
@@ -76,6 +82,8 @@ class Probe(NamedTuple):
 class State(NamedTuple):
     clock: Clock
     neurons: Neurons
+    has_bounds: bool
+    bounded: Bounded  # The same neurons, if their keys are bounds.
     wiring: Wiring
     engine: Engine
     delay: float  # Or VARIED. Only then are there `volleys`.

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Floats, Indices, IntegerTable, Record, inline, subroutine
+from .jit import Floats, Indices, IntegerTable, Record, inline, subroutine, unsigned
+from .lanes import neuron_of
 from .neurons import RESTING, Neurons
 from .numerics.intrinsics import float_to_bits
 
@@ -25,7 +26,7 @@ class Kind(IntEnum):
     SYNAPSES = 1  # The source is the sender, plus the place in its row shifted by ROW_SHIFT.
     LISTED = 2  # The source is the pulse's number among the network's inputs.
     FIXED = 3  # Pulses that nothing can move, such as Poisson input.
-    RELEASE = 4  # The end of a refractory period. It is noted only where currents vary.
+    RELEASE = 4  # The end of a refractory period. It is noted only where the input varies.
     STEP = 5
 
 
@@ -49,7 +50,7 @@ class TapePage(NamedTuple):
     targets: Indices
     by_voltage: Floats  # As noted: the voltage before the pulse.
     by_drive: Floats  # As noted: the weight.
-    by_time: Floats  # As noted for a spike, a release or a step: the drive, if that varies.
+    by_time: Floats  # As noted for a spike, a release or a step: drive and currents, if they vary.
     fill: PageFill
 
     @staticmethod
@@ -126,7 +127,8 @@ def note_pulses(
         neurons.get_voltages(targets, offset, voltages)
     for j in range(len(targets)):
         noted[j], pulses[j] = targets[j], weights[j]
-        voltages[j] = math.nan if keys[targets[j]] == RESTING else 0.0 if skips else voltages[j]
+        rests = keys[unsigned(neuron_of(targets[j], len(keys)))] == RESTING
+        voltages[j] = math.nan if rests else 0.0 if skips else voltages[j]
     _end_event(page, time, kind, source, len(targets))
 
 

@@ -13,18 +13,22 @@ from ..kernels.clock import Clock, Counters
 from ..kernels.inputs import NOISE_BLOCK, STRAY, Noise, NoiseBlock, Schedule
 from ..kernels.inputs.poisson import weigh_sources
 from ..kernels.inputs.signals import INTERVAL, Signals, skip_to
+from ..kernels.lanes import LANE_SHIFT, MOST_LANES, NEURON_MASK
 from ..kernels.neurons.diamond_qif import DiamondQIF
 from ..kernels.neurons.fields import Exponential, Fitted
 from ..kernels.neurons.lif_traits import Differing, Stepping
+from ..kernels.neurons.scaled_lif import ScaledLIF
 from ..kernels.neurons.timed import IDLE
 from ..kernels.state import Probe, Sampling, State
 from ..kernels.waiting import WaitingList
 from ..kernels.wiring import VARIED
 from ..kernels.wiring.rows import has_places
+from ..model.decays import SHORTEST_DECAY, Lanes
 from ..model.inputs.pulses import PulseList
 from ..model.neurons.base import Needs
 from ..model.ptc.tables import tables_for
 from ..simulation.driver import Simulation
+from ..simulation.fading import lanes_in
 from ..simulation.inputs.currents import drive
 from ..simulation.inputs.schedule import listed_schedule, postpone, strays_of, with_strays
 from ..simulation.recipe import ENGINES, Recipe
@@ -44,7 +48,9 @@ def describe_run(simulation: Simulation) -> dict[str, Any]:
         "counters": _fields(state.engine.counters),
         "keys": neurons.keys,
         "idle": getattr(neurons, "idle", None),
-        "lift": neurons.traits.lift() if neurons.is_linear else 0.0,
+        "lift": neurons.traits.lift() if isinstance(neurons, ScaledLIF) else 0.0,
+        "lanes": list(lanes_in(state)),
+        "rows": getattr(neurons, "rows", None),
         "steps": {"currents": state.currents.signals.taken, "rates": noise.sources.signals.taken},
         "fault": None if fault is None else _fields(fault),
         "in_flight": _waiting(state.in_flight),
@@ -65,6 +71,7 @@ def describe_run(simulation: Simulation) -> dict[str, Any]:
             "neurons": probe.chosen.astype(np.int64),
             "keep": len(probe.voltages),
             "voltages": probe.voltages[: probe.sampling.taken],
+            "currents": probe.currents[: probe.sampling.taken],
         },
     }
 
@@ -83,6 +90,8 @@ def migrate_run(saved: dict[str, Any], recipe: Recipe, start_range: Any) -> Simu
     saved = saved | {
         "clock": {k: v for k, v in saved["clock"].items() if k != "threshold"},
         "lift": 0.0,
+        "lanes": [],
+        "probe": saved["probe"] | {"currents": np.zeros_like(saved["probe"]["voltages"])},
         "steps": {"currents": nothing, "rates": nothing},
         "pulses": saved["pulses"]
         | {"strays": PulseList(np.empty(0), nothing, np.empty(0))._asdict()},
@@ -109,11 +118,15 @@ def restore_run(
 ) -> Simulation:
     n = recipe.n
     keys = expect(saved["keys"], float, (n,))  # First, since a network of any size can be claimed.
-    state = first_state(recipe, start_range)
+    state = first_state(recipe, start_range, lanes := _lanes(saved["lanes"], recipe))
     neurons = neurons or state.neurons
     _restore_steps(state.currents.signals, saved["steps"]["currents"])
     drive(neurons, state.currents)
     neurons.keys[:] = keys
+    if lanes:
+        neurons.rows[:] = expect(saved["rows"], float, neurons.rows.shape)
+        if np.isnan(neurons.rows).any():
+            raise ValueError("its state is impossible")
     if hasattr(neurons, "idle"):
         neurons.idle[:] = expect(saved["idle"], float, neurons.idle.shape)
     if isinstance(getattr(neurons, "traits", None), Stepping):
@@ -131,23 +144,47 @@ def restore_run(
         engine=ENGINES[recipe.engine].start(neurons, Counters.create(**saved["counters"])),
         in_flight=_waiting_list(saved["in_flight"], n),
         resting=_waiting_list(saved["resting"], n),
-        noise=_noise(saved, state.noise),
+        noise=_noise(saved, state.noise, lanes),
         probe=_probe(saved["probe"], n),
     )
     _check_places(state)
     simulation = Simulation(state, recipe.kind)
     simulation.elapsed = Fraction(*map(int, saved["time"].split("/")))
-    simulation.state = state._replace(schedule=_schedule(saved["pulses"], recipe, simulation.time))
+    simulation.state = state._replace(
+        schedule=_schedule(saved["pulses"], recipe, simulation.time, lanes)
+    )
     simulation.has_run = bool(saved["has_run"])
     return simulation
 
 
-def _schedule(saved: dict[str, Any], recipe: Recipe, time: float) -> Schedule:
+def _lanes(saved: Any, recipe: Recipe) -> Lanes:
+    lanes, own = tuple(map(float, saved)), recipe.lanes or (0.0,)
+    if (lanes or recipe.lanes) and not (
+        lanes[: len(own)] == own
+        and len(lanes) <= MOST_LANES
+        and recipe.equation.takes_decays
+        and all(decay == 0 or SHORTEST_DECAY <= decay <= 1e6 for decay in lanes)
+    ):
+        raise ValueError("its currents are impossible")
+    return lanes
+
+
+def _targets(saved: Any, kind: type, count: int | None, n: int, lanes: Lanes) -> Any:
+    targets = expect(saved, kind, (count,), len(lanes) << LANE_SHIFT if lanes else n)
+    if lanes:
+        expect(targets & NEURON_MASK, kind, (count,), n)
+    return targets
+
+
+def _schedule(saved: dict[str, Any], recipe: Recipe, time: float, lanes: Lanes) -> Schedule:
     order = expect(saved["order"], np.int64, (None,), len(recipe.pulses.times))
-    schedule, strays = listed_schedule(recipe.pulses, order), PulseList(**saved["strays"])
+    schedule, strays = (
+        listed_schedule(recipe.pulses_in_lanes(), order),
+        PulseList(**saved["strays"]),
+    )
     schedule.cursor.next = _within(saved["next"], len(order))
     postpone(schedule, time)
-    shape = expect(strays.targets, np.int64, (None,), recipe.n).shape
+    shape = _targets(strays.targets, np.int64, None, recipe.n, lanes).shape
     if not np.isfinite(
         [expect(each, float, shape) for each in (strays.times, strays.weights)]
     ).all():
@@ -155,7 +192,7 @@ def _schedule(saved: dict[str, Any], recipe: Recipe, time: float) -> Schedule:
     return with_strays(schedule, strays)
 
 
-def _noise(saved: dict[str, Any], fresh: Noise) -> Noise:
+def _noise(saved: dict[str, Any], fresh: Noise, lanes: Lanes) -> Noise:
     if _restore_steps(fresh.sources.signals, saved["steps"]["rates"]):
         weigh_sources(fresh)
     noise = saved["noise"]
@@ -164,7 +201,7 @@ def _noise(saved: dict[str, Any], fresh: Noise) -> Noise:
     return fresh._replace(
         block=NoiseBlock.create(**noise["block"]),
         delays=expect(noise["delays"], float, (NOISE_BLOCK,)),
-        targets=expect(noise["targets"], np.uint32, (NOISE_BLOCK,), fresh.n),
+        targets=_targets(noise["targets"], np.uint32, NOISE_BLOCK, fresh.n, lanes),
         weights=weights if len(fresh.sources.weights) > 1 else fresh.weights,
     )
 
@@ -210,6 +247,7 @@ def _probe(saved: dict[str, Any], n: int) -> Probe:
     sampling, keep = Sampling.create(**saved["sampling"]), saved["keep"]
     if not (keep > 0 and sampling.interval > 0 and sampling.taken >= 0):
         raise ValueError("its traces are impossible")
-    voltages, taken = np.empty((keep, len(chosen))), min(int(sampling.taken), keep)
+    (voltages, currents), taken = np.empty((2, keep, len(chosen))), min(int(sampling.taken), keep)
+    currents[:taken] = expect(saved["currents"], float, (taken, len(chosen)))
     voltages[:taken] = expect(saved["voltages"], float, (taken, len(chosen)))
-    return Probe(chosen.astype(np.uint32), voltages, sampling)
+    return Probe(chosen.astype(np.uint32), voltages, currents, sampling)

@@ -156,7 +156,8 @@ class _Trials:
         # Both spans of time are in mean intervals between a neuron's spikes.
         affordable = effort * _PULSES / (net.n * (_pulses_per_spike(net) + 50))
         recipe = Recipe.of(net)
-        memory = (5 * recipe.equation.time_scale() + 2 * recipe.graph.longest_delay()) * rate
+        slowest = max([recipe.equation.time_scale(), *recipe.lanes])
+        memory = (5 * slowest + 2 * recipe.graph.longest_delay()) * rate
         # A window must hold a few cycles of the slowest sine.
         signals = [getattr(item, "rate", getattr(item, "value", None)) for item in net.inputs]
         cycles = [2 * rate / s.frequency for s in signals if isinstance(s, Sine) and s.frequency]

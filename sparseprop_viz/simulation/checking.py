@@ -7,12 +7,18 @@ import numpy as np
 
 from ..checks.memory import require_memory
 from ..checks.values import refusal
+from ..kernels.lanes import NEURON_MASK
 from .inputs.currents import check_extremes
 from .inputs.noise import targets_and_rates
 from .recipe import Recipe
 
 
 def check_network(recipe: Recipe) -> None:
+    if recipe.lanes and not recipe.equation.takes_decays:
+        allowed = f"0 for {type(recipe.neuron).__name__} neurons, as only LIF neurons have currents"
+        raise ValueError(refusal("decay", allowed, max(recipe.lanes)))
+    if recipe.lanes and recipe.n > NEURON_MASK:
+        raise ValueError(refusal("n", f"at most {NEURON_MASK:,} with a decay", recipe.n))
     require_memory(recipe.size_in_bytes(), f"A network of n = {recipe.n:,}")
     if recipe.tables is None and not recipe.equation.has_closed_form:
         recipe.equation.field()

@@ -14,6 +14,7 @@ from ..kernels.engines.heap import HeapEngine
 from ..kernels.engines.horizon import HorizonEngine
 from ..kernels.neurons import Neurons
 from ..kernels.neurons.tabulated import TabulatedFlow
+from ..model.decays import Lanes, distinct_decays, in_lanes
 from ..model.inputs.base import Input
 from ..model.inputs.currents import Current, WhiteNoise
 from ..model.inputs.poisson import Poisson
@@ -78,7 +79,7 @@ class Recipe:
         self.engine = "horizon" if self.engine == "auto" else self.engine
         self.ptc = resolved_ptc(self.ptc, model)
         self.poisson, self.currents = self._inputs(Poisson), self._inputs(Current, WhiteNoise)
-        self._pulses = tuple((p.times, p.neurons, p.weights) for p in self._inputs(Pulses))
+        self._pulses = tuple((p.times, p.neurons, p.weights, p.decay) for p in self._inputs(Pulses))
         self.values = {
             "run": (model.model(), self.graph.identity(), self._noted(self.v0), self.seed),
             "neurons": (
@@ -106,11 +107,29 @@ class Recipe:
         return {key for key, value in self.values.items() if not same(value, earlier.values[key])}
 
     @cached_property
+    def _listed(self) -> list[tuple[PulseList, Any]]:
+        return [listed(*given, self.roster) for given in self._pulses]
+
+    @cached_property
     def pulses(self) -> PulseList:
         """Of all inputs, one after another. It holds for the values as they were noted."""
-        parts = [listed(*given, self.roster) for given in self._pulses]
         nothing = PulseList(np.empty(0), np.empty(0, np.int64), np.empty(0))
+        parts = (pulses for pulses, _ in self._listed)
         return PulseList(*map(np.concatenate, zip(nothing, *parts, strict=True)))
+
+    def pulses_in_lanes(self) -> PulseList:
+        if len(self.lanes) < 2:
+            return self.pulses
+        decays = np.hstack([[], *(decays for _, decays in self._listed)])
+        return self.pulses._replace(targets=in_lanes(self.pulses.targets, decays, self.lanes))
+
+    @cached_property
+    def lanes(self) -> Lanes:
+        """The distinct decays, or none if all pulses are instant. The graph's come first."""
+        given = [*(each[3] for each in self._pulses), *(each.decay for each in self.poisson)]
+        own = self.graph.lanes()
+        every = distinct_decays(np.hstack([own, self.equation.decays(), *given]))
+        return (*own, *(decay for decay in every if decay not in own)) if any(every) else ()
 
     @cached_property
     def own_values(self) -> dict[str, Any]:
@@ -159,7 +178,7 @@ class Recipe:
     @cached_property
     def tables(self) -> Tables | None:
         """Where none can serve, neurons follow their closed form, or else are integrated."""
-        if self.ptc is None or self.varying:
+        if self.ptc is None or self.varying or self.lanes:
             return None
         return tables_serving(self.equation.neuron, self.ptc)
 
@@ -168,7 +187,8 @@ class Recipe:
         """The other two engines work on phases as the paper does, whatever might be faster."""
         is_shared = all(isinstance(item, Current) and item.to is None for item in self.varying)
         fastest = self.engine == "horizon" and self.tables is None
-        return Needs(fastest, "none" if not self.varying else "shared" if is_shared else "own")
+        steps: Any = "none" if not self.varying else "shared" if is_shared else "own"
+        return Needs(fastest, steps, self.lanes)
 
     @property
     def kind(self) -> Kind:
@@ -184,7 +204,10 @@ class Recipe:
         tables = self.tables.size_in_bytes() if self.tables else 0
         return self.n * per_neuron + self.graph.size_in_bytes() + tables
 
-    def neurons(self) -> Neurons:
+    def neurons(self, lanes: Lanes) -> Neurons:
+        """With its own lanes, and perhaps further ones."""
+        if lanes:
+            return self.equation.kernel(self.n, self.needs._replace(lanes=lanes))
         if self.tables is None:
             return self.equation.kernel(self.n, self.needs)
         return self.tables.kernel(self.equation.neuron, self.n, self.few_weights())

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..kernels.inputs import Currents
 from ..kernels.jit import Floats
 from ..kernels.log import SpikeLog
 from ..kernels.neurons.tabulated import TabulatedSlopes
+from ..kernels.slow_gradients import SlowModel, find_causes
 from ..kernels.state import State
 from ..kernels.tape import ENTRY_BYTES, EVENT_BYTES, TapePage
 from ..model.neurons.base import Needs, column
@@ -44,7 +46,7 @@ def record_or_undo(
     require_memory(_WORKING_BYTES * recipe.n, f"Recording a network of n = {recipe.n:,}")
     state, before = simulation.state, dict(vars(simulation))
     recorder = Recorder(
-        model_of(recipe, state.currents),
+        slow_model_of(state.neurons) if state.has_bounds else model_of(recipe, state.currents),
         recipe.graph.weight_layout(state.wiring, state.delay),
         listed=len(recipe.pulses.times),
         max_bytes=max_bytes,
@@ -85,8 +87,16 @@ def model_of(recipe: Recipe, currents: Currents | None = None) -> Model:
     )
 
 
-def start_of_paths(model: Model, state: State, time: float) -> Floats:
-    n, columns = len(state.neurons.keys), 2 if model.slopes.is_affine() else 4
+def slow_model_of(neurons: Any) -> SlowModel:
+    return SlowModel(*(getattr(neurons, name) for name in SlowModel._fields))
+
+
+def _is_affine(model: Model | SlowModel) -> bool:
+    return isinstance(model, SlowModel) or model.slopes.is_affine()
+
+
+def start_of_paths(model: Any, state: State, time: float) -> Floats:
+    n, columns = len(state.neurons.keys), 2 if _is_affine(model) else 4
     latest, resting = (
         aligned_floats(columns * n).reshape(n, columns),
         slice(state.resting.fill.count),
@@ -114,12 +124,14 @@ def paths_from(
     return Paths(latest, times, *chains, weights.starts, layout, np.zeros(gradients.SCRATCH))
 
 
-def blank_page(model: Model, weights: WeightLayout, events: int, entries: int) -> TapePage:
+def blank_page(
+    model: Model | SlowModel, weights: WeightLayout, events: int, entries: int
+) -> TapePage:
     return TapePage.blank(
         events,
         entries,
         is_on=True,
-        skips_voltages=model.slopes.is_affine(),
+        skips_voltages=_is_affine(model),
         longest_row=weights.longest_row,
         synapses=weights.synapses,
         splits_rows=weights.splits_rows,
@@ -136,7 +148,7 @@ def filled_part(page: TapePage) -> TapePage:
 
 class Recorder:
     def __init__(
-        self, model: Model, weights: WeightLayout, listed: int = 0, max_bytes: float = math.inf
+        self, model: Any, weights: WeightLayout, listed: int = 0, max_bytes: float = math.inf
     ) -> None:
         self._model, self._weights = model, weights
         self._listed, self._max_bytes = listed, max_bytes
@@ -161,14 +173,17 @@ class Recorder:
         finally:
             simulation.go_on_with(simulation.state._replace(tape=state.tape), simulation.kind)
         pages, self._pages = self._pages, []
+        slow = (self._model, result.start, result.stop) if state.has_bounds else None
         try:
             paths = paths_from(latest, state, self._weights, len(result), self._listed)
             for page in pages:
-                gradients.linearise(page, self._model, paths)
+                (find_causes if slow else gradients.linearise)(page, self._model, paths)
         except BaseException:
             simulation.interrupted = result
             raise
-        return result, Tape(pages, result.n, len(result), self._listed, self._weights, resting)
+        return result, Tape(
+            pages, result.n, len(result), self._listed, self._weights, resting, slow
+        )
 
     def _turn_page(self, full: TapePage) -> TapePage:
         self._keep(full)

@@ -11,6 +11,7 @@ from ..kernels.neurons.fields import Exponential, Fitted
 from ..kernels.neurons.lif import LIFFlow
 from ..kernels.neurons.lif_traits import Alike, Differing, Stepping
 from ..kernels.neurons.qif import QIFFlow
+from ..kernels.neurons.slow_lif import SlowLIF
 from ..kernels.neurons.tabulated import TabulatedFlow
 from ..model.inputs.base import Input
 from ..model.inputs.currents import Current
@@ -40,6 +41,7 @@ def example_of(kind: Kind) -> Recipe:
         Stepping: (LIF(), "analytic"),
         Differing: (LIF(tau=[0.01, 0.02]), "analytic"),
         LIFFlow: (LIF(tau=[0.001, 1]), "analytic"),
+        SlowLIF: (LIF(adaptation=1), "analytic"),
         DiamondQIF: (QIF(), "analytic"),
         QIFFlow: (QIF(tau=[0.01, 0.02]), "analytic"),
         TabulatedFlow: (LIF(), "chebyshev"),
@@ -53,6 +55,7 @@ def example_of(kind: Kind) -> Recipe:
         "reversed": FixedInDegree(sizes=[2], k=[1], weights=[-1]),
         "staggered": Edges(n=2, pre=[0, 1], post=[1, 0], weight=-1, delay=[0, 1]),
         "circuit": Circuit(groups={"A": 2}, projections=[drawn]),
+        "laid out": Circuit(groups={"A": 2}, projections=[drawn], stored=True),
     }[kind.graph]
     steps, inputs = Steps(times=[0], values=[1]), list[Input]()
     if kind.has_noise:
@@ -68,9 +71,9 @@ def every_part() -> list[Kind]:
     kinds += [Kind(LIFFlow, engine, "generated", False) for engine in ("heap", "conventional")]
     others = Alike, TabulatedFlow, QIFFlow, LIFFlow, Differing, DiamondQIF
     kinds += [Kind(each, "horizon", "reversed", True) for each in others]
-    driven = Stepping, Differing, QIFFlow, LIFFlow, Exponential, Fitted
+    driven = Stepping, Differing, QIFFlow, LIFFlow, SlowLIF, Exponential, Fitted
     kinds += [Kind(each, "horizon", "circuit", True, True, True) for each in driven]
-    return [*kinds, Kind(Alike, "horizon", "staggered", False)]
+    return [*kinds, Kind(Alike, "horizon", "laid out", False)]
 
 
 def rehearse(kind: Kind) -> Spikes:

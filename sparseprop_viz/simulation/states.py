@@ -14,9 +14,11 @@ from ..kernels.state import Inbox, Probe, State, list_in_flight
 from ..kernels.tape import TapePage
 from ..kernels.waiting import WaitingList
 from ..kernels.wiring import VARIED
+from ..model.decays import Lanes
 from ..model.inputs.pulses import PulseList
 from ..model.neurons.base import column
 from ..model.seeds import Purpose, generator
+from .fading import carry_over, currents_in, in_other_lanes, keep_resting, lanes_after, lanes_in
 from .inputs.currents import currents_from, drive
 from .inputs.noise import noise_from
 from .inputs.schedule import schedule_from, with_strays
@@ -25,7 +27,7 @@ from .recipe import ENGINES, Recipe
 _CHUNK = 2**18  # Voltages pass through a small buffer, so a large network needs no second copy.
 
 
-def first_state(recipe: Recipe, start_range: tuple[Any, Any]) -> State:
+def first_state(recipe: Recipe, start_range: tuple[Any, Any], lanes: Lanes = ()) -> State:
     draws = generator(recipe.seed, Purpose.START)
 
     def voltages(part: slice) -> Any:
@@ -36,11 +38,11 @@ def first_state(recipe: Recipe, start_range: tuple[Any, Any]) -> State:
 
     return State(
         clock=Clock.create(),
-        **_neuron_fields(recipe, 0.0, voltages, None, Counters.create()),
+        **_neuron_fields(recipe, 0.0, voltages, None, Counters.create(), lanes or recipe.lanes, {}),
         **recipe.graph.routes()._asdict(),
         in_flight=WaitingList.empty(),
         resting=WaitingList.empty(),
-        schedule=schedule_from(recipe.pulses, 0.0, None),
+        schedule=schedule_from(recipe.pulses_in_lanes(), 0.0, None),
         noise=noise_from(recipe, 0.0, None),
         log=SpikeLog.empty(),
         probe=Probe.idle(),
@@ -50,22 +52,26 @@ def first_state(recipe: Recipe, start_range: tuple[Any, Any]) -> State:
 
 def changed_state(recipe: Recipe, state: State, time: float, changes: set[str]) -> State:
     """The state that goes on from `time` with the present values. The old one stays intact."""
-    earlier = state
+    routes = recipe.graph.routes() if "synapses" in changes else None
+    if routes and "delays" in changes and VARIED in (state.delay, routes.delay):
+        # The new rows fall into other volleys, so pulses on their way go on one by one.
+        schedule = with_strays(state.schedule, _pulses_in_flight(state))
+        state = state._replace(schedule=schedule, in_flight=WaitingList.empty())
+    lanes, own = lanes_in(state), recipe.lanes or (0.0,)
+    if (lanes or recipe.lanes) and lanes[: len(own)] != own:
+        changes = changes | {"neurons", "pulses", "poisson"}
     if "neurons" in changes:
         state = with_voltages(recipe, state, time, None)
     if "pulses" in changes:
-        state = state._replace(schedule=schedule_from(recipe.pulses, time, state.schedule))
+        schedule = schedule_from(recipe.pulses_in_lanes(), time, state.schedule)
+        state = state._replace(schedule=schedule)
     if "poisson" in changes:
         state = state._replace(noise=noise_from(recipe, time, state.noise))
-    if "synapses" in changes:
-        state = state._replace(**recipe.graph.routes()._asdict())
-        if recipe.tables and "neurons" not in changes:
+    if routes:
+        state = state._replace(**routes._asdict())
+        if recipe.tables and "neurons" not in changes and not state.has_bounds:
             neurons = recipe.tables.for_other_weights(state.neurons, recipe.few_weights())
             state = state._replace(neurons=neurons)
-    if "delays" in changes and VARIED in (earlier.delay, state.delay):
-        # The new rows fall into other volleys, so pulses on their way go on one by one.
-        schedule = with_strays(state.schedule, _pulses_in_flight(earlier))
-        state = state._replace(schedule=schedule, in_flight=WaitingList.empty())
     return state
 
 
@@ -81,7 +87,11 @@ def with_voltages(recipe: Recipe, state: State, time: float, given: Any) -> Stat
     clock = Clock.create(now=now, now_rest=rest, origin=now, origin_rest=rest, reached=time)
     same_engine = isinstance(state.engine, ENGINES[recipe.engine])
     counters = state.engine.counters if same_engine else Counters.create()
-    fields = _neuron_fields(recipe, time, voltages, state.neurons, counters)
+    currents = currents_in(state, offset_at(state, time))
+    lanes = lanes_after(recipe, state, currents)
+    fields = _neuron_fields(recipe, time, voltages, state.neurons, counters, lanes, currents)
+    if lanes != lanes_in(state):
+        fields["schedule"] = in_other_lanes(state.schedule, lanes_in(state), lanes)
     return state._replace(clock=clock, **fields)
 
 
@@ -91,16 +101,24 @@ def _neuron_fields(
     voltages: Callable[[slice], Any],
     earlier: Neurons | None,
     counters: Counters,
+    lanes: Lanes,
+    fading: dict[float, Floats],
 ) -> dict[str, Any]:
-    neurons = recipe.neurons()
+    neurons = recipe.neurons(lanes)
     drive(neurons, currents := currents_from(recipe, neurons, time))
+    if lanes:
+        carry_over(fading, neurons)
     for first in range(0, recipe.n, _CHUNK):
         part = slice(first, min(first + _CHUNK, recipe.n))
         set_voltages(neurons, first, np.zeros(part.stop - first) + voltages(part))
         if earlier:
             neurons.keys[part][earlier.keys[part] == RESTING] = RESTING
+    if lanes:
+        keep_resting(neurons)
     return {
         "neurons": neurons,
+        "has_bounds": bool(lanes),
+        "bounded": neurons if lanes else None,
         "currents": currents,
         "engine": ENGINES[recipe.engine].start(neurons, counters),
         "refractory": column(recipe.equation.neuron.refractory),

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..checks.memory import aligned_floats, require_memory
 from ..checks.values import check_length, numbers
+from ..kernels import slow_gradients
 from ..kernels.gradients import BY_DRIVE, BY_VOLTAGE, backward
 from ..kernels.jit import Floats
 from ..kernels.tape import ENTRY_BYTES, EVENT_BYTES, TapePage
@@ -40,6 +41,7 @@ class Tape:
     _listed: int
     _weights: WeightLayout
     _resting: Any  # The neurons that were refractory at the start.
+    _slow: Any  # For neurons with currents: their model, and when the tape starts and stops.
 
     @property
     def nbytes(self) -> int:
@@ -55,21 +57,34 @@ class Tape:
         check_length("d_times", d_times, self._spikes, "spikes")
         count = self._weights.size
         require_memory(8 * count, f"A gradient for {count:,} synapses")
-        d_neurons = aligned_floats(2 * self._n + 2).reshape(-1, 2)
-        d_neurons[:] = 0
         d_causes = np.concatenate([d_times, np.zeros(self._listed + 1)])
         d_weights = np.zeros(count + self._listed + 1)
-        for page in reversed(self._pages):
-            backward(page, d_neurons, d_causes, d_weights)
+        d_neurons = (self._by_slow_neurons if self._slow else self._by_neurons)(d_causes, d_weights)
         d_neurons[self._resting, BY_VOLTAGE] = 0
         places = self._weights.places
         return Gradients(
             weight=d_weights[:count] if places is None else d_weights[places],
-            v0=d_neurons[:-1, BY_VOLTAGE].copy(),
-            drive=d_neurons[:-1, BY_DRIVE].copy(),
+            v0=d_neurons[:, BY_VOLTAGE].copy(),
+            drive=d_neurons[:, BY_DRIVE].copy(),
             input_times=d_causes[self._spikes : -1].copy(),
             input_weights=d_weights[count:-1].copy(),
         )
+
+    def _by_neurons(self, d_causes: Floats, d_weights: Floats) -> Floats:
+        d_neurons = aligned_floats(2 * self._n + 2).reshape(-1, 2)
+        d_neurons[:] = 0
+        for page in reversed(self._pages):
+            backward(page, d_neurons, d_causes, d_weights)
+        return d_neurons[:-1]
+
+    def _by_slow_neurons(self, d_causes: Floats, d_weights: Floats) -> Floats:
+        model, start, stop = self._slow
+        d_neurons = np.zeros((self._n, slow_gradients.BY_CURRENTS + len(model.decays)))
+        d_neurons[:, slow_gradients.AT] = stop
+        for page in reversed(self._pages):
+            slow_gradients.backward(page, model, d_neurons, d_causes, d_weights)
+        slow_gradients.go_back_to(model, d_neurons, start)
+        return d_neurons
 
     def __repr__(self) -> str:
         pulses = sum(len(page.targets) for page in self._pages) - self._spikes

@@ -1,4 +1,4 @@
-"""Voltages of a few neurons over time."""
+"""Voltages and currents of a few neurons over time."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -14,20 +14,25 @@ from ..kernels.state import Probe, Sampling
 
 @dataclass(frozen=True, eq=False)
 class Traces:
-    """`voltages[i, j]` is the voltage of neuron `neurons[j]` at `times[i]`."""
+    """`voltages[i, j]` is the voltage of neuron `neurons[j]` at `times[i]`.
+
+    `currents` has the sum of its slow currents in the same way, with any adaptation.
+    """
 
     times: Floats
     neurons: Integers
     voltages: Floats
+    currents: Floats
 
 
 def new_probe(neurons: Any, interval: float, keep: int, roster: Roster, time: float) -> Probe:
     chosen = roster.indices("neurons", clean_choice("neurons", neurons))
     sampling = Sampling.create(start=time, interval=number("interval", interval, 1e-12, 1e6, "s"))
     keep = whole_number("keep", keep, 1, 10**9)
-    require_memory(16 * keep * len(chosen), f"Keeping {keep:,} samples of {len(chosen):,} neurons")
+    require_memory(32 * keep * len(chosen), f"Keeping {keep:,} samples of {len(chosen):,} neurons")
+    voltages, currents = np.empty((2, keep, len(chosen)))
     return (
-        Probe(chosen.astype(np.uint32), np.empty((keep, len(chosen))), sampling)
+        Probe(chosen.astype(np.uint32), voltages, currents, sampling)
         if len(chosen)
         else Probe.idle()
     )
@@ -37,4 +42,5 @@ def read_probe(probe: Probe) -> Traces:
     taken, ring = int(probe.sampling.taken), len(probe.voltages)
     samples = np.arange(max(taken - ring, 0), taken)
     times = probe.sampling.start + samples * probe.sampling.interval
-    return Traces(times, probe.chosen.astype(np.int64), probe.voltages[samples % max(ring, 1)])
+    rows = samples % max(ring, 1)
+    return Traces(times, probe.chosen.astype(np.int64), probe.voltages[rows], probe.currents[rows])

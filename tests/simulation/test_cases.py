@@ -14,7 +14,9 @@ CASES = {path.stem: path for path in sorted(Path(__file__).parents[1].glob("case
 def check(name, least_tolerance=0.0, **arguments):
     case = json.loads(CASES[name].read_text())
     neuron = getattr(sp, case["neuron"].pop("model").upper())(**case["neuron"])
-    edges = {key: case[key] for key in ("n", "pre", "post", "weight", "delay") if key in case}
+    edges = {
+        key: case[key] for key in ("n", "pre", "post", "weight", "delay", "decay") if key in case
+    }
     inputs = [sp.Pulses(**case["inputs"])] if "inputs" in case else []
     for each in case.get("currents", []):
         steps = sp.Steps(times=each["times"], values=each["values"])

@@ -37,7 +37,9 @@ class NeuronPage(ExperimentPage):
             "sigma",
             "weight",
             "frequency",
+            "decay",
             "drive",
+            "adaptation",
             "tau",
             "refractory",
             "pace",
@@ -95,6 +97,7 @@ class NeuronPage(ExperimentPage):
             at_marks = np.interp(marks, *noisy)
         frame.table("noisy fi", input=noisy[0], rate=noisy[1])
         has_theory = experiment.stimulus == "noise" and experiment.model == "lif"
+        has_theory = has_theory and not experiment.adaptation
         smooth = np.linspace(low, high, 80 * has_theory)
         predicted = noisy_rates(net.neuron, smooth, experiment.sigma) if has_theory else smooth
         frame.table("theory fi", input=smooth, rate=predicted)

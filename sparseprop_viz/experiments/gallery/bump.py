@@ -27,10 +27,12 @@ class Bump(sp.Experiment):
         ]
         cued = [(round(800 * self.place) + j) % 800 for j in range(-50, 50)]
         cue = sp.Current(value=sp.Steps(times=[0.3, 0.5], values=[self.cue, 0]), to=cued)
-        ring = sp.Circuit(groups={"E": 800, "I": 200}, projections=projections, delay_step=0.002)
+        groups = {"E": 800, "I": 200}
         return sp.Network(
             neuron=sp.LIF(tau=0.02, drive=13, threshold=20, reset=10, refractory=0.002),
-            synapses=ring.to_edges(),  # So few synapses run faster when they are stored.
+            synapses=sp.Circuit(
+                groups=groups, projections=projections, delay_step=0.002, stored=True
+            ),
             inputs=[cue, sp.WhiteNoise(sigma=4, interval=0.001)],
             v0=10,
         )

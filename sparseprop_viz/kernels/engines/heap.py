@@ -24,6 +24,7 @@ import numpy as np
 from ..candidates import Candidates
 from ..clock import Counters
 from ..jit import Floats, Indices, inline, kernel, methods, signed
+from ..lanes import neuron_of
 from ..log import SpikeLog
 from ..neurons import LARGEST_DUE_KEY, RESTING, Neurons
 from . import OFFSET_LIMIT
@@ -71,7 +72,7 @@ class HeapEngine(NamedTuple):
 
     def keys_changed(self, keys: Floats, targets: Indices) -> None:
         for target in targets:
-            self.key_changed(keys, signed(target))
+            self.key_changed(keys, neuron_of(target, len(keys)))
 
     def keys_rebased(self, keys: Floats) -> None:
         for neuron in range(len(keys)):

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 Word = np.uint64
 Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
 Integers = NDArray[np.int64]
 Indices = NDArray[np.uint32]  # Unsigned, so that indexing with them needs no check for wrap-around.
 Bytes = NDArray[np.uint8]
@@ -29,6 +30,7 @@ PLAIN_TYPES: dict[Any, Any] = {
     float: numba.float64,
     Word: numba.uint64,
     Floats: numba.float64[::1],
+    Singles: numba.float32[::1],
     Integers: numba.int64[::1],
     Indices: numba.uint32[::1],
     Bytes: numba.uint8[::1],

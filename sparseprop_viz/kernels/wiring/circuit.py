@@ -22,6 +22,7 @@ from ..jit import (
     subroutine,
     unsigned,
 )
+from ..lanes import LANE_SHIFT
 from ..numerics import elementary
 from ..numerics.intrinsics import high_product
 from ..numerics.random import gaussian, random_word, unit_interval
@@ -46,7 +47,7 @@ class Spread(IntEnum):
 # Columns of `rules`. Unless ROWS points into `row_starts`, a sender has LEAST candidates, and as
 # many more as a draw from its stretch of `degree_cdfs` says.
 RULE, STREAM, SENDERS, SENDER_COUNT, TARGETS, TARGET_COUNT, WINDOW, ROWS = range(8)
-LEAST, CDF, CDF_END, STEPS, STEPS_END, SPREAD, RULE_COLUMNS = range(8, 15)
+LEAST, CDF, CDF_END, STEPS, STEPS_END, SPREAD, LANE, RULE_COLUMNS = range(8, 16)
 WEIGHT, SCALE, WIDTH, VALUE_COLUMNS = range(4)  # Of `values`. A weight is WEIGHT + SCALE · draw.
 
 STEP_BITS, _POSITION_BITS = 20, 31  # A place holds the bundle, the step and the position.
@@ -110,10 +111,16 @@ class CircuitWiring(NamedTuple):
 
     def locate(self, sender: int, place: int) -> tuple[int, float]:
         """It overwrites the latest row or volley."""
-        (own, step, position), first = _parts_of(place), _bundles_of(self, sender)[0]
+        (own, _, position), first = _parts_of(place), _bundles_of(self, sender)[0]
         before = _length_before(self, first, first + own, sender)
-        delay = self.steps[self.rules[first + own, STEPS] + step, DELAY]
+        delay = delay_at(self, sender, place)
         return before + _synapses_among(self, first + own, sender, position), delay
+
+
+@inline
+def delay_at(wiring: CircuitWiring, sender: int, place: int) -> float:
+    own, step, _ = _parts_of(place)
+    return wiring.steps[wiring.rules[_bundles_of(wiring, sender)[0] + own, STEPS] + step, DELAY]
 
 
 @inline
@@ -190,11 +197,13 @@ def _generate(
         fill_shuffled(stream, rule[WINDOW], position, row)
     _draw_weights(rule, values, _stream(rule, sender, _OF_WEIGHTS), position, weights)
     if rule[RULE] == Rule.RING.value:
-        return _thin_out(rule, values[WIDTH], sender, position, row, weights)
-    if rule[RULE] != Rule.STORED.value:
+        count = _thin_out(rule, values[WIDTH], sender, position, row, weights)
+    elif rule[RULE] != Rule.STORED.value:
         skipped = sender - first if rule[WINDOW] < size else size
         for j in range(count):
             row[j] += first + (row[j] >= skipped)
+    for j in range(count if rule[LANE] else 0):
+        row[j] += rule[LANE] << LANE_SHIFT
     return count
 
 

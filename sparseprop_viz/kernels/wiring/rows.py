@@ -8,6 +8,8 @@ from ..jit import Floats, Indices, Integers, Word, kernel, signed
 from ..numerics.intrinsics import high_product
 from ..numerics.random import random_word
 from . import Volleys, Wiring
+from .circuit import CircuitWiring, delay_at
+from .stored import StoredVolleys
 
 _NO_KEYS = np.zeros(1)
 
@@ -56,6 +58,41 @@ def copy_delays(volleys: Volleys, bundles: int, row_starts: Integers, delays: Fl
                 for _ in range(len(targets)):
                     delays[slot] = delay
                     slot += 1
+
+
+@kernel
+def lay_out(
+    wiring: CircuitWiring,
+    stored: StoredVolleys,
+    places: Integers,
+    delays: Floats,
+    first: int,
+    end: int,
+) -> None:
+    """Store these senders' rows, with their bundles merged by delay. The arrays are for bundles."""
+    rows = stored.rows
+    for sender in range(first, end):
+        volley, slot = stored.firsts[sender], rows.row_starts[sender]
+        for bundle in range(len(places)):
+            places[bundle], delays[bundle] = wiring.depart(sender, bundle)
+        while slot < rows.row_starts[sender + 1]:
+            soonest, stored.starts[volley] = math.inf, slot
+            for delay in delays:
+                soonest = min(soonest, delay)
+            for bundle in range(len(places)):
+                if delays[bundle] == soonest:
+                    targets, weights, place, wait = wiring.find_volley(sender, places[bundle])
+                    for j in range(len(targets)):
+                        rows.targets[slot + j] = targets[j]
+                        if len(rows.singles):
+                            rows.singles[slot + j] = weights[j]
+                        else:
+                            rows.weights[slot + j] = weights[j]
+                    slot, places[bundle] = slot + len(targets), place
+                    delays[bundle] = delay_at(wiring, sender, place) if wait < math.inf else wait
+            stored.delays[volley] = soonest
+            volley += slot > stored.starts[volley]
+        stored.firsts[sender + 1], stored.starts[volley] = volley, slot
 
 
 @kernel

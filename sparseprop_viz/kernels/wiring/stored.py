@@ -3,7 +3,9 @@
 import math
 from typing import NamedTuple
 
-from ..jit import Floats, Indices, Integers, inline, methods
+import numpy as np
+
+from ..jit import Floats, Indices, Integers, Singles, inline, methods
 from ..numerics.intrinsics import prefetch
 
 _LINE, _FETCHED = 16, 1024  # Targets on a cache line, and those of a row to ask for at once.
@@ -19,15 +21,27 @@ class StoredWiring(NamedTuple):
     weights: Floats
     excites: bool
     repeats: bool = False
+    singles: Singles = np.empty(0, np.float32)  # If these hold the weights, `weights` is only room.
 
     def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
-        targets = self.targets[self.row_starts[sender] : self.row_starts[sender + 1]]
-        fetch_ahead(targets)
-        first = self.weight_starts[sender]
-        return targets, self.weights[first : first + len(targets)]
+        return _stretch(self, sender, self.row_starts[sender], self.row_starts[sender + 1])
 
     def row_length(self, sender: int) -> int:
         return self.row_starts[sender + 1] - self.row_starts[sender]
+
+
+@inline
+def _stretch(rows: StoredWiring, sender: int, start: int, end: int) -> tuple[Indices, Floats]:
+    targets, first = (
+        rows.targets[start:end],
+        rows.weight_starts[sender] + start - rows.row_starts[sender],
+    )
+    fetch_ahead(targets)
+    if len(rows.singles):
+        singles, first = rows.singles[first : first + len(targets)], 0
+        for j in range(len(singles)):
+            rows.weights[j] = singles[j]
+    return targets, rows.weights[first : first + len(targets)]
 
 
 @inline
@@ -38,23 +52,22 @@ def fetch_ahead(targets: Indices) -> None:
 
 @methods
 class StoredVolleys(NamedTuple):
-    """A row is one bundle, sorted by delay. A place is the number of a synapse."""
+    """A row is one bundle, sorted by delay. A place is the number of a volley."""
 
     rows: StoredWiring
-    delays: Floats
+    firsts: Integers  # Each sender's first volley, and last their number.
+    starts: Integers  # Each volley's first synapse, and last their number.
+    delays: Floats  # Of each volley.
 
     def depart(self, sender: int, bundle: int) -> tuple[int, float]:
-        place = self.rows.row_starts[sender]
-        return place, self.delays[place] if self.rows.row_length(sender) else math.inf
+        place = self.firsts[sender]
+        return place, self.delays[place] if place < self.firsts[sender + 1] else math.inf
 
     def find_volley(self, sender: int, place: int) -> tuple[Indices, Floats, int, float]:
-        rows, delays, following = self.rows, self.delays, place + 1
-        end, first = rows.row_starts[sender + 1], place - rows.row_starts[sender]
-        while following < end and delays[following] == delays[place]:
-            following += 1
-        wait = delays[following] - delays[place] if following < end else math.inf
-        weights = rows.weights[rows.weight_starts[sender] + first :]
-        return rows.targets[place:following], weights[: following - place], following, wait
+        targets, weights = _stretch(self.rows, sender, self.starts[place], self.starts[place + 1])
+        is_last = place + 1 == self.firsts[sender + 1]
+        wait = math.inf if is_last else self.delays[place + 1] - self.delays[place]
+        return targets, weights, place + 1, wait
 
     def locate(self, sender: int, place: int) -> tuple[int, float]:
-        return place - self.rows.row_starts[sender], self.delays[place]
+        return self.starts[place] - self.rows.row_starts[sender], self.delays[place]

@@ -4,6 +4,7 @@ from ...checks.groups import Choosing
 from ...checks.parameters import Quantity
 from ...checks.signatures import PerNeuron, documented
 from ...checks.values import refusal
+from ..decays import decay_parameter
 from .base import Input, targets_parameter
 from .signals import Signal, limits_of
 
@@ -24,9 +25,15 @@ class Poisson(Input):
     )
     weight = Quantity(label="Input weight", doc="What a pulse adds to the voltage.")
     to = targets_parameter()
+    decay = decay_parameter()
 
     def __init__(
-        self, *, rate: PerNeuron | Signal, weight: float, to: Choosing | None = None
+        self,
+        *,
+        rate: PerNeuron | Signal,
+        weight: float,
+        to: Choosing | None = None,
+        decay: float = 0.0,
     ) -> None: ...
 
     def _check(self) -> None:

@@ -11,6 +11,7 @@ from ...checks.signatures import OneOrEach, documented
 from ...checks.values import check_length
 from ...checks.warning import warn
 from ...kernels.jit import Floats, Integers
+from ..decays import decay_parameter
 from .base import Input
 
 
@@ -26,8 +27,11 @@ class Pulses(Input):
         None, clean_choice, doc="The target of each: an index, or the name of a neuron or a group."
     )
     weights = Quantity(each=True, by_group=False, doc="What a pulse adds to the voltage.")
+    decay = decay_parameter(each=True, by_group=False)
 
-    def __init__(self, *, times: ArrayLike, neurons: Choosing, weights: OneOrEach) -> None: ...
+    def __init__(
+        self, *, times: ArrayLike, neurons: Choosing, weights: OneOrEach, decay: OneOrEach = 0.0
+    ) -> None: ...
 
     def _check(self) -> None:
         if not uses_names(self.neurons) and self.neurons.dtype != bool:
@@ -35,6 +39,7 @@ class Pulses(Input):
                 check_length("neurons", self.neurons, len(self.times), "times")
             count = len(self.neurons) if len(self.times) == 1 else len(self.times)
             check_length("weights", self.weights, count, "pulses")
+            check_length("decay", self.decay, count, "pulses")
 
 
 class PulseList(NamedTuple):
@@ -45,9 +50,12 @@ class PulseList(NamedTuple):
     weights: Floats
 
 
-def listed(times: Floats, neurons: Any, weights: Any, roster: Roster) -> PulseList:
+def listed(
+    times: Floats, neurons: Any, weights: Any, decay: Any, roster: Roster
+) -> tuple[PulseList, Floats]:
+    """With the decay of each."""
     firsts, counts = roster.stretches("Pulses.neurons", neurons)
-    longest = max(len(times), np.size(weights))
+    longest = max(len(times), np.size(weights), np.size(decay))
     if len(firsts) < counts.sum() == longest:  # Each neuron of a group has a value of its own.
         if len(firsts) == 1 < len(times):
             warn(
@@ -61,7 +69,8 @@ def listed(times: Floats, neurons: Any, weights: Any, roster: Roster) -> PulseLi
         firsts, counts = np.repeat(firsts, len(times)), np.repeat(counts, len(times))
     check_length("Pulses.neurons", firsts, len(times), "times")
     check_length("Pulses.weights", weights, len(times), "pulses")
-    targets = expanded(firsts, counts)
-    return PulseList(
-        np.repeat(times, counts), targets, np.repeat(np.broadcast_to(weights, len(times)), counts)
+    check_length("Pulses.decay", decay, len(times), "pulses")
+    weights, decay = (
+        np.repeat(np.broadcast_to(each, len(times)), counts) for each in (weights, decay)
     )
+    return PulseList(np.repeat(times, counts), expanded(firsts, counts), weights), decay

@@ -81,12 +81,14 @@ class Needs(NamedTuple):
 
     fastest: bool = False  # Otherwise the keys must be times.
     steps: Literal["none", "shared", "own"] = "none"  # Of the drives, while the kernel runs.
+    lanes: tuple[float, ...] = ()  # Their decays, if any is not 0.
 
 
 class Equation:
     """The mathematics of a neuron model, at the present values of its parameters."""
 
     has_closed_form: ClassVar[bool] = True
+    takes_decays: ClassVar[bool] = False
     formula: str  # f(V), as text.
 
     def __init__(self, neuron: Neuron) -> None:
@@ -131,6 +133,10 @@ class Equation:
             shown = float(value[where]) if np.ndim(value) else value
             which = f" (neuron {where})" if np.ndim(wrong) else ""
             raise ValueError(f"{name} must be {allowed}, not {shown!r}{which}")
+
+    def decays(self) -> Any:
+        """Of the currents that the neurons start themselves."""
+        return []
 
     def time_scale(self) -> float:
         return float(np.mean(self.neuron.tau))

@@ -5,25 +5,44 @@ from typing import Any
 import numpy as np
 
 from ...checks.memory import aligned_floats
+from ...checks.parameters import Quantity
 from ...checks.signatures import PerNeuron, documented
 from ...checks.values import few_distinct
 from ...kernels.jit import Floats
-from ...kernels.neurons import Neurons
+from ...kernels.neurons import Neurons, slow_lif
 from ...kernels.neurons.lif import LIFFlow
 from ...kernels.neurons.lif_traits import Alike, Differing, Present, Stepping
 from ...kernels.neurons.scaled_lif import MOST_TAUS, WIDEST_RATIO, ScaledLIF
+from ...kernels.neurons.slow_lif import SlowLIF
 from ...kernels.neurons.timed import TimedNeurons
 from ...kernels.numerics.intrinsics import MASK_WIDTH
+from ..decays import SHORTEST_DECAY, lanes_of
 from ..ptc.passage import Dynamics
 from .base import Equation, Needs, Neuron, column, equation_of, reset_parameter, threshold_parameter
 
 
 @documented
 class LIF(Neuron):
-    """Leaky integrate-and-fire neurons: τV′ = −V + drive."""
+    """Leaky integrate-and-fire neurons: τV′ = −V + drive + the currents of slow pulses."""
 
     threshold = threshold_parameter()
     reset = reset_parameter()
+    adaptation = Quantity(
+        0.0,
+        each=True,
+        softbounds=(0, 5),
+        label="Adaptation",
+        doc="Each spike sends its own neuron a slow pulse of minus this weight.",
+    )
+    adaptation_decay = Quantity(
+        0.1,
+        each=True,
+        unit="s",
+        bounds=(SHORTEST_DECAY, 1e6),
+        softbounds=(0.01, 0.5),
+        label="Adaptation decay",
+        doc="The time constant with which that pulse's current fades.",
+    )
 
     def __init__(
         self,
@@ -33,12 +52,18 @@ class LIF(Neuron):
         refractory: PerNeuron = 0.0,
         threshold: PerNeuron = 0.0,
         reset: PerNeuron = -1.0,
+        adaptation: PerNeuron = 0.0,
+        adaptation_decay: PerNeuron = 0.1,
     ) -> None: ...
 
 
 @equation_of.register(LIF)
 class _LIFEquation(Equation):
-    formula = "−V"
+    formula, takes_decays = "−V", True
+
+    def decays(self) -> Any:
+        weights, decays = np.broadcast_arrays(self.neuron.adaptation, self.neuron.adaptation_decay)
+        return decays[weights != 0]
 
     def limits(self) -> tuple[Any, Any]:
         return self.neuron.reset, self.neuron.threshold
@@ -54,6 +79,8 @@ class _LIFEquation(Equation):
         return Dynamics(lambda x: (drive - threshold) - x, threshold, reset - threshold, 0.0)
 
     def keyed_by(self, needs: Needs) -> type:
+        if needs.lanes:
+            return SlowLIF
         if not (needs.fastest and len(self._taus())):
             return LIFFlow
         if needs.steps == "own" or self.per_neuron().keys() & {"tau", "drive", "threshold"}:
@@ -68,11 +95,15 @@ class _LIFEquation(Equation):
     def bytes_per_neuron(self, needs: Needs) -> int:
         if (keyed_by := self.keyed_by(needs)) is LIFFlow:
             return super().bytes_per_neuron(needs)
+        if keyed_by is SlowLIF:
+            return 8 * (2 + _row_length(needs) + 2 * len(self.per_neuron()))
         return 8 + 25 * (keyed_by is Differing) + 8 * len(self.per_neuron())
 
     def kernel(self, n: int, needs: Needs) -> Neurons:
         if (keyed_by := self.keyed_by(needs)) is LIFFlow:
             return self.timed_neurons(n, needs)
+        if keyed_by is SlowLIF:
+            return self._slow_neurons(n, needs)
         neuron, taus = self.neuron, self._taus()
         drive, excess = neuron.drive, neuron.drive - neuron.threshold
         traits: Any
@@ -85,6 +116,30 @@ class _LIFEquation(Equation):
         voltages = [column(each) for each in (drive, neuron.reset, neuron.threshold)]
         return ScaledLIF.of(aligned_floats(n), traits, voltages, taus)
 
+    def _slow_neurons(self, n: int, needs: Needs) -> SlowLIF:
+        neuron, lanes, taus = self.neuron, needs.lanes, column(self.neuron.tau)
+        rows = aligned_floats(n * _row_length(needs)).reshape(n, -1)
+        rows[:] = 0
+        rows[:, slow_lif.EXCESS] = neuron.drive - neuron.threshold
+        return SlowLIF(
+            keys=aligned_floats(n),
+            time_scale=min(taus.min(), 16 * min(filter(None, lanes))),
+            rows=rows,
+            decays=np.array(lanes),
+            taus=taus,
+            kinds=(np.unique(taus, return_inverse=True)[1] % slow_lif.KINDS).astype(np.uint8),
+            threshold=column(neuron.threshold),
+            reset=column(neuron.reset),
+            adaptation=column(neuron.adaptation),
+            adaptation_lanes=column(lanes_of(neuron.adaptation_decay, lanes)),
+            factors=slow_lif.new_factors(),
+        )
+
     def timed_neurons(self, n: int, needs: Needs) -> TimedNeurons:
         threshold = self.neuron.threshold
         return self.timed_kernel(n, needs, LIFFlow(), self.neuron.drive - threshold, threshold)
+
+
+def _row_length(needs: Needs) -> int:
+    """Rows of four or eight lie within a cache line."""
+    return 4 * -(-(slow_lif.CURRENTS + len(needs.lanes)) // 4)

@@ -1,7 +1,7 @@
 """From a circuit's projections to the bundles that the kernel generates."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cached_property, lru_cache
 from itertools import combinations
@@ -16,9 +16,11 @@ from ...kernels.wiring import VARIED, circuit
 from ...kernels.wiring.circuit import MOST_BUNDLES, CircuitWiring, Rule, Spread
 from ...kernels.wiring.delays import COLUMNS, DELAY
 from ...kernels.wiring.rows import deal_synapses, shuffle_rows
+from ..decays import Lanes, distinct_decays
 from ..seeds import Purpose, stream
 from .base import Coupling, Graph, GraphKind, Routes, starts_of
 from .distributions import Law, law_of
+from .layout import laid_out
 from .random import binomial_degree, rows_from_sources
 
 RULES = ("p", "out_degree", "in_degree", "total")
@@ -94,17 +96,22 @@ class Bundle(NamedTuple):
     shape: Shape
     weight: Law
     delay: Law
+    decay: float
 
 
 class CircuitGraph(Graph):
     def kind(self) -> GraphKind:
-        return "circuit"
+        return "laid out" if self.synapses.stored else "circuit"
 
     def sizes(self) -> Mapping[str, int]:
         return self.synapses.groups
 
     def timing(self) -> Any:
-        return self.synapses.delay_step, *(snapshot(p.delay) for p in self.synapses.projections)
+        given = self.synapses
+        return given.delay_step, given.stored, *(snapshot(p.delay) for p in given.projections)
+
+    def lanes(self) -> Lanes:
+        return distinct_decays([bundle.decay for bundle in self._bundles])
 
     def longest_delay(self) -> float:
         step, laws = self.synapses.delay_step, [bundle.delay for bundle in self._bundles]
@@ -137,6 +144,10 @@ class CircuitGraph(Graph):
 
     def size_in_bytes(self) -> float:
         size = 0.0
+        if self.synapses.stored:
+            size = (4 + self._weight_kind().itemsize) * self.count() + 16 * min(
+                self._most_volleys(), self.count()
+            )
         for shape in (bundle.shape for bundle in self._bundles):
             candidates = shape.synapses() / len(shape.senders) * (1 if shape.width is None else 5)
             size += 24 * candidates + 16 * len(shape.senders) * (
@@ -158,7 +169,30 @@ class CircuitGraph(Graph):
             raise ValueError(f"A group may have at most {MOST_BUNDLES:,} projections")
 
     def routes(self) -> Routes:
-        bundles, n = self._bundles, self.synapses.n
+        routes = self._generated()
+        if not self.synapses.stored:
+            return routes
+        key = snapshot(self.synapses)
+        return laid_out(
+            key, routes, self._most_bundles(), self._most_volleys(), self._weight_kind()
+        )
+
+    def _weight_kind(self) -> Any:
+        """Drawn weights need no more than seven digits."""
+        are_drawn = all(bundle.weight.scale > 1e-30 for bundle in self._bundles)
+        return np.dtype(np.float32 if are_drawn else np.float64)
+
+    def _most_volleys(self) -> int:
+        steps: dict[range, set[float]] = defaultdict(set)
+        for _, shape, _, delay, _ in self._bundles:
+            is_drawn = delay.spread != Spread.NONE
+            steps[shape.senders].update(
+                delay.step_range(self.synapses.delay_step) if is_drawn else [-1 - delay.base]
+            )
+        return sum(len(senders) * len(own) for senders, own in steps.items())
+
+    def _generated(self) -> Routes:
+        bundles, n, lanes = self._bundles, self.synapses.n, self.lanes()
         row_starts, stored, rows = _kept_rows(n, tuple(bundle.shape for bundle in bundles))
         degrees = [_degree(bundle.shape) for bundle in bundles]
         steps = [bundle.delay.delay_steps(self.synapses.delay_step) for bundle in bundles]
@@ -167,12 +201,13 @@ class CircuitGraph(Graph):
         rules: Any = np.zeros((len(bundles), circuit.RULE_COLUMNS), np.int64)
         values = np.zeros((len(bundles), circuit.VALUE_COLUMNS))
         longest: Counter[range] = Counter()
-        for j, (_, shape, weight, _) in enumerate(bundles):
+        for j, (_, shape, weight, _, decay) in enumerate(bundles):
             (least, cdf), senders, targets = degrees[j], shape.senders, shape.targets
             ends = senders.start, len(senders), targets.start, len(targets), shape.window()
             stretches = *cdf_starts[j : j + 2], *step_starts[j : j + 2]
             draws = shape.draws.astype(np.int64)
-            rules[j] = _rule(shape), draws, *ends, rows[j], least, *stretches, weight.spread
+            kinds = weight.spread, lanes.index(decay)
+            rules[j] = _rule(shape), draws, *ends, rows[j], least, *stretches, *kinds
             values[j] = weight.base, weight.scale, shape.width or 0
             own = row_starts[rows[j] : rows[j] + len(senders) + 1]
             longest[senders] += least + len(cdf) if rows[j] < 0 else int(np.diff(own).max())
@@ -216,7 +251,7 @@ class CircuitGraph(Graph):
                 shape = Shape(
                     rule, getattr(each, rule), each.width, groups[each.pre], targets, draws
                 )
-                yield Bundle(number, shape, law_of(each.weight), law_of(each.delay))
+                yield Bundle(number, shape, law_of(each.weight), law_of(each.delay), each.decay)
 
     def _most_bundles(self) -> int:
         return max(Counter(bundle.shape.senders for bundle in self._bundles).values(), default=0)

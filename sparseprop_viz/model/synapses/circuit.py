@@ -8,6 +8,7 @@ from ...checks.groups import clean_sizes, unknown
 from ...checks.parameters import Count, Custom, Quantity, seed_parameter
 from ...checks.signatures import documented
 from ...checks.values import MOST_NEURONS, refusal
+from ..decays import decay_parameter
 from .base import Synapses, check_delay, delay_parameter, graph_of
 from .bundles import RULES, CircuitGraph
 from .distributions import Distribution, law_of
@@ -49,6 +50,7 @@ class Projection(Component):
         doc="What a pulse adds to the voltage: a number, `Normal` or `Uniform`.",
     )
     delay = delay_parameter(or_instance=Distribution)
+    decay = decay_parameter()
     p = Quantity(optional=True, bounds=(0, 1), label="Chance p", doc="The chance of each pair.")
     out_degree = _degree("Targets", "Distinct targets of each sender, in each receiving group.")
     in_degree = _degree("Sources", "Distinct sources of each target. These synapses are stored.")
@@ -69,6 +71,7 @@ class Projection(Component):
         post: str | Iterable[str],
         weight: float | Distribution,
         delay: float | Distribution = 0.0,
+        decay: float = 0.0,
         p: float | None = None,
         out_degree: int | None = None,
         in_degree: int | None = None,
@@ -99,9 +102,15 @@ def _clean_projections(name: str, value: Any) -> tuple[Projection, ...]:
     return items
 
 
+def _clean_switch(name: str, value: Any) -> bool:
+    if value not in (True, False):
+        raise TypeError(refusal(name, "True or False", value))
+    return bool(value)
+
+
 @documented
 class Circuit(Synapses):
-    """Random synapses between named groups. Only those with an `in_degree` take memory."""
+    """Random synapses between named groups. They are drawn anew at each spike, unless `stored`."""
 
     groups = Custom(None, clean_sizes, doc="The size of each. They are numbered in this order.")
     projections = Custom((), _clean_projections, doc="Who is joined to whom.")
@@ -114,6 +123,12 @@ class Circuit(Synapses):
         doc="A drawn delay is rounded to it, and drawn again if that gives less than one step.",
     )
     seed = seed_parameter("Decides the graph, and the drawn weights and delays.")
+    stored = Custom(
+        False,
+        _clean_switch,
+        doc="Keep the same synapses in memory, at 12 bytes each, which is several times as fast "
+        "with drawn delays. If all weights are drawn, they keep 7 digits, and it takes 8 bytes.",
+    )
 
     def __init__(
         self,
@@ -122,6 +137,7 @@ class Circuit(Synapses):
         projections: Sequence[Projection] = (),
         delay_step: float = 1e-4,
         seed: int = 0,
+        stored: bool = False,
     ) -> None: ...
 
     @property

@@ -12,10 +12,12 @@ from ...checks.names import check_names, clean_names
 from ...checks.parameters import Custom, Quantity
 from ...checks.signatures import OneOrEach, documented
 from ...checks.values import check_indices, check_length
+from ...checks.warning import warn
 from ...files.atomic import FilePath
 from ...files.edges import convert, reading, writing
 from ...files.edges.edge_list import EdgeList
 from ...files.edges.options import Column, Options
+from ..decays import decay_parameter
 from .base import Synapses, check_delay, delay_parameter, graph_of, index_parameter, size_parameter
 from .listed import ListedGraph
 
@@ -34,6 +36,7 @@ class Edges(Synapses):
         each=True, by_group=False, label="Weight", doc="What a pulse adds to the voltage."
     )
     delay = delay_parameter(each=True, by_group=False)
+    decay = decay_parameter(each=True, by_group=False)
     names = Custom(None, clean_names, doc="What each neuron is called in plots and exports.")
     groups = Custom(
         None,
@@ -51,6 +54,7 @@ class Edges(Synapses):
         post: ArrayLike,
         weight: OneOrEach,
         delay: OneOrEach = 0.0,
+        decay: OneOrEach = 0.0,
         names: Iterable[str | int] | None = None,
         groups: Mapping[str, int | range] | None = None,
     ) -> None: ...
@@ -185,7 +189,7 @@ class Edges(Synapses):
 
     def to_edges(self) -> "Edges":
         """A copy, in the same order."""
-        return replaced(self, weight=self._listed().weight)
+        return replaced(self, weight=np.broadcast_to(self.weight, len(self)))
 
     def __len__(self) -> int:
         return len(self.pre)
@@ -194,12 +198,15 @@ class Edges(Synapses):
         return True
 
     def _listed(self) -> EdgeList:
+        if np.any(self.decay):
+            warn("The decays are left out, as this has no place for them. net.save keeps them.")
         weights = np.broadcast_to(self.weight, len(self))
         return EdgeList(self.n, self.pre, self.post, weights, self.delay, self.names)
 
     def _check(self) -> None:
         check_delay(self.delay)
         check_length("delay", self.delay, len(self), "entries of pre")
+        check_length("decay", self.decay, len(self), "entries of pre")
         check_length("post", self.post, len(self), "entries of pre")
         check_length("weight", self.weight, len(self), "entries of pre")
         check_indices("pre", self.pre, self.n)

@@ -67,6 +67,7 @@ class Populations(_Groups):
         k: ArrayLike,
         weights: ArrayLike,
         delay: float = 0.0,
+        decay: float = 0.0,
         seed: int = 0,
         group_names: Iterable[str] | None = None,
     ) -> None: ...
@@ -89,6 +90,7 @@ class FixedInDegree(_Groups):
         k: ArrayLike,
         weights: ArrayLike,
         delay: float = 0.0,
+        decay: float = 0.0,
         seed: int = 0,
         group_names: Iterable[str] | None = None,
     ) -> None: ...

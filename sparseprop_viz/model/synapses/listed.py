@@ -9,6 +9,7 @@ from ...files.edges.edge_list import distinct_synapses, shared_or_each, summed_p
 from ...kernels.jit import Integers
 from ...kernels.wiring import VARIED, Wiring
 from ...kernels.wiring.stored import StoredVolleys, StoredWiring
+from ..decays import in_lanes
 from .base import Coupling, Graph, GraphKind, Routes, WeightLayout, rows_of_one_weight, starts_of
 
 
@@ -45,11 +46,12 @@ class ListedGraph(Graph):
         return not len(self.synapses)
 
     def size_in_bytes(self) -> float:
-        return (72 if np.ndim(self.synapses.delay) else 48) * self.count() + 24 * self.synapses.n
+        is_sorted = np.ndim(self.synapses.delay) or np.ndim(self.synapses.decay)
+        return (80 if is_sorted else 48) * self.count() + 32 * self.synapses.n
 
     def weight_layout(self, wiring: Wiring, delay: float) -> WeightLayout:
         layout, edges = super().weight_layout(wiring, delay), self.synapses
-        if delay == VARIED:
+        if delay == VARIED or len(self.lanes()) > 1:
             return layout._replace(places=self._by_delay()[1])
         pairs = edges.pre * edges.n + edges.post
         if np.all(pairs[1:] > pairs[:-1]):
@@ -59,18 +61,28 @@ class ListedGraph(Graph):
     def routes(self) -> Routes:
         edges, delay = self.synapses, self._delay()
         weights = np.array(np.broadcast_to(edges.weight, len(edges)))
-        if delay != VARIED:
+        if delay != VARIED and len(self.lanes()) < 2:
             return Routes(self._rows(*summed_pairs(edges.n, edges.pre, edges.post, weights)), delay)
         kept, places = self._by_delay()
-        rows = self._rows(edges.pre[kept], edges.post[kept], np.bincount(places, weights))
-        return Routes(rows, VARIED, StoredVolleys(rows, np.array(edges.delay[kept])))
+        pre = edges.pre[kept]
+        rows = self._rows(pre, self._targets()[kept], np.bincount(places, weights))
+        if delay != VARIED:
+            return Routes(rows, delay)
+        delays = edges.delay[kept]
+        starts = np.flatnonzero((np.diff(pre, prepend=-1) != 0) | (np.diff(delays, prepend=0) != 0))
+        firsts, ends = np.searchsorted(starts, rows.row_starts), np.append(starts, len(kept))
+        return Routes(rows, VARIED, StoredVolleys(rows, firsts, ends, np.array(delays[starts])))
+
+    def _targets(self) -> Integers:
+        return in_lanes(self.synapses.post, self.synapses.decay, self.lanes())
 
     def _delay(self) -> float:
         delay = shared_or_each(self.synapses.delay)
         return VARIED if np.ndim(delay) else delay
 
     def _by_delay(self) -> tuple[Integers, Integers]:
-        return distinct_synapses(self.synapses.pre, self.synapses.delay, self.synapses.post)
+        delays = np.broadcast_to(self.synapses.delay, len(self.synapses))
+        return distinct_synapses(self.synapses.pre, delays, self._targets())
 
     def _rows(self, pre: Integers, post: Integers, weights: Any) -> StoredWiring:
         n, targets = self.synapses.n, post.astype(np.uint32)

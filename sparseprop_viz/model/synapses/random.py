@@ -13,6 +13,7 @@ from ...kernels.jit import Floats, Indices, Integers
 from ...kernels.wiring import Wiring
 from ...kernels.wiring.generated import GeneratedWiring, LastDraw
 from ...kernels.wiring.rows import count_rows, reverse_rows
+from ..decays import decay_parameter
 from ..seeds import Purpose, stream
 from .base import (
     Coupling,
@@ -31,6 +32,7 @@ _MOST_REMEMBERED = 2**21  # With more senders, fetching a bit costs what it save
 
 class RandomSynapses(Synapses):
     delay = delay_parameter()
+    decay = decay_parameter()
     seed = seed_parameter("Decides the graph.")
 
     def _check(self) -> None:
@@ -64,7 +66,14 @@ class FixedOutDegree(_OneGroup):
     """Each neuron has k distinct targets, uniform over the others. The weight is −j0/√k."""
 
     def __init__(
-        self, *, n: int = 10_000, k: int = 100, j0: float = 1.0, delay: float = 0.0, seed: int = 0
+        self,
+        *,
+        n: int = 10_000,
+        k: int = 100,
+        j0: float = 1.0,
+        delay: float = 0.0,
+        decay: float = 0.0,
+        seed: int = 0,
     ) -> None: ...
 
 
@@ -76,7 +85,14 @@ class ErdosRenyi(_OneGroup):
     """
 
     def __init__(
-        self, *, n: int = 10_000, k: int = 100, j0: float = 1.0, delay: float = 0.0, seed: int = 0
+        self,
+        *,
+        n: int = 10_000,
+        k: int = 100,
+        j0: float = 1.0,
+        delay: float = 0.0,
+        decay: float = 0.0,
+        seed: int = 0,
     ) -> None: ...
 
 

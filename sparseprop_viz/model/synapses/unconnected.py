@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...checks.signatures import documented
+from ..decays import Lanes
 from .base import Coupling, Graph, Routes, Synapses, graph_of, size_parameter
 from .random import generated
 
@@ -22,6 +23,9 @@ class Unconnected(Synapses):
 class _EmptyGraph(Graph):
     def timing(self) -> Any:
         return None
+
+    def lanes(self) -> Lanes:
+        return ()
 
     def longest_delay(self) -> float:
         return 0.0

@@ -8,6 +8,7 @@ from ...checks.groups import Roster
 from ...kernels import inputs
 from ...kernels.inputs import NOISE_BLOCK, Noise, NoiseBlock, NoiseRate, Sources
 from ...kernels.inputs.poisson import LEAST_RATE, pair_up, weigh_sources
+from ...model.decays import in_lanes
 from ...model.inputs.poisson import Poisson
 from ...model.inputs.signals import Signal
 from ...model.seeds import Purpose, stream
@@ -57,6 +58,7 @@ def _sources(recipe: Recipe, time: float) -> Sources:
         elif chosen is not None:
             reach[inputs.LISTED] = sum(map(len, members))
             members.append(chosen.astype(np.uint32))
+        reach[inputs.FIRST] = in_lanes(reach[inputs.FIRST], source.decay, recipe.lanes)
         if np.ptp(rates) > 0:
             reach[inputs.ALIASED] = sum(map(len, shares))
             shares.append(np.array(rates / rates.mean()))

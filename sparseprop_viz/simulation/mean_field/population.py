@@ -37,6 +37,8 @@ class Population:
     """With the inputs that it has at one time. A value is one for all neurons, or one for each."""
 
     def __init__(self, recipe: Recipe, time: float) -> None:
+        if recipe.lanes:
+            raise NoTheory("it is for instant pulses, and not for a decay or adaptation")
         self.recipe, self.neuron = recipe, recipe.equation.neuron
         self.drive = self.neuron.drive
         self.noise: Any = 0.0  # σ²

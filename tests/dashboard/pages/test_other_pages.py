@@ -126,4 +126,4 @@ def test_qif_twins_part_and_lif_twins_forget_a_nudge_but_not_a_spike(server, tab
     tab.readout("have forgotten it .* largest exponent 0.0")
     tab.choose("difference", "One spike")
     tab.readout("have parted .* largest exponent 0.0")
-    check_page_tools(tab, "Nudge")
+    check_page_tools(tab, "Coupling j0")

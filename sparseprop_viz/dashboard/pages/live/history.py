@@ -36,7 +36,7 @@ class History:
         self.note_change(recipe, report)
 
     def note_change(self, recipe: Recipe, report: Diagnostics) -> None:
-        self.recipe, self.equation = recipe, recipe.equation
+        self.recipe, self.equation, self.lanes = recipe, recipe.equation, recipe.lanes
         self.histograms = Histograms(recipe.n, self.now)
         self.spectrum = RunningSpectrum(recipe.n, self.now, self.equation.time_scale() / 20)
         self.stimuli.append((self.now, Stimulus(recipe)))

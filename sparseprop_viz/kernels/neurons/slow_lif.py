@@ -1,0 +1,343 @@
+"""LIF neurons with currents that fade: τV′ = −V + drive + ΣI, and I′ = −I/decay.
+
+With x = V − threshold, r = 1/τ and q = 1/decay, a neuron's row (U, excess, J…) stands still between
+pulses, and gives at the offset t
+
+    I = J·exp(−qt),    x = excess + U·exp(−rt) + Σ J·ψ(t),
+
+where ψ solves the equation for J = 1. So a pulse is two additions. Usually ψ = r·exp(−qt)/(r − q).
+Where q is near r that would cancel against U, and ψ is the solution that starts from 0 instead.
+
+A key is only a time before which the neuron cannot fire. When it comes due, `confirm` either finds
+the neuron at threshold, or moves the key on by steps that are sure to pass no crossing.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..candidates import Candidates
+from ..jit import Bytes, Floats, Indices, Table, inline, methods, signed, subroutine, unsigned
+from ..lanes import LANE_SHIFT, MOST_LANES, NEURON_MASK
+from ..log import SpikeLog
+from ..numerics import elementary
+from ..numerics.elementary import just_over, just_under
+from ..numerics.intrinsics import prefetch
+from . import LARGEST_DUE_KEY, value_for
+from .timed import IDLE
+
+U, EXCESS, CURRENTS = range(3)  # Columns of `rows`. U is −∞ while a neuron rests.
+KINDS = 16  # Of τ, whose factors are kept at once. A second set serves another offset.
+# Columns of `factors`, which hold for one τ and offset. The last four repeat for each lane.
+_TAU, _OFFSET, _GROWTH, _SHRINK, _FADE, _PSI, _INTO_U, _INTO_J = range(8)
+_NEAR = 1 / 8  # In units of 1/time_scale. Up to a rebase, such q and r part by at most e².
+_LARGEST_EXPONENT, _FAINT, _BELOW = 600.0, 1e-100, -1e-40
+_ROUNDING, _MOST_STEPS = 2.0**-48, 8
+
+
+@methods
+class SlowLIF(NamedTuple):
+    keys: Floats
+    time_scale: float  # At most the shortest τ, and 16 times the shortest decay.
+    rows: Table
+    decays: Floats  # Of each lane.
+    taus: Floats
+    kinds: Bytes  # Each neuron's row of `factors`, unless they share τ.
+    threshold: Floats
+    reset: Floats
+    adaptation: Floats
+    adaptation_lanes: Floats
+    factors: Table
+    is_linear: bool = True
+
+    def scan(self, first: int, offset: float, found: Candidates) -> int:
+        return found.report_below(self.keys, first, min(found.watch.horizon, LARGEST_DUE_KEY))
+
+    def report_if_due(self, neuron: int, offset: float, found: Candidates) -> None:
+        if self.keys[neuron] < min(found.watch.horizon, LARGEST_DUE_KEY):
+            found.report(neuron, self.keys[neuron])
+
+    def find_dues(self, found: Candidates, first: int, offset: float) -> None:
+        for slot in range(first, found.watch.count):
+            found.dues[slot] = found.keys[slot]
+
+    def receive(
+        self, targets: Indices, weights: Floats, offset: float, excites: bool, found: Candidates
+    ) -> None:
+        horizon, lanes = min(found.watch.horizon, LARGEST_DUE_KEY), len(self.decays)
+        if len(self.taus) == 1 and lanes == 1:
+            _receive_in_one_lane(
+                self,
+                targets,
+                weights,
+                self.factors[_worked_out(self, signed(0), offset, False)],
+                found,
+            )
+            return
+        for j in range(len(targets)):
+            target = signed(targets[j])
+            _receive(
+                self,
+                target,
+                weights[j],
+                self.factors[_worked_out(self, target & NEURON_MASK, offset, False)],
+                horizon,
+                found,
+            )
+
+    def receive_train(
+        self, targets: Indices, weights: Floats, offsets: Floats, found: Candidates
+    ) -> int:
+        horizon = min(found.watch.horizon, LARGEST_DUE_KEY)
+        for j in range(len(targets)):
+            target = signed(targets[j])
+            if _receive(
+                self,
+                target,
+                weights[j],
+                self.factors[_worked_out(self, target & NEURON_MASK, offsets[j], False)],
+                horizon,
+                found,
+            ):
+                return j + 1
+        return len(targets)
+
+    def release(self, neuron: int, offset: float, found: Candidates) -> None:
+        start = value_for(self.reset, neuron) - value_for(self.threshold, neuron)
+        _place(self, neuron, start, self.factors[_worked_out(self, neuron, offset, False)])
+        self.report_if_due(neuron, offset, found)
+
+    def set_drives(self, chosen: Indices, drives: Floats, offset: float, found: Candidates) -> None:
+        for j in range(len(chosen)):
+            neuron = signed(chosen[j])
+            factors = self.factors[_worked_out(self, neuron, offset, False)]
+            x = _state(self, neuron, factors)[0]
+            self.rows[neuron, EXCESS] = drives[j] - value_for(self.threshold, neuron)
+            if x > -math.inf:
+                _place(self, neuron, x, factors)
+                self.report_if_due(neuron, offset, found)
+
+    def rebase(self, offset: float) -> float:
+        for neuron in range(len(self.keys)):
+            factors, row = self.factors[_worked_out(self, neuron, offset, False)], self.rows[neuron]
+            x = _state(self, neuron, factors)[0]
+            for lane in range(len(self.decays)):
+                current = row[CURRENTS + lane] * factors[_FADE + 4 * lane]
+                row[CURRENTS + lane] = current if abs(current) > _FAINT else 0.0
+            key = self.keys[neuron] - offset
+            if x > -math.inf:
+                _place(self, neuron, x, self.factors[_worked_out(self, neuron, 0.0, True)])
+            self.keys[neuron] = key
+        return offset
+
+    def get_voltages(self, chosen: Indices, offset: float, voltages: Floats) -> None:
+        for j in range(len(chosen)):
+            neuron = signed(chosen[j])
+            x = _state(self, neuron, self.factors[_worked_out(self, neuron, offset, True)])[0]
+            threshold = value_for(self.threshold, neuron)
+            voltage = min(threshold + x, just_under(threshold) if x < 0 else math.inf)
+            voltages[j] = value_for(self.reset, neuron) if x == -math.inf else voltage
+
+    def set_voltages(self, first: int, voltages: Floats) -> None:
+        for j in range(len(voltages)):
+            x = voltages[j] - value_for(self.threshold, first + j)
+            _place(self, first + j, x, self.factors[_worked_out(self, first + j, 0.0, True)])
+
+    def confirm(self, log: SpikeLog, offset: float, found: Candidates) -> int:
+        kept = log.fill.sent
+        for slot in range(log.fill.sent, log.fill.count):
+            neuron = log.neurons[slot]
+            if self.rows[neuron, U] > -math.inf:
+                key = _next_key(self, neuron, offset)
+                if key > offset:
+                    self.keys[neuron] = key
+                    self.report_if_due(neuron, offset, found)
+                    continue
+                _fire(self, neuron, offset)
+            log.neurons[slot], log.neurons[kept] = log.neurons[kept], neuron
+            kept += 1
+        return kept
+
+    def current_of(self, neuron: int, offset: float) -> float:
+        return _state(self, neuron, self.factors[_worked_out(self, neuron, offset, True)])[1]
+
+    def drive_of(self, neuron: int) -> float:
+        return self.rows[neuron, EXCESS] + value_for(self.threshold, neuron)
+
+
+def new_factors() -> Table:
+    return np.zeros((2 * KINDS, _FADE + 4 * MOST_LANES))
+
+
+@inline
+def _worked_out(neurons: SlowLIF, neuron: int, offset: float, is_aside: bool) -> int:
+    """The row of `factors` that holds this neuron's."""
+    tau, kind = neurons.taus[0], KINDS * is_aside
+    if len(neurons.taus) > 1:
+        tau, kind = neurons.taus[unsigned(neuron)], kind + neurons.kinds[unsigned(neuron)]
+    factors = neurons.factors[unsigned(kind)]
+    if factors[_OFFSET] != offset or factors[_TAU] != tau:
+        _work_out(neurons, tau, offset, factors)
+    return unsigned(kind)
+
+
+@subroutine
+def _work_out(neurons: SlowLIF, tau: float, offset: float, factors: Floats) -> None:
+    r = 1 / tau
+    growth = elementary.exp(min(r * offset, _LARGEST_EXPONENT))
+    factors[_TAU], factors[_OFFSET], factors[_GROWTH], factors[_SHRINK] = (
+        tau,
+        offset,
+        growth,
+        1 / growth,
+    )
+    for lane in range(len(neurons.decays)):
+        fade = psi = into_j = 0.0
+        into_u = growth
+        if neurons.decays[lane] > 0:
+            q = 1 / neurons.decays[lane]
+            rise = elementary.exp(min(q * offset, _LARGEST_EXPONENT))
+            fade, into_j = 1 / rise, tau * q * rise
+            if abs(r - q) * neurons.time_scale > _NEAR:
+                psi = r * fade / (r - q)
+            else:
+                psi = response(r, q, max(fade, factors[_SHRINK]), offset)
+            into_u = -into_j * psi * growth
+        own = factors[4 * lane :]
+        own[_FADE], own[_PSI], own[_INTO_U], own[_INTO_J] = fade, psi, into_u, into_j
+
+
+@inline
+def response(r: float, q: float, slower: float, time: float) -> float:
+    """The voltage that a unit of current has added by then. `slower` is exp(−min(r, q)·time)."""
+    gap = abs(r - q)
+    return r * slower * (-math.expm1(-gap * time) / gap if gap > 0 else time)
+
+
+@inline
+def _state(neurons: SlowLIF, neuron: int, factors: Floats) -> tuple[float, float, float]:
+    """x, the sum of the currents, and that of the positive ones."""
+    row, total, positive = neurons.rows[unsigned(neuron)], 0.0, 0.0
+    x = (row[EXCESS] * factors[_GROWTH] + row[U]) * factors[_SHRINK]
+    for lane in range(len(neurons.decays)):
+        scaled = row[unsigned(CURRENTS + lane)]
+        current = scaled * factors[unsigned(_FADE + 4 * lane)]
+        x += scaled * factors[unsigned(_PSI + 4 * lane)]
+        total, positive = total + current, positive + max(current, 0.0)
+    return x, total, positive
+
+
+@inline
+def _bound(x: float, top: float, tau: float, offset: float) -> float:
+    """The key of a neuron that does not rest. It can rise no faster than straight towards `top`."""
+    key = offset + tau * x / (x - top) if top > 0 else IDLE
+    return offset if x >= 0 else key
+
+
+@inline
+def _receive(
+    neurons: SlowLIF, target: int, weight: float, factors: Floats, horizon: float, found: Candidates
+) -> bool:
+    """Returns whether it reported. Inhibition leaves a bound true."""
+    neuron, lane = target & NEURON_MASK, target >> LANE_SHIFT
+    row = neurons.rows[unsigned(neuron)]
+    row[U] += weight * factors[unsigned(_INTO_U + 4 * lane)]
+    row[unsigned(CURRENTS + lane)] += weight * factors[unsigned(_INTO_J + 4 * lane)]
+    if weight <= 0 or row[U] == -math.inf:
+        return False
+    x, _, positive = _state(neurons, neuron, factors)
+    key = _bound(x, row[EXCESS] + positive, factors[_TAU], factors[_OFFSET])
+    return _rekey(neurons.keys, neuron, key, horizon, found)
+
+
+@inline
+def _receive_in_one_lane(
+    neurons: SlowLIF, targets: Indices, weights: Floats, factors: Floats, found: Candidates
+) -> None:
+    """The same as `_receive`, with all factors in registers."""
+    tau, offset, growth, shrink = (
+        factors[_TAU],
+        factors[_OFFSET],
+        factors[_GROWTH],
+        factors[_SHRINK],
+    )
+    fade, psi, into_u, into_j = factors[_FADE], factors[_PSI], factors[_INTO_U], factors[_INTO_J]
+    horizon, rows = min(found.watch.horizon, LARGEST_DUE_KEY), neurons.rows
+    for target in targets:
+        prefetch(rows, signed(target) * rows.shape[1])
+    for j in range(len(targets)):
+        neuron, weight = targets[j], weights[j]
+        u, scaled = rows[neuron, U] + weight * into_u, rows[neuron, CURRENTS] + weight * into_j
+        rows[neuron, U], rows[neuron, CURRENTS], excess = u, scaled, rows[neuron, EXCESS]
+        if weight > 0 and u > -math.inf:
+            x = (excess * growth + u) * shrink + scaled * psi
+            key = _bound(x, excess + max(scaled * fade, 0.0), tau, offset)
+            _rekey(neurons.keys, signed(neuron), key, horizon, found)
+
+
+@inline
+def _rekey(keys: Floats, neuron: int, key: float, horizon: float, found: Candidates) -> bool:
+    """A key that was sooner still has its entry."""
+    reports = key < horizon and key < keys[unsigned(neuron)]
+    keys[unsigned(neuron)] = key
+    if reports:
+        found.report(neuron, key)
+    return reports
+
+
+@subroutine
+def _place(neurons: SlowLIF, neuron: int, x: float, factors: Floats) -> None:
+    """One that only approaches the threshold must not reach it by rounding or underflow."""
+    row, growth = neurons.rows[neuron], factors[_GROWTH]
+    x = rest = min(x, _BELOW) if x < 0 else x
+    for lane in range(len(neurons.decays)):
+        rest -= row[CURRENTS + lane] * factors[_PSI + 4 * lane]
+    row[U] = rest * growth - row[EXCESS] * growth
+    placed, _, positive = _state(neurons, neuron, factors)
+    if (placed < 0) != (x < 0):
+        row[U] += math.copysign(
+            _ROUNDING / 8 * (abs(rest) + abs(row[EXCESS])) * growth, -1.0 if x < 0 else 1.0
+        )
+    neurons.keys[neuron] = _bound(x, row[EXCESS] + positive, factors[_TAU], factors[_OFFSET])
+
+
+@inline
+def _fire(neurons: SlowLIF, neuron: int, offset: float) -> None:
+    lane, row = int(value_for(neurons.adaptation_lanes, neuron)), neurons.rows[neuron]
+    into_j = neurons.factors[_worked_out(neurons, neuron, offset, False)][_INTO_J + 4 * lane]
+    row[CURRENTS + lane] -= value_for(neurons.adaptation, neuron) * into_j
+    row[U] = -math.inf
+
+
+@subroutine
+def _next_key(neurons: SlowLIF, neuron: int, offset: float) -> float:
+    """The offset itself if the neuron fires now, and else a later bound.
+
+    From any time on, x″ stays below M = max(x″, 0) + rΣq·max(I, 0). So x stays under a parabola,
+    whose root is a safe step. Near a crossing, those steps converge as Newton's do.
+    """
+    row, time = neurons.rows[neuron], offset
+    for step in range(_MOST_STEPS):
+        factors = neurons.factors[_worked_out(neurons, neuron, time, step > 0)]
+        (x, total, positive), tau = _state(neurons, neuron, factors), factors[_TAU]
+        top, size, fading, fading_positive = row[EXCESS] + positive, abs(row[EXCESS]), 0.0, 0.0
+        if x >= 0 or top <= 0:
+            return time if x >= 0 else IDLE
+        for lane in range(len(neurons.decays)):
+            if neurons.decays[lane] > 0:
+                loss = row[CURRENTS + lane] * factors[_FADE + 4 * lane] / neurons.decays[lane]
+                fading, fading_positive = fading + loss, fading_positive + max(loss, 0.0)
+                size += abs(row[CURRENTS + lane] * factors[_PSI + 4 * lane])
+        slope = (row[EXCESS] - x + total) / tau
+        bend = (max(-slope - fading, 0.0) + fading_positive) / tau
+        root = math.sqrt(slope * slope - 2 * bend * x)
+        safe = -2 * x / (slope + root) if slope > 0 else (root - slope) / bend if bend > 0 else 0.0
+        safe = max(safe, tau * elementary.log(min(1 - x / top, 1e300)))
+        # What is left is lost in the rounding of the time, or of the voltage.
+        if safe <= 2.0**-51 * time or (slope > 0 and -x <= _ROUNDING * size):
+            return time
+        time = max(time + safe, just_over(time))
+        if time > offset + tau:
+            break
+    return time

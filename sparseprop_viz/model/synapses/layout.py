@@ -1,0 +1,48 @@
+"""A circuit's synapses, stored in the order in which they arrive."""
+
+import weakref
+from typing import Any
+
+import numpy as np
+
+from ...checks.component import same
+from ...kernels.wiring import VARIED
+from ...kernels.wiring.rows import lay_out, measure_rows
+from ...kernels.wiring.stored import StoredVolleys, StoredWiring
+from .base import Routes, starts_of
+
+_AT_ONCE = 2**21  # Synapses between two chances for Ctrl-C.
+_latest: list[Any] = [None, []]  # A key, and its arrays for as long as a network uses them.
+
+
+def laid_out(key: Any, routes: Routes, bundles: int, most_volleys: int, kind: Any) -> Routes:
+    """Networks with the same key share the arrays. `kind` is the type of a weight."""
+    known, references = _latest
+    arrays = [each() for each in references]
+    if not same(known, key) or any(each is None for each in arrays):
+        arrays = _arrays(routes.wiring, bundles, most_volleys, kind)
+        _latest[:] = key, list(map(weakref.ref, arrays))
+    volleys = _volleys(routes.wiring, arrays)
+    return Routes(volleys.rows, routes.delay, volleys if routes.delay == VARIED else None)
+
+
+def _volleys(wiring: Any, arrays: list[Any]) -> StoredVolleys:
+    row_starts, targets, weights, *others = arrays
+    rows = StoredWiring(row_starts, targets, row_starts, weights, wiring.excites, wiring.repeats)
+    if weights.dtype == np.float32:
+        rows = rows._replace(singles=weights, weights=np.empty(len(wiring.weights)))
+    return StoredVolleys(rows, *others)
+
+
+def _arrays(wiring: Any, bundles: int, most_volleys: int, kind: Any) -> list[Any]:
+    measure_rows(wiring, lengths := np.empty(n := wiring.group_starts[-1], np.int64))
+    count = int((row_starts := starts_of(lengths))[-1])
+    room = min(most_volleys, count) + 1  # Pages that stay untouched take no memory.
+    arrays = [row_starts, np.empty(count, np.uint32), np.empty(count, kind)]
+    arrays += [np.zeros(n + 1, np.int64), np.zeros(room, np.int64), np.zeros(room)]
+    fill = lay_out.bind(
+        wiring, _volleys(wiring, arrays), np.empty(bundles, np.int64), np.empty(bundles)
+    )
+    for first in range(0, n, step := max(_AT_ONCE // max(lengths.max(), 1), 1)):
+        fill(first, min(first + step, n))
+    return arrays
