@@ -28,6 +28,7 @@ PEERS = {
     "NEST grid": ["on_nest", "iaf_psc_delta"],
     "NEST precise": ["on_nest", "iaf_psc_delta_ps"],
 }
+SLOW_PEERS = {"NEST": ["on_nest", "iaf_psc_exp"]}
 MODELS = {
     "LIF": {},
     "LIF, `ErdosRenyi`": {"variant": "erdos-renyi"},
@@ -82,9 +83,10 @@ class Benchmark:
 
     def measure(self, work: Workload, simulator: str) -> Result:
         """In a process of its own, so that the peak memory is its own."""
-        module, *arguments = PEERS.get(simulator, ["on_ours", simulator, str(self.wall_seconds)])
-        python = self.python if simulator in PEERS else sys.executable
-        if simulator not in PEERS:
+        peers = PEERS | SLOW_PEERS
+        module, *arguments = peers.get(simulator, ["on_ours", simulator, str(self.wall_seconds)])
+        python = self.python if simulator in peers else sys.executable
+        if simulator not in peers:
             compile_for(work, simulator)  # Here, or the peak would be the compiler's.
         command = [python, "-m", f"benchmarks.simulators.{module}", encode(work), *arguments]
         output = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True)

@@ -111,3 +111,25 @@ def small_circuit(**arguments):
         ),
     ]
     return sp.Circuit(groups={"E": 40, "I": 15}, projections=projections, **arguments)
+
+
+def slow_network(seed, engine="auto", noise=False):
+    """LIF neurons with stimuli and adaptation, and decays far from τ, near it and on it."""
+    net, rng = (
+        stimulated_network(3 * seed + 1 + seed // 2 % 2, engine, noise),
+        np.random.default_rng(seed),
+    )
+    tau = float(np.max(net.neuron.tau))
+    decays = rng.choice([0, 0.0004, 0.003, 0.1, tau, tau * (1 + 1e-9), 0.9 * tau], 4, replace=False)
+    net.synapses.decay = rng.choice(decays, len(net.synapses) if seed % 4 else None)
+    if seed % 5 == 0:
+        net.synapses.delay = rng.choice([0, 0.001])
+    if seed % 3 == 0:
+        net.neuron.param.update(
+            adaptation=rng.uniform(-0.1, 1, net.n),
+            adaptation_decay=rng.choice(decays[decays > 0], net.n),
+        )
+    for each in net.inputs if seed % 4 else ():
+        if "decay" in each.param:
+            each.decay = rng.choice(decays)
+    return net

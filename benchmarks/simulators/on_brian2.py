@@ -8,7 +8,7 @@ from typing import Any
 
 import brian2 as b2
 
-from .workload import Brunel, Paper, Result, Workload, answer, peak_bytes
+from .workload import Brunel, Cuba, Paper, Result, Workload, answer, peak_bytes
 
 
 def paper(work: Paper) -> list[Any]:
@@ -51,12 +51,31 @@ def brunel(work: Brunel) -> list[Any]:
     return parts
 
 
+def cuba(work: Cuba) -> list[Any]:
+    equations = f"""
+    dv/dt = ({work.drive} - v + i0 + i1) / ({work.tau} * second) : 1 (unless refractory)
+    di0/dt = -i0 / ({work.decays[0]} * second) : 1
+    di1/dt = -i1 / ({work.decays[1]} * second) : 1
+    """
+    limits = {"threshold": f"v >= {work.threshold}", "reset": f"v = {work.reset}"}
+    cells = b2.NeuronGroup(
+        work.n, equations, **limits, refractory=work.refractory * b2.second, method="exact"
+    )
+    cells.v = f"{work.reset} + {work.threshold - work.reset} * rand()"
+    parts = [cells]
+    for j, group in enumerate([cells[: work.excitatory], cells[work.excitatory :]]):
+        jump = work.weights[j] * work.tau / work.decays[j]
+        parts.append(b2.Synapses(group, cells, on_pre=f"i{j}_post += {jump}"))
+        parts[-1].connect(p=work.p)
+    return parts
+
+
 def measure(work: Workload) -> Result:
     with tempfile.TemporaryDirectory() as folder:
         began, ready = time.time(), Path(folder, "ready")
         b2.set_device("cpp_standalone", build_on_run=False)
-        b2.seed(0)
-        parts = brunel(work) if isinstance(work, Brunel) else paper(work)
+        b2.seed(getattr(work, "seed", 0))
+        parts = {Paper: paper, Brunel: brunel, Cuba: cuba}[type(work)](work)
         monitor = b2.SpikeMonitor(parts[0])
         net = b2.Network(*parts, monitor)
         net.run(b2.defaultclock.dt)  # Fills the spike queues' tables, which is set-up.

@@ -1,11 +1,12 @@
 """A workload on one of NEST's models, with 0.1 ms steps and one thread. NEST counts in ms."""
 
+import math
 import time
 from typing import Any
 
 import nest
 
-from .workload import Brunel, Paper, Result, Workload, answer, peak_bytes
+from .workload import Brunel, Microcircuit, Paper, Result, Workload, answer, peak_bytes
 
 STEP = 0.1
 SIMPLE_GRAPH = {"allow_autapses": False, "allow_multapses": False}
@@ -39,19 +40,44 @@ def brunel(model: str, work: Brunel) -> Any:
     return cells
 
 
+def microcircuit(model: str, work: Microcircuit) -> list[Any]:
+    cell = {"E_L": 0.0, "tau_m": 10.0, "C_m": 10.0, "V_th": -50.0, "V_reset": -65.0, "t_ref": 2.0}
+    groups = []
+    for number, (size, drive, *start) in enumerate(work.groups):
+        groups.append(
+            nest.Create(model, size, cell | {"I_e": drive, "tau_syn_ex": 0.5, "tau_syn_in": 0.5})
+        )
+        groups[-1].V_m = nest.random.normal(*start)
+        nest.CopyModel("static_synapse", f"from_{number}")  # A model holds at most 2²⁷ synapses.
+    for pre, post, total, weight, weight_sd, delay, delay_sd in work.projections:
+        rule = {"rule": "fixed_total_number", "N": total, "allow_autapses": False}
+        delays = nest.random.normal(1e3 * delay, 1e3 * delay_sd)
+        synapse = {
+            "synapse_model": f"from_{pre}",
+            "weight": nest.random.normal(20 * weight, 20 * weight_sd),  # τ over the decay.
+            "delay": nest.math.redraw(delays, min=STEP / 2, max=math.inf),
+        }
+        nest.Connect(groups[pre], groups[post], rule, synapse)
+    return groups
+
+
 def measure(work: Workload, model: str) -> Result:
     began = time.perf_counter()
     nest.set(resolution=STEP, local_num_threads=1)
-    cells = brunel(model, work) if isinstance(work, Brunel) else paper(model, work)
-    recorder = nest.Create("spike_recorder", params={"start": 1e3 * work.settle})
-    nest.Connect(cells, recorder)
+    groups = {Paper: paper, Brunel: brunel, Microcircuit: microcircuit}[type(work)](model, work)
+    groups = groups if isinstance(groups, list) else [groups]
+    recorders = [nest.Create("spike_recorder", params={"start": 1e3 * work.settle}) for _ in groups]
+    for cells, recorder in zip(groups, recorders, strict=True):
+        nest.Connect(cells, recorder)
     with nest.RunManager():
         setup = time.perf_counter() - began
         nest.Run(1e3 * work.settle)
         began = time.perf_counter()
         nest.Run(1e3 * work.seconds)
         run = time.perf_counter() - began
-    return Result(recorder.n_events, work.seconds, run, setup, peak_bytes())
+    counts = [recorder.n_events for recorder in recorders]
+    rates = [count / len(cells) / work.seconds for count, cells in zip(counts, groups, strict=True)]
+    return Result(sum(counts), work.seconds, run, setup, peak_bytes(), group_rates=rates)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import numpy as np
 import sparseprop_viz as sp
 
 from ..floor import Floor
-from .workload import Brunel, Paper, Result, Workload, answer, peak_bytes
+from .workload import Brunel, Cuba, Microcircuit, Paper, Result, Workload, answer, peak_bytes
 
 TURNS = 10  # With the floor, or with other engines, since the speed of a shared machine drifts.
 
@@ -16,6 +16,11 @@ TURNS = 10  # With the floor, or with other engines, since the speed of a shared
 def build(work: Workload, engine: str = "auto") -> sp.Network:
     if isinstance(work, Brunel):
         net = sp.presets.brunel()
+    elif isinstance(work, Cuba):
+        net = sp.gallery.Cuba(seed=work.seed).network()
+    elif isinstance(work, Microcircuit):
+        net = sp.gallery.Microcircuit(scale=work.scale).network()
+        net.threads = work.threads
     else:
         net = sp.presets.paper(n=work.n, model=work.model)
         graph = sp.ErdosRenyi if work.variant == "erdos-renyi" else sp.FixedOutDegree
@@ -36,6 +41,10 @@ def compile_for(work: Workload, engine: str) -> None:
     if isinstance(work, Brunel):
         synapses = sp.FixedInDegree(sizes=[8, 2], k=[2, 1], weights=work.weights)
         small = sp.Network(neuron=sp.LIF(), synapses=synapses)
+    elif isinstance(work, Cuba):
+        small = build(work)
+    elif isinstance(work, Microcircuit):
+        small = build(replace(work, scale=0.05))
     else:
         small = build(replace(work, n=work.k + 1))
     for small.engine in ("auto", engine):
@@ -63,14 +72,19 @@ def measure(work: Workload, engine: str, wall_seconds: str) -> Result:
     net.engine = engine
     net.advance(spikes=1)
     floor = Floor(work.n, work.k) if isinstance(work, Paper) else None
-    turns, ratios = [], []
+    turns, ratios, counts = [], [], np.zeros(len(net.groups))
     for _ in range(TURNS):
-        spikes, _, run = turn = timed(net, work.seconds / TURNS, float(wall_seconds) / TURNS)
-        turns.append(turn)
-        if floor and spikes:
-            ratios.append(run / spikes / floor.seconds_per_spike(10**5))
-    spikes, simulated, run = np.sum(turns, axis=0)
-    return Result(int(spikes), simulated, run, setup, peak, np.median(ratios) if ratios else None)
+        began = time.perf_counter()
+        spikes = net.advance(seconds=work.seconds / TURNS, wall_seconds=float(wall_seconds) / TURNS)
+        turns.append((len(spikes), spikes.duration, run := time.perf_counter() - began))
+        counts += spikes.duration * np.array(
+            list(spikes.group_rates.values()) if net.groups else []
+        )
+        if floor and len(spikes):
+            ratios.append(run / len(spikes) / floor.seconds_per_spike(10**5))
+    count, simulated, run = np.sum(turns, axis=0)
+    floors = np.median(ratios) if ratios else None
+    return Result(int(count), simulated, run, setup, peak, floors, (counts / simulated).tolist())
 
 
 if __name__ == "__main__":

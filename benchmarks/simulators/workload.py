@@ -46,7 +46,40 @@ class Brunel:
     seconds: float = 0.5
 
 
-Workload = Paper | Brunel
+@dataclass(frozen=True)
+class Cuba:
+    """In seconds and millivolts. A weight is the charge of a pulse."""
+
+    n: int = 4000
+    excitatory: int = 3200
+    p: float = 0.02
+    weights: tuple[float, float] = (0.405, -4.5)
+    decays: tuple[float, float] = (0.005, 0.01)
+    tau: float = 0.02
+    drive: float = -49.0
+    threshold: float = -50.0
+    reset: float = -60.0
+    refractory: float = 0.005
+    seed: int = 0
+    settle: float = 0.1
+    seconds: float = 10.0
+
+
+@dataclass(frozen=True)
+class Microcircuit:
+    """`groups` have a size, a drive, and the mean and deviation of the start. `projections` have
+    the numbers of two groups, a total, and the mean and deviation of the weight and the delay."""
+
+    n: int
+    scale: float
+    groups: list[list[float]]
+    projections: list[list[float]]
+    threads: int = 1
+    settle: float = 0.3
+    seconds: float = 1.0
+
+
+Workload = Paper | Brunel | Cuba | Microcircuit
 
 
 @dataclass(frozen=True)
@@ -57,6 +90,7 @@ class Result:
     setup: float
     peak_bytes: int
     floors: float | None = None  # The cost of a spike over the floor, measured in turns with it.
+    group_rates: list[float] | None = None
 
 
 def peak_bytes(who: int = resource.RUSAGE_SELF) -> int:
@@ -67,11 +101,11 @@ def peak_bytes(who: int = resource.RUSAGE_SELF) -> int:
 
 
 def encode(workload: Workload) -> str:
-    return json.dumps([isinstance(workload, Brunel), asdict(workload)])
+    return json.dumps([type(workload).__name__, asdict(workload)])
 
 
 def answer(measure: Callable[..., Result]) -> None:
     """Measure the workload on the command line, and print the result as the last line."""
-    is_brunel, fields = json.loads(sys.argv[1])
-    result = measure((Brunel if is_brunel else Paper)(**fields), *sys.argv[2:])
+    kind, fields = json.loads(sys.argv[1])
+    result = measure(globals()[kind](**fields), *sys.argv[2:])
     print("\n" + json.dumps(asdict(result)))

@@ -100,10 +100,15 @@ def _essence(value: Any) -> Any:
     return value
 
 
+_USUAL = {"decay": 0.0, "adaptation": 0.0, "adaptation_decay": 0.1}
+
+
 def _leaves_no_trace(name: str, value: Any) -> bool:
     """These keep the digests that a network had before it could be given them."""
     if name == "group_names":
         return value in (None, ("E", "I"))
+    if name in _USUAL:
+        return isinstance(value, float) and value == _USUAL[name]
     return name == "threads" or (name in ("to", "groups") and value is None)
 
 

@@ -6,6 +6,7 @@ from support import assert_identical
 
 import sparseprop_viz as sp
 from benchmarks.gallery import effects, here
+from sparseprop_viz.dashboard.hosting.limits import CLASSROOM_LIMITS, Limits
 
 ON_NEST = {  # The mean of 8 seeds from `python -m benchmarks.gallery`, and the room around it.
     "bump: rate after the cue (Hz)": (8.69, 1.4),
@@ -46,9 +47,32 @@ def test_a_step_takes_montbrio_pazo_and_roxins_network_from_one_fixed_point_to_t
     assert low == pytest.approx(8.1134, rel=0.15)  # 2,000 drives lack the Lorentzian's far tail.
 
 
+def test_cuba_fires_at_brian2s_rate():
+    nets = (sp.gallery.Cuba(seed=seed).network() for seed in range(4))
+    assert 5.5 < np.mean([net.advance(seconds=1).rate for net in nets]) < 6.1
+
+
+def test_the_microcircuit_has_its_published_size_and_keeps_its_rates_when_small():
+    full = sp.gallery.Microcircuit().network()
+    assert list(full.groups) == [
+        layer + kind for layer in ("L23", "L4", "L5", "L6") for kind in "EI"
+    ]
+    assert (full.n, round(sum(each.total for each in full.synapses.projections), -6)) == (
+        77_169,
+        299e6,
+    )
+    Limits(**CLASSROOM_LIMITS).check(small := sp.gallery.Microcircuit(scale=0.1).network())
+    rates = small.advance(seconds=1.2).select(start=0.2).group_rates
+    assert list(rates.values()) == pytest.approx(
+        [0.903, 2.965, 4.414, 5.876, 7.569, 8.633, 1.105, 7.829], rel=0.25
+    )
+
+
 @pytest.mark.parametrize("name", sp.gallery.__all__)
 def test_each_is_a_short_file_that_runs_on_its_own_and_names_its_controls(name):
     experiment, scope = getattr(sp.gallery, name)(), {"__name__": "copied"}
+    if name == "Microcircuit":
+        experiment.scale = 0.05
     exec(code := experiment.as_python(), scope)
     assert len(code.splitlines()) < 80
     assert_identical(scope["net"].advance(spikes=20), experiment.network().advance(spikes=20))

@@ -16,7 +16,7 @@ from support import (
 import sparseprop_viz as sp
 
 SECONDS = 0.08
-MODELS = ["lif", "lif-differing", "lif-weak", "qif", "qif-excitable", "eif", "own-f"]
+MODELS = ["lif", "lif-differing", "lif-weak", "qif", "qif-excitable", "eif", "own-f", "lif-slow"]
 
 
 def cubic(v):
@@ -62,6 +62,9 @@ class Problem:
         synapses = sp.Edges(
             n=self.n, pre=self.pre, post=self.post, weight=values["weight"], delay=self.delay
         )
+        if self.model == "lif-slow":
+            neuron.param.update(adaptation=np.linspace(0, 0.5, self.n), adaptation_decay=0.03)
+            synapses.decay, inputs[0].decay = np.resize([0, 0.002, 0.01], len(self.pre)), 0.002
         inputs[1:1] = self.noise
         return sp.Network(
             neuron=neuron, synapses=synapses, inputs=inputs, v0=values["v0"], **self.options
@@ -86,7 +89,10 @@ def check_all_gradients(problem):
         def spikes_at(step, name=name, values=values, direction=direction):
             return problem.network(**{name: values + step * direction}).advance(seconds=SECONDS)
 
-        wanted = central_difference(spikes_at, d_times, 1e-9 if name == "input_times" else 1e-7)
+        step = 1e-9 if name == "input_times" else 1e-7
+        wanted = central_difference(spikes_at, d_times, step)
+        if abs(wanted) < 1e-5:  # The spikes have moved by little more than their rounding.
+            wanted = central_difference(spikes_at, d_times, 100 * step)
         assert wanted != 0
         assert gradient @ direction == pytest.approx(wanted, rel=1e-5, abs=0), name
 
@@ -117,7 +123,7 @@ def test_neurons_that_rest_without_a_closed_form_have_gradients(model):
 
 
 @pytest.mark.parametrize("options", [{"engine": e} for e in ENGINES] + [{"ptc": "chebyshev"}])
-@pytest.mark.parametrize("model", ["lif", "qif"])
+@pytest.mark.parametrize("model", ["lif", "qif", "lif-slow"])
 def test_every_engine_and_ptc_gives_the_gradient(model, options):
     check_all_gradients(Problem(model, 7, **options))
 

@@ -238,3 +238,23 @@ def test_a_change_deep_within_a_network_is_checked_against_all_of_it():
     circuit.groups |= {"I": 8}
     circuit.projections[0].out_degree = 8
     assert (net.n, circuit.projections[0].delay.high) == (18, 0.002)
+
+
+@pytest.mark.parametrize("are_drawn", [False, True])
+def test_a_stored_circuit_has_the_same_synapses_and_spikes(are_drawn):
+    circuits = [small_circuit(stored=stored) for stored in (False, True)]
+    for each in (own for circuit in circuits for own in circuit.projections if are_drawn):
+        each.weight = sp.Normal(mean=-0.05, sd=0.01)
+    tables = [each.to_edges().to_frame() for each in circuits]
+    first, second = (
+        t.sort_values(["pre", "post", "delay_s", "weight"]).to_numpy(float) for t in tables
+    )
+    np.testing.assert_allclose(second, first, rtol=1e-7 * are_drawn)
+    nets = [sp.Network(neuron=sp.LIF(drive=0.3), synapses=each) for each in circuits]
+    spikes = [net.advance(seconds=0.05) for net in nets]
+    circuits[1].stored = False
+    spikes = [
+        sp.Spikes.concatenate([own, net.advance(seconds=0.05)])
+        for own, net in zip(spikes, nets, strict=True)
+    ]
+    assert_close(spikes[1], spikes[0].times, spikes[0].neurons, 1e-7 if are_drawn else 1e-12)

@@ -15,6 +15,7 @@ NEURONS = [
     sp.LIF(reset=[-1, -2, -3], drive=-0.1),
     sp.LIF(drive=[0.1, -0.2, 0.3]),
     sp.LIF(tau=[0.001, 0.01, 0.1]),
+    sp.LIF(adaptation=1),
     sp.QIF(),
     sp.QIF(drive=-1),
     sp.EIF(),

@@ -4,14 +4,15 @@ from ...experiments import gallery
 from ..hosting.site import SITE
 from .live.controls import ExperimentPage
 
-_GALLERY = ["Bump", "Decision", "SynfireChain", "BrunelHakim", "MontbrioPazoRoxin"]
+_GALLERY = ["Bump", "Decision", "SynfireChain", "BrunelHakim", "MontbrioPazoRoxin", "Cuba"]
 
 
 class GalleryPage(ExperimentPage):
     route, title = "gallery", "Gallery"
 
     def __init__(self) -> None:
-        super().__init__({name: getattr(gallery, name)() for name in _GALLERY})
+        menu = {name: getattr(gallery, name)() for name in _GALLERY}
+        super().__init__(menu | {"Microcircuit": gallery.Microcircuit(scale=0.1)})
 
 
 class ServedPage(ExperimentPage):

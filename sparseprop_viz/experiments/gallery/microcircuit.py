@@ -36,22 +36,23 @@ class Microcircuit(sp.Experiment):
 
     live_settings = {"pace": 0.1, "window": 0.4}
 
-    scale = param.Number(1.0, bounds=(0.05, 1), doc="Of the neurons, and of each one's synapses.")
+    scale = param.Number(1.0, bounds=(0.05, 1), doc="The share of the 77,169 neurons.")
     stimulus = param.Number(0.0, bounds=(-5, 10), doc="A current into L4E.")
     seed = param.Integer(
         0, bounds=(0, None), softbounds=(0, 20), doc="Decides the graph and the start."
     )
 
     def network(self) -> sp.Network:
-        sizes, root = np.rint(SIZES * self.scale).astype(int), np.sqrt(self.scale)
-        projections = []
+        sizes, projections = np.rint(SIZES * self.scale).astype(int), []
+        kept = max(self.scale, 0.3)  # Of each neuron's synapses. With fewer, the firing dies out.
+        root = np.sqrt(kept)
         for to, pre in np.argwhere(CHANCES):
             mean, late = WEIGHTS[to, pre] / root, 0.00075 if pre % 2 else 0.0015
             weight, delay = (
                 sp.Normal(mean=mean, sd=abs(mean) / 10),
                 sp.Normal(mean=late, sd=late / 2),
             )
-            total = round(SOURCES[to, pre] * self.scale * sizes[to])
+            total = round(SOURCES[to, pre] * kept * sizes[to])
             own = {"pre": GROUPS[pre], "post": GROUPS[to], "total": total}
             projections += [sp.Projection(weight=weight, delay=delay, decay=0.0005, **own)]
         drives = DRIVES - 65 + (1 - root) * 0.01 * (SOURCES * WEIGHTS) @ RATES

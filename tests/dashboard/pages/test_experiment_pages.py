@@ -99,6 +99,12 @@ def test_one_neuron_fires_at_the_rate_on_its_curve_under_any_stimulus(server, ta
         tab.column("noisy fi", "input")[2:], inputs, tab.column("theory fi", "rate")
     )
     assert tab.column("noisy fi", "rate")[2:] == pytest.approx(predicted, rel=0.15, abs=3)
+    tab.choose("stimulus", "Pulses")
+    tab.type("decay", 0.005)
+    tab.until(lambda: "slow currents" in tab.get("about", "text"))
+    tab.choose("stimulus", "Step")
+    tab.type("adaptation", 2)
+    tab.until(lambda: 5 < tab.column("fi marks", "rate")[-1] < rate / 3)
     assert tab.page.locator(".note-alert").is_hidden()
 
 
@@ -109,7 +115,9 @@ def test_the_gallery_runs_each_experiment_and_replays_it(server, tab):
     assert tab.box("spikes").input_value() == "90"
     check_page_tools(tab, "Spread (ms)")
     for title in tab.page.locator(".field-experiment option").all_inner_texts():
-        experiment = getattr(sp.gallery, title.replace(" ", ""))()
+        experiment = getattr(sp.gallery, title.replace(" ", ""))(
+            **{"scale": 0.1} if title == "Microcircuit" else {}
+        )
         tab.choose("experiment", title)
         size = f" {experiment.network().n:,} neurons"
         tab.until(lambda size=size: tab.get("spikes.title", "text").endswith(size))
