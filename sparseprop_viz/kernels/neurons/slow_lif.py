@@ -66,8 +66,8 @@ class SlowLIF(NamedTuple):
         self, targets: Indices, weights: Floats, offset: float, excites: bool, found: Candidates
     ) -> None:
         horizon, lanes = min(found.watch.horizon, LARGEST_DUE_KEY), len(self.decays)
-        if len(self.taus) == 1 and lanes == 1:
-            _receive_in_one_lane(
+        if len(self.taus) == 1 and lanes <= 2:
+            _receive_in_two_lanes(
                 self,
                 targets,
                 weights,
@@ -230,9 +230,15 @@ def _state(neurons: SlowLIF, neuron: int, factors: Floats) -> tuple[float, float
 
 @inline
 def _bound(x: float, top: float, tau: float, offset: float) -> float:
-    """The key of a neuron that does not rest. It can rise no faster than straight towards `top`."""
-    key = offset + tau * x / (x - top) if top > 0 else IDLE
+    """The key of a neuron that does not rest, and whose input stays below `top`."""
+    key = offset + tau * _least_rise(x, top) if top > 0 else IDLE
     return offset if x >= 0 else key
+
+
+@inline
+def _least_rise(x: float, top: float) -> float:
+    """A little less than ln(1 − x/top)."""
+    return x / (0.5 * x - top)
 
 
 @inline
@@ -252,28 +258,35 @@ def _receive(
 
 
 @inline
-def _receive_in_one_lane(
+def _receive_in_two_lanes(
     neurons: SlowLIF, targets: Indices, weights: Floats, factors: Floats, found: Candidates
 ) -> None:
-    """The same as `_receive`, with all factors in registers."""
+    """The same as `_receive`, with the factors in registers. Those of an unused lane are 0."""
     tau, offset, growth, shrink = (
         factors[_TAU],
         factors[_OFFSET],
         factors[_GROWTH],
         factors[_SHRINK],
     )
-    fade, psi, into_u, into_j = factors[_FADE], factors[_PSI], factors[_INTO_U], factors[_INTO_J]
+    fades, psis = (factors[_FADE], factors[_FADE + 4]), (factors[_PSI], factors[_PSI + 4])
     horizon, rows = min(found.watch.horizon, LARGEST_DUE_KEY), neurons.rows
     for target in targets:
-        prefetch(rows, signed(target) * rows.shape[1])
+        prefetch(rows, (target & NEURON_MASK) * rows.shape[1])
     for j in range(len(targets)):
-        neuron, weight = targets[j], weights[j]
-        u, scaled = rows[neuron, U] + weight * into_u, rows[neuron, CURRENTS] + weight * into_j
-        rows[neuron, U], rows[neuron, CURRENTS], excess = u, scaled, rows[neuron, EXCESS]
-        if weight > 0 and u > -math.inf:
-            x = (excess * growth + u) * shrink + scaled * psi
-            key = _bound(x, excess + max(scaled * fade, 0.0), tau, offset)
-            _rekey(neurons.keys, signed(neuron), key, horizon, found)
+        neuron, lane = unsigned(targets[j] & NEURON_MASK), targets[j] >> LANE_SHIFT
+        u = rows[neuron, U] = rows[neuron, U] + weights[j] * factors[unsigned(_INTO_U + 4 * lane)]
+        rows[neuron, unsigned(CURRENTS + lane)] += (
+            weights[j] * factors[unsigned(_INTO_J + 4 * lane)]
+        )
+        if weights[j] > 0 and u > -math.inf:
+            excess, first, second = (
+                rows[neuron, EXCESS],
+                rows[neuron, CURRENTS],
+                rows[neuron, CURRENTS + 1],
+            )
+            x = (excess * growth + u) * shrink + first * psis[0] + second * psis[1]
+            top = excess + (max(first * fades[0], 0.0) + max(second * fades[1], 0.0))
+            _rekey(neurons.keys, signed(neuron), _bound(x, top, tau, offset), horizon, found)
 
 
 @inline
@@ -333,11 +346,11 @@ def _next_key(neurons: SlowLIF, neuron: int, offset: float) -> float:
         bend = (max(-slope - fading, 0.0) + fading_positive) / tau
         root = math.sqrt(slope * slope - 2 * bend * x)
         safe = -2 * x / (slope + root) if slope > 0 else (root - slope) / bend if bend > 0 else 0.0
-        safe = max(safe, tau * elementary.log(min(1 - x / top, 1e300)))
+        safe = max(safe, tau * _least_rise(x, top))
         # What is left is lost in the rounding of the time, or of the voltage.
         if safe <= 2.0**-51 * time or (slope > 0 and -x <= _ROUNDING * size):
             return time
         time = max(time + safe, just_over(time))
-        if time > offset + tau:
+        if time > offset + tau / 16:  # Further ahead, a pulse is likely to come first.
             break
     return time
