@@ -43,7 +43,7 @@ def _cells(neuron: Neuron, ptc: Any, count: int, weights: list[float]) -> Any:
     equation_of(neuron).require_firing("for a phase")
     recipe = Recipe.of(net)
     tables = recipe.ptc and tables_for(neuron, recipe.ptc)
-    cells = tables.kernel(neuron, count, recipe.few_weights()) if tables else recipe.neurons(())
+    cells = tables.kernel(neuron, count, recipe.few_weights()) if tables else recipe.neurons()
     set_voltages(cells, 0, np.full(count, equation_of(neuron).limits()[0]))
     return cells
 

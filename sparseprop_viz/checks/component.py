@@ -106,7 +106,7 @@ class Component(param.Parameterized):
         type(self).__init__(self, **state)
 
     def __repr__(self) -> str:
-        shown = (f"{name}={_brief(value)}" for name, value in values_of(self).items())
+        shown = (f"{name}={_brief(value)}" for name, value in telling_values(self).items())
         return f"{type(self).__name__}({', '.join(shown)})"
 
     __str__ = __repr__
@@ -121,6 +121,15 @@ def declared_parameters(cls: Any) -> dict[str, Any]:
 def values_of(component: Component) -> dict[str, Any]:
     names = type(component).param.objects(instance=False)
     return {name: getattr(component, name) for name in names if name != "name"}
+
+
+def telling_values(component: Component) -> dict[str, Any]:
+    declared = declared_parameters(type(component))
+    return {
+        name: value
+        for name, value in values_of(component).items()
+        if not (getattr(declared[name], "quiet", False) and same(value, declared[name].default))
+    }
 
 
 def replaced(component: AnyComponent, /, **changes: Any) -> AnyComponent:

@@ -34,6 +34,7 @@ class Quantity(Setting):
     """A number with a unit. With `each`, also an array with one number for each neuron or edge.
 
     Values for neurons may be given `by_group`. With `or_instance`, an object may stand in.
+    A `quiet` one goes unmentioned while it has its default.
 
     It is no `param.Number`, which Panel shows as a slider that rounds and that takes no array.
     """
@@ -44,6 +45,7 @@ class Quantity(Setting):
         "each",
         "optional",
         "or_instance",
+        "quiet",
         "softbounds",
         "step",
         "unit",
@@ -58,13 +60,14 @@ class Quantity(Setting):
         by_group: bool = True,
         optional: bool = False,
         or_instance: type | None = None,
+        quiet: bool = False,
         bounds: tuple[float, float] = (-LARGEST_VOLTAGE, LARGEST_VOLTAGE),
         softbounds: tuple[float, float] | None = None,
         **params: Any,
     ) -> None:
         super().__init__(default, **params)
         self.unit, self.each, self.by_group = unit, each, each and by_group
-        self.optional, self.or_instance = optional, or_instance
+        self.optional, self.or_instance, self.quiet = optional, or_instance, quiet
         self.bounds, self.softbounds, self.step = bounds, softbounds, None
 
     def clean(self, value: Any) -> Any:

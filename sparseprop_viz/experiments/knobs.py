@@ -149,6 +149,8 @@ class _Finder:
         part = functools.reduce(lambda whole, step: members_of(whole)[step], path, self._net)
         for name, value in values_of(part).items():
             declared = declared_parameters(type(part))[name]
+            if name == "decay" and not self._equation.takes_decays:
+                continue
             if isinstance(value, Component) and isinstance(declared, Quantity):
                 yield from self.within((*path, name), f"{prefix}{name}_", about, declared)
             elif isinstance(declared, Quantity | Count) or name in _LABELS:

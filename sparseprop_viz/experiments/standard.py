@@ -168,6 +168,7 @@ class Standard(Experiment):
             table.get(getattr(self, key)) for key, tables in _MAKERS.items() for table in tables
         )
         unused = _OF_MAKERS.difference(*map(arguments_of, filter(None, chosen)))
+        unused |= set() if self.model == "lif" or self.decay else {"decay"}
         return [name for name in settings_of(self) if name not in unused]
 
     def as_python(self) -> str:

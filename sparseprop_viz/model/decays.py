@@ -18,6 +18,7 @@ def decay_parameter(**params: Any) -> Quantity:
         unit="s",
         bounds=(0, 1e6),
         softbounds=(0, 0.02),
+        quiet=True,
         label="Decay",
         doc="The time constant of the current that a pulse starts in a LIF neuron. The weight "
         "stays the same charge, and 0 gives it all at once.",

@@ -204,8 +204,8 @@ class Recipe:
         tables = self.tables.size_in_bytes() if self.tables else 0
         return self.n * per_neuron + self.graph.size_in_bytes() + tables
 
-    def neurons(self, lanes: Lanes) -> Neurons:
-        """With its own lanes, and perhaps further ones."""
+    def neurons(self, lanes: Lanes = ()) -> Neurons:
+        """`lanes` are its own, and perhaps further ones."""
         if lanes:
             return self.equation.kernel(self.n, self.needs._replace(lanes=lanes))
         if self.tables is None:

@@ -21,7 +21,7 @@ from .recording import blank_page, filled_part, model_of, paths_from, start_of_p
 from .states import voltages_at
 
 _ENTRIES = 2**17
-_SPREAD = 20.0  # Between two factorisations, lengths part by about e to this power.
+_SPREAD = 16.0  # Between two factorisations, lengths part by about e to this power.
 _MANY = 100
 _LOST = 1e-13  # A length that has shrunk by more is only rounding.
 
@@ -38,6 +38,8 @@ class Tangents:
         self._simulation, self._model = simulation, model_of(recipe, state.currents)
         self._weights = recipe.graph.weight_layout(state.wiring, state.delay)
         self._tau, self._span = equation.time_scale(), equation.span()
+        may_stand = recipe.varying or np.any(equation.neuron.drive <= equation.rheobase())
+        self._least_speed = (0.05 if may_stand else 1e-9) * self._span
         self._longest_delay = recipe.graph.longest_delay() * (1 + 1e-9)
         self._shortest = self._step = float(np.min(equation.neuron.tau))
         events, self._erased = min(max(2**20 // count, 256), 2**14), 0
@@ -142,7 +144,7 @@ class Tangents:
         if self._model.slopes.is_affine():
             units = np.full(len(latest), self._span)
         else:
-            units = np.abs(np.nan_to_num(latest[:, gradients.SPEED])) + 0.05 * self._span
+            units = np.abs(np.nan_to_num(latest[:, gradients.SPEED])) + self._least_speed
         if self._paths.layout.is_driven:  # There, a resting neuron holds a δt.
             units[state.neurons.keys == RESTING] = self._tau
         return units[:, None]

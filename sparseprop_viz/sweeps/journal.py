@@ -14,7 +14,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..checks.component import Component, replaced, values_of
+from ..checks.component import Component, replaced, telling_values
 from ..checks.groups import ByGroup
 from ..checks.warning import warn
 from ..model.neurons.integrate_and_fire import IntegrateAndFire, OwnEquation
@@ -87,7 +87,7 @@ def _essence(value: Any) -> Any:
     """What stays the same from one process to the next."""
     if isinstance(value, Component):
         own = {"f": _samples(value)} if isinstance(value, IntegrateAndFire) else {}
-        given = {k: v for k, v in values_of(value).items() if not _leaves_no_trace(k, v)}
+        given = {k: v for k, v in telling_values(value).items() if not _leaves_no_trace(k, v)}
         return type(value).__name__, _essence(given | own)
     if isinstance(value, np.ndarray):
         return value.shape, hashlib.sha256(np.ascontiguousarray(value).data).hexdigest()
@@ -100,15 +100,10 @@ def _essence(value: Any) -> Any:
     return value
 
 
-_USUAL = {"decay": 0.0, "adaptation": 0.0, "adaptation_decay": 0.1}
-
-
 def _leaves_no_trace(name: str, value: Any) -> bool:
     """These keep the digests that a network had before it could be given them."""
     if name == "group_names":
         return value in (None, ("E", "I"))
-    if name in _USUAL:
-        return isinstance(value, float) and value == _USUAL[name]
     return name == "threads" or (name in ("to", "groups") and value is None)
 
 

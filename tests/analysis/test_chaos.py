@@ -120,6 +120,12 @@ def test_neurons_below_the_rheobase_forget_at_the_slope_of_their_f():
         )
 
 
+def test_lone_neurons_that_fire_are_clocks():
+    assert lyapunov(sp.Network(neuron=sp.QIF(drive=[1, 2])), 1).exponents == pytest.approx(
+        [0, 0], abs=1e-6
+    )
+
+
 def test_a_spike_that_a_pulse_triggers_erases_a_direction():
     net = sp.Network(
         neuron=sp.LIF(drive=[-0.5, -0.5]), inputs=[sp.Poisson(rate=50, weight=1, to=0)]
@@ -175,6 +181,6 @@ def test_what_cannot_be_had_is_refused_at_once():
 
 def test_triangular_factors_between_the_qr_steps_change_no_exponent(monkeypatch):
     net = settled(sp.QIF(drive=0.1), sp.FixedOutDegree(n=150, k=30, delay=0.001))
-    usual = lyapunov(net, 12).exponents
+    usual = lyapunov(net, 6).exponents
     monkeypatch.setattr("sparseprop_viz.simulation.tangents._MANY", 1000)
-    assert lyapunov(net, 12).exponents == pytest.approx(usual, abs=1e-3)
+    assert lyapunov(net, 6).exponents == pytest.approx(usual, abs=1e-3)

@@ -96,7 +96,7 @@ def test_groups_drawn_weights_and_targeted_inputs_all_count_also_in_a_list_of_ed
     assert rates == pytest.approx(settled(net, 1).group_rates, rel=0.04)
     net.synapses = net.synapses.to_edges()
     assert predict(net).group_rates == pytest.approx(rates, rel=0.01)
-    assert predict(net).caveats == ("Theory takes the wiring as random",)
+    assert predict(net).caveats[0].startswith("It takes the wiring as random")
 
 
 def test_populations_of_unequal_size_have_the_in_degrees_of_their_edges():

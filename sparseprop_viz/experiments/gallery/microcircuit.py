@@ -56,7 +56,6 @@ class Microcircuit(sp.Experiment):
             own = {"pre": GROUPS[pre], "post": GROUPS[to], "total": total}
             projections += [sp.Projection(weight=weight, delay=delay, decay=0.0005, **own)]
         drives = DRIVES - 65 + (1 - root) * 0.01 * (SOURCES * WEIGHTS) @ RATES
-        drives[2] += self.stimulus
         starts = np.random.default_rng(self.seed).normal(
             *np.repeat([STARTS, START_SPREADS], sizes, 1)
         )
@@ -66,5 +65,6 @@ class Microcircuit(sp.Experiment):
             synapses=sp.Circuit(
                 groups=groups, projections=projections, seed=self.seed, stored=True
             ),
+            inputs=[sp.Current(value=self.stimulus, to="L4E")],
             v0=starts,
         )

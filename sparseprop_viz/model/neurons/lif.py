@@ -31,6 +31,7 @@ class LIF(Neuron):
         0.0,
         each=True,
         softbounds=(0, 5),
+        quiet=True,
         label="Adaptation",
         doc="Each spike sends its own neuron a slow pulse of minus this weight.",
     )
@@ -40,6 +41,7 @@ class LIF(Neuron):
         unit="s",
         bounds=(SHORTEST_DECAY, 1e6),
         softbounds=(0.01, 0.5),
+        quiet=True,
         label="Adaptation decay",
         doc="The time constant with which that pulse's current fades.",
     )

@@ -31,7 +31,7 @@ def all_plots(figures: Figures, on_tap: Callable[[Any], None]) -> Any:
         stimulus(figures, 74),
         voltages(figures, 134),
     )
-    top = columns((380, stacked(*over_time)), (195, histograms(figures, 161)))
+    top = columns((380, [*stacked(*over_time), theory(figures)]), (195, histograms(figures, 167)))
     return pn.Column(
         *heading(figures),
         theory(figures),
@@ -52,10 +52,9 @@ def heading(figures: Figures) -> list[Any]:
 
 
 def theory(figures: Figures) -> Any:
-    text = figures.text(
+    return figures.text(
         "theory", markup=True, styles=_SMALL | {"min-height": "18px"}, margin=(0, 8)
     )
-    return pn.panel(text, margin=0, sizing_mode="stretch_width")
 
 
 def stacked(*plots: Any) -> list[Any]:
