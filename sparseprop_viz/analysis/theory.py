@@ -176,7 +176,7 @@ def _caveats(population: Population, theory: Any, solutions: Any, time: float) -
     reasons = {
         f"There are {stable} stable solutions, and the past decides between them": stable > 1,
         "No solution is stable, so the rates will not stay there": not stable,
-        "It takes the wiring as random, and misses what any structure does": not recipe.graph.is_random(),
+        "It takes the wiring as random, and misses any structure": not recipe.graph.is_random(),
         "Neurons share many of their sources, which theory leaves out": dense
         and theory.method != METHOD,
         "The pulses are large, and Siegert's formula is for small ones": large,

@@ -16,6 +16,7 @@ from urllib.parse import urlsplit
 
 import segno
 from panel.io.server import get_server
+from threadpoolctl import threadpool_limits
 from tornado.ioloop import PeriodicCallback
 from tornado.websocket import WebSocketClosedError
 
@@ -150,6 +151,9 @@ def _run_until_signal(server: Any) -> None:
         signal.signal(number, stop)
     gc.set_threshold(20_000)  # Building a page and compiling both make objects that live on.
     share_one_pool()
+    # The viewers share the cores. Idle threads of numpy's and SciPy's BLAS would spin on them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    threadpool_limits(1)
     server.start()
     PeriodicCallback(_tidy_up, 2000).start()
     server.io_loop.start()

@@ -13,11 +13,16 @@ _MOST_LEVELS, _MOST_STEPS = 6, 400
 
 
 class Forecast:
-    def __init__(self, recipe: Recipe, since: float) -> None:
+    recipe: Recipe
+    known: dict[tuple[float, ...], Prediction | str]  # By the levels of the signals.
+
+    def __init__(self, recipe: Recipe, since: float, earlier: "Forecast | None") -> None:
+        """A replay takes over what has been solved."""
         steps, signals = step_times(recipe), steps_of(recipe)
         self._starts = np.append(since, steps[steps > since][:_MOST_STEPS])
         self._outcomes: list[Prediction | str] = []
-        known: dict[tuple[float, ...], Prediction | str] = {}
+        known = earlier.known if earlier and not recipe.changes_since(earlier.recipe) else {}
+        self.recipe, self.known = recipe, known
         for start in self._starts:
             levels = tuple(level_at(each, start) for each in signals)
             if len(self._outcomes) == _MOST_STEPS or (

@@ -19,7 +19,9 @@ MOST_GROUPS = 16
 
 
 class History:
-    def __init__(self, recipe: Recipe, report: Diagnostics, window: float) -> None:
+    def __init__(
+        self, recipe: Recipe, report: Diagnostics, window: float, earlier: "History | None"
+    ) -> None:
         self.since = self.now = report["time"]
         self.window, self.log, groups = window, EngineLog(report), recipe.roster.groups
         self.groups = groups if 1 < len(groups) <= MOST_GROUPS else {}
@@ -33,14 +35,16 @@ class History:
         self._earlier = np.empty(
             (0, 1 + TRACED)
         )  # Times and voltages, from before the last choice.
-        self.note_change(recipe, report)
+        self.note_change(recipe, report, earlier.forecasts[-1][1] if earlier else None)
 
-    def note_change(self, recipe: Recipe, report: Diagnostics) -> None:
+    def note_change(
+        self, recipe: Recipe, report: Diagnostics, solved: Forecast | None = None
+    ) -> None:
         self.recipe, self.equation, self.lanes = recipe, recipe.equation, recipe.lanes
         self.histograms = Histograms(recipe.n, self.now)
         self.spectrum = RunningSpectrum(recipe.n, self.now, self.equation.time_scale() / 20)
         self.stimuli.append((self.now, Stimulus(recipe)))
-        self.forecasts.append((self.now, Forecast(recipe, self.now)))
+        self.forecasts.append((self.now, Forecast(recipe, self.now, solved)))
         while len(self.forecasts) > 1 and self.forecasts[1][0] < self.now - self.window:
             self.forecasts.popleft()
         if self.log.latest["engine"] != report["engine"]:

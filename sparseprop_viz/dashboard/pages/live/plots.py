@@ -32,14 +32,7 @@ def all_plots(figures: Figures, on_tap: Callable[[Any], None]) -> Any:
         voltages(figures, 134),
     )
     top = columns((380, [*stacked(*over_time), theory(figures)]), (195, histograms(figures, 167)))
-    return pn.Column(
-        *heading(figures),
-        theory(figures),
-        top,
-        engine(figures),
-        sizing_mode="stretch_width",
-        margin=0,
-    )
+    return pn.Column(*heading(figures), top, engine(figures), sizing_mode="stretch_width", margin=0)
 
 
 def heading(figures: Figures) -> list[Any]:

@@ -150,7 +150,8 @@ class LiveScene:
         restarted = simulation.state.probe.sampling is not self._run
         restarted = restarted or simulation.time != self._history.now
         if restarted or new_view or recipe.roster.groups != earlier.roster.groups:
-            self._history = History(recipe, self._report(simulation), self._view.seconds)
+            report, before = self._report(simulation), vars(self).get("_history")
+            self._history = History(recipe, report, self._view.seconds, before)
             self._trace(net)
         elif recipe.changes_since(earlier):
             self._history.note_change(recipe, self._report(simulation))

@@ -42,7 +42,9 @@ def draw_theory(frame: Frame, history: History, end: float) -> None:
         said = f"Theory (dashed) expects {rates} Hz, by the {prediction.method} formula"
         frame.set("theory", text=". ".join([said, *doubts[:2]]) + ".")
         seconds = histograms.stop - histograms.start
-        if len(stable) == 1 and seconds > 1e-9 and forecast.at(histograms.start) is prediction:
+        # The histogram takes longer to solve, so the first frames after a change go without it.
+        has_begun = seconds > history.window / 10
+        if len(stable) == 1 and has_begun and forecast.at(histograms.start) is prediction:
             shares = prediction.histogram(edges=edges, seconds=seconds)
     frame.table(
         "theory histogram",
