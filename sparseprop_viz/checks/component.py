@@ -120,7 +120,12 @@ def declared_parameters(cls: Any) -> dict[str, Any]:
 
 def values_of(component: Component) -> dict[str, Any]:
     names = type(component).param.objects(instance=False)
-    return {name: getattr(component, name) for name in names if name != "name"}
+    own = component._param__private.values  # Every call into a network reads them all.
+    return {
+        name: own[name] if name in own else getattr(component, name)
+        for name in names
+        if name != "name"
+    }
 
 
 def telling_values(component: Component) -> dict[str, Any]:

@@ -24,7 +24,7 @@ def settle(state: State) -> bool:
         if not state.engine.take_due(state.neurons, state.clock.offset, state.log):
             return False
         if state.has_bounds and state.log.fill.count > state.log.fill.sent:
-            _confirm(state)
+            state.bounded.confirm(state.log, state.clock.offset, state.engine)
         if state.tape.fill.is_on and not _tape_has_room(state):
             return False
         if _is_lone_spike(state):
@@ -42,27 +42,12 @@ def settle(state: State) -> bool:
 
 
 @subroutine
-def _confirm(state: State) -> None:
-    """Keep only those that really are at threshold."""
-    log, engine = state.log, state.engine
-    end = state.bounded.confirm(log, state.clock.offset, engine.candidates)
-    for slot in range(end, log.fill.count if engine.follows_keys else end):
-        engine.key_changed(state.neurons.keys, log.neurons[slot])
-    log.fill.count = end
-
-
-@inline
-def _notes_releases(state: State) -> bool:
-    return len(state.currents.drives) > 0 or state.has_bounds
-
-
-@subroutine
 def _tape_has_room(state: State) -> bool:
     wave, first = state.log.fill.count - state.log.fill.sent, state.schedule.cursor.next
     listed = 0
     while state.schedule.times[first + listed] <= end_of_instant(state.clock)[0]:
         listed += 1
-    releases = wave + state.resting.fill.count if _notes_releases(state) else 0
+    releases = wave + state.resting.fill.count if state.input_varies else 0
     senders = wave * state.bundles + state.in_flight.fill.count
     return reserve(state.tape, wave + releases, senders, listed)
 
@@ -208,9 +193,7 @@ def _note_neuron(state: State, kind: int, neuron: int) -> None:
     drives = state.currents.drives
     drive = value_for(drives, neuron) if len(drives) else math.nan
     if state.has_bounds:
-        drive = state.bounded.drive_of(neuron) + state.bounded.current_of(
-            neuron, state.clock.offset
-        )
+        drive = state.bounded.input_of(neuron, state.clock.offset)
     note_neuron(state.tape, state.clock.now, kind, neuron, drive)
 
 
@@ -235,7 +218,7 @@ def _apply(state: State, targets: Indices, weights: Floats, excites: bool) -> No
 def _release(state: State, neuron: int) -> None:
     neurons, engine = state.neurons, state.engine
     neurons.release(neuron, state.clock.offset, engine.candidates)
-    if state.tape.fill.is_on and _notes_releases(state):
+    if state.tape.fill.is_on and state.input_varies:
         _note_neuron(state, Kind.RELEASE.value, neuron)
     if engine.follows_keys:
         engine.key_changed(neurons.keys, neuron)

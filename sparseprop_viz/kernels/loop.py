@@ -133,7 +133,6 @@ def _sample_voltages(state: State) -> None:
         origin = (clock.origin, clock.origin_rest)
         offset = max(between(origin, (probe.next_time(), 0.0)), clock.offset)
         state.neurons.get_voltages(probe.chosen, offset, probe.voltages[sampling.taken % ring])
-        for j in range(len(probe.chosen)):
-            current = state.bounded.current_of(probe.chosen[j], offset) if state.has_bounds else 0.0
-            probe.currents[sampling.taken % ring, j] = current
+        if state.has_bounds:
+            state.bounded.get_currents(probe.chosen, offset, probe.currents[sampling.taken % ring])
         sampling.taken += 1

@@ -1,16 +1,27 @@
 """Everything that the event loop reads and changes, and how its clock moves."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from .clock import TIE, Clock, Instant, plus
 from .engines import Engine
 from .inputs import Currents, Noise, Schedule
-from .jit import Floats, Indices, Record, Table, inline, kernel, methods, signed, subroutine
+from .jit import (
+    Floats,
+    Indices,
+    Record,
+    Table,
+    inline,
+    interface,
+    kernel,
+    methods,
+    signed,
+    subroutine,
+)
 from .log import SpikeLog
-from .neurons import Bounded, Neurons
+from .neurons import Neurons
 from .tape import TapePage
 from .waiting import Fill, WaitingList
 from .wiring import VARIED, Volleys, Wiring
@@ -79,6 +90,22 @@ class Probe(NamedTuple):
         return self.next_time() * (1 + TIE)
 
 
+@interface
+class Bounded(Protocol):
+    """Of neurons with currents, whose keys are only times before which they cannot fire."""
+
+    def confirm(self, log: SpikeLog, offset: float, engine: Engine) -> None:
+        """Take those out of the wave that do not fire yet, and give them later keys.
+
+        To confirm a neuron twice does no harm.
+        """
+
+    def get_currents(self, chosen: Indices, offset: float, currents: Floats) -> None: ...
+
+    def input_of(self, neuron: int, offset: float) -> float:
+        """The drive and all currents."""
+
+
 class State(NamedTuple):
     clock: Clock
     neurons: Neurons
@@ -95,6 +122,7 @@ class State(NamedTuple):
     schedule: Schedule
     noise: Noise
     currents: Currents
+    input_varies: bool  # By currents of either kind.
     inbox: Inbox
     log: SpikeLog
     probe: Probe

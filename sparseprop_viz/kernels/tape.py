@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Floats, Indices, IntegerTable, Record, inline, subroutine, unsigned
-from .lanes import neuron_of
+from .jit import Floats, Indices, IntegerTable, Record, inline, subroutine
 from .neurons import RESTING, Neurons
 from .numerics.intrinsics import float_to_bits
 
@@ -127,7 +126,7 @@ def note_pulses(
         neurons.get_voltages(targets, offset, voltages)
     for j in range(len(targets)):
         noted[j], pulses[j] = targets[j], weights[j]
-        rests = keys[unsigned(neuron_of(targets[j], len(keys)))] == RESTING
+        rests = targets[j] < len(keys) and keys[targets[j]] == RESTING  # Lanes need no note of it.
         voltages[j] = math.nan if rests else 0.0 if skips else voltages[j]
     _end_event(page, time, kind, source, len(targets))
 

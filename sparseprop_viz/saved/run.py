@@ -247,7 +247,7 @@ def _probe(saved: dict[str, Any], n: int) -> Probe:
     sampling, keep = Sampling.create(**saved["sampling"]), saved["keep"]
     if not (keep > 0 and sampling.interval > 0 and sampling.taken >= 0):
         raise ValueError("its traces are impossible")
-    (voltages, currents), taken = np.empty((2, keep, len(chosen))), min(int(sampling.taken), keep)
+    (voltages, currents), taken = np.zeros((2, keep, len(chosen))), min(int(sampling.taken), keep)
     currents[:taken] = expect(saved["currents"], float, (taken, len(chosen)))
     voltages[:taken] = expect(saved["voltages"], float, (taken, len(chosen)))
     return Probe(chosen.astype(np.uint32), voltages, currents, sampling)

@@ -92,6 +92,8 @@ def with_voltages(recipe: Recipe, state: State, time: float, given: Any) -> Stat
     fields = _neuron_fields(recipe, time, voltages, state.neurons, counters, lanes, currents)
     if lanes != lanes_in(state):
         fields["schedule"] = in_other_lanes(state.schedule, lanes_in(state), lanes)
+    if state.has_bounds and not lanes:  # They have faded, and no kernel will write over them.
+        state.probe.currents[:] = 0
     return state._replace(clock=clock, **fields)
 
 
@@ -120,6 +122,7 @@ def _neuron_fields(
         "has_bounds": bool(lanes),
         "bounded": neurons if lanes else None,
         "currents": currents,
+        "input_varies": bool(lanes) or len(currents.drives) > 0,
         "engine": ENGINES[recipe.engine].start(neurons, counters),
         "refractory": column(recipe.equation.neuron.refractory),
         "inbox": Inbox.empty(0 if neurons.is_linear else recipe.n),

@@ -30,7 +30,7 @@ def new_probe(neurons: Any, interval: float, keep: int, roster: Roster, time: fl
     sampling = Sampling.create(start=time, interval=number("interval", interval, 1e-12, 1e6, "s"))
     keep = whole_number("keep", keep, 1, 10**9)
     require_memory(32 * keep * len(chosen), f"Keeping {keep:,} samples of {len(chosen):,} neurons")
-    voltages, currents = np.empty((2, keep, len(chosen)))
+    voltages, currents = np.zeros((2, keep, len(chosen)))
     return (
         Probe(chosen.astype(np.uint32), voltages, currents, sampling)
         if len(chosen)

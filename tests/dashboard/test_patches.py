@@ -30,6 +30,8 @@ def test_param_still_keeps_an_objects_own_parameters_where_we_put_ours():
 
     plain = Plain()
     assert plain.param.x is plain._param__private.params["x"]
+    plain.x = 0.5
+    assert plain._param__private.values["x"] == 0.5
 
 
 def test_a_negative_number_with_an_exponent_is_no_flag():

@@ -13,7 +13,6 @@ from typing import Protocol
 
 from ..candidates import Candidates
 from ..jit import Floats, Indices, inline, interface, kernel
-from ..log import SpikeLog
 
 RESTING = math.inf
 LARGEST_DUE_KEY = 1e299
@@ -80,21 +79,6 @@ class Driven(Protocol):
 
     def set_drives(self, chosen: Indices, drives: Floats, offset: float, found: Candidates) -> None:
         """Keep their voltages, and report."""
-
-
-@interface
-class Bounded(Protocol):
-    """Of neurons with currents, whose keys are only times before which they cannot fire."""
-
-    def confirm(self, log: SpikeLog, offset: float, found: Candidates) -> int:
-        """Sort the wave so that those who fire come first, and return where they end.
-
-        The others get later keys, and report. To confirm a neuron twice does no harm.
-        """
-
-    def current_of(self, neuron: int, offset: float) -> float: ...
-
-    def drive_of(self, neuron: int) -> float: ...
 
 
 @inline

@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..candidates import Candidates
+from ..engines import Engine
 from ..jit import Bytes, Floats, Indices, Table, inline, methods, signed, subroutine, unsigned
 from ..lanes import LANE_SHIFT, MOST_LANES, NEURON_MASK
 from ..log import SpikeLog
@@ -144,26 +145,29 @@ class SlowLIF(NamedTuple):
             x = voltages[j] - value_for(self.threshold, first + j)
             _place(self, first + j, x, self.factors[_worked_out(self, first + j, 0.0, True)])
 
-    def confirm(self, log: SpikeLog, offset: float, found: Candidates) -> int:
+    def confirm(self, log: SpikeLog, offset: float, engine: Engine) -> None:
         kept = log.fill.sent
-        for slot in range(log.fill.sent, log.fill.count):
-            neuron = log.neurons[slot]
+        for neuron in log.neurons[kept : log.fill.count]:
             if self.rows[neuron, U] > -math.inf:
                 key = _next_key(self, neuron, offset)
                 if key > offset:
                     self.keys[neuron] = key
-                    self.report_if_due(neuron, offset, found)
+                    self.report_if_due(neuron, offset, engine.candidates)
+                    if engine.follows_keys:
+                        engine.key_changed(self.keys, neuron)
                     continue
                 _fire(self, neuron, offset)
-            log.neurons[slot], log.neurons[kept] = log.neurons[kept], neuron
+            log.neurons[kept] = neuron
             kept += 1
-        return kept
+        log.fill.count = kept
 
-    def current_of(self, neuron: int, offset: float) -> float:
-        return _state(self, neuron, self.factors[_worked_out(self, neuron, offset, True)])[1]
+    def get_currents(self, chosen: Indices, offset: float, currents: Floats) -> None:
+        for j in range(len(chosen)):
+            currents[j] = _current(self, signed(chosen[j]), offset)
 
-    def drive_of(self, neuron: int) -> float:
-        return self.rows[neuron, EXCESS] + value_for(self.threshold, neuron)
+    def input_of(self, neuron: int, offset: float) -> float:
+        drive = self.rows[neuron, EXCESS] + value_for(self.threshold, neuron)
+        return drive + _current(self, neuron, offset)
 
 
 def new_factors() -> Table:
@@ -226,6 +230,11 @@ def _state(neurons: SlowLIF, neuron: int, factors: Floats) -> tuple[float, float
         x += scaled * factors[unsigned(_PSI + 4 * lane)]
         total, positive = total + current, positive + max(current, 0.0)
     return x, total, positive
+
+
+@inline
+def _current(neurons: SlowLIF, neuron: int, offset: float) -> float:
+    return _state(neurons, neuron, neurons.factors[_worked_out(neurons, neuron, offset, True)])[1]
 
 
 @inline
