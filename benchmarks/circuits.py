@@ -54,6 +54,12 @@ def eif(spread: float) -> Work:
     return running(net, 0.02, settle=0.3)
 
 
+def microcircuit(stored: bool) -> Work:
+    net = sp.gallery.Microcircuit(scale=0.3).network()
+    net.synapses.stored = stored
+    return running(net, 0.05)
+
+
 def contests() -> Iterator[tuple[str, str, Work, Work]]:
     drawn, preset = sp.Uniform(low=0.001, high=0.002), running(sp.presets.brunel(), 0.05)
     for rule, stored in (("`in_degree`", True), ("`p`", False)):
@@ -73,6 +79,7 @@ def contests() -> Iterator[tuple[str, str, Work, Work]]:
             noisy(model),
             noisy(sp.LIF),
         )
+    yield "the microcircuit at 0.3, not `stored`", "stored", microcircuit(False), microcircuit(True)
     yield "10⁵ EIF neurons, each with its own drive", "one drive", eif(1e-4), eif(0)
 
 

@@ -19,7 +19,7 @@ from ...model.neurons.base import equation_of
 from ...network import Network
 from ...plots import colours
 from ..streaming.frame import Frame
-from ..widgets.figures import Ceiling, Figures, columns, style_legend
+from ..widgets.figures import DASHED, Ceiling, Figures, columns, style_legend
 from .live import plots
 from .live.controls import ExperimentPage
 
@@ -62,8 +62,14 @@ class NeuronPage(ExperimentPage):
             legend_label="with noise",
         )
         source = figures.source("theory fi", "input", "rate", export="predicted f–I curve")
-        dashed = {"color": colours.THEORY, "line_width": 2, "line_dash": [6, 3]}
-        curve.line("input", "rate", source=source, legend_label="theory with noise (LIF)", **dashed)
+        curve.line(
+            "input",
+            "rate",
+            source=source,
+            legend_label="theory with noise (LIF)",
+            color=colours.THEORY,
+            **DASHED,
+        )
         source = figures.source("fi marks", "input", "rate")
         curve.scatter(
             "input",

@@ -25,6 +25,7 @@ _AXIS = {
     "major_tick_out": 4,
     "minor_tick_line_color": None,
 }
+DASHED: dict[str, Any] = {"line_dash": [6, 3], "line_width": 2}
 _PHONE_HEIGHT = 270  # What is left between the headline and the controls.
 _LOW_ON_PHONES = f"@media (max-width: 700px) {{ :host {{ max-height: {_PHONE_HEIGHT}px }} }}"
 
@@ -63,6 +64,21 @@ class Figures:
         self.named(f"{name}.colours", colour.transform)
         source = self.source(name, *LINE_COLUMNS, export=export)
         plot.segment(*LINE_COLUMNS[:4], source=source, line_color=colour, **style)
+
+    def twins(self, plot: Any, first: str, second: str, colour: str) -> None:
+        """Two rasters, as dots and as rings of this colour around them."""
+        rings = self.source("twin", "time", "neuron", export=second)
+        plot.scatter(
+            "time",
+            "neuron",
+            source=rings,
+            size=7,
+            fill_color=None,
+            line_color=colour,
+            line_width=1.5,
+        )
+        dots = self.source("raster", "time", "neuron", export=first)
+        plot.scatter("time", "neuron", source=dots, size=3, color=colours.SPIKES, line_color=None)
 
     def readout(self) -> Any:
         styles = {"font-size": "14px", "font-weight": "600", "min-height": "20px"}

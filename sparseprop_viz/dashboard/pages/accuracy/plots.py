@@ -83,18 +83,7 @@ def _curve_plots(figures: Figures) -> list[Any]:
 def _twin_plots(figures: Figures) -> list[Any]:
     spikes = figures.figure("spikes", "Twins", "simulated time (s)", "neuron", 215)
     spikes.y_range.update(start=-15, end=NEURONS + 15)
-    source = figures.source("twin", "time", "neuron", export="numerical twin")
-    spikes.scatter(
-        "time",
-        "neuron",
-        source=source,
-        size=7,
-        fill_color=None,
-        line_color=colours.NUMERICAL,
-        line_width=1.5,
-    )
-    source = figures.source("raster", "time", "neuron", export="reference twin")
-    spikes.scatter("time", "neuron", source=source, size=3, color=colours.EXACT, line_color=None)
+    figures.twins(spikes, "reference twin", "numerical twin", colours.NUMERICAL)
 
     source = figures.source("errors", "time", "time_error", "index_error", export="errors")
     drift = figures.figure(

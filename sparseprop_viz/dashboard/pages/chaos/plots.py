@@ -5,7 +5,7 @@ from typing import Any
 import panel as pn
 
 from ....plots import colours
-from ...widgets.figures import Figures, columns, style_legend
+from ...widgets.figures import DASHED, Figures, columns, style_legend
 
 _TIME = "time since the disturbance (s)"
 FLOOR = 1e-17
@@ -28,25 +28,20 @@ def chaos_plots(figures: Figures) -> Any:
         "time", "distance", source=source, color=colours.INK, line_width=2, legend_label="measured"
     )
     source = figures.source("slope", "time", "distance", export="predicted distance")
-    dashed = {"color": colours.THEORY, "line_width": 2, "line_dash": [6, 3]}
-    apart.line("time", "distance", source=source, legend_label="by the exponent", **dashed)
+    apart.line(
+        "time",
+        "distance",
+        source=source,
+        legend_label="by the exponent",
+        color=colours.THEORY,
+        **DASHED,
+    )
     style_legend(apart, "bottom_left")
 
     spikes = figures.figure(
         "spikes", "Spikes of the twins: dots and rings", _TIME, "neuron", 330, time
     )
-    source = figures.source("twin", "time", "neuron", export="disturbed twin")
-    spikes.scatter(
-        "time",
-        "neuron",
-        source=source,
-        size=7,
-        fill_color=None,
-        line_color=colours.SKY,
-        line_width=1.5,
-    )
-    source = figures.source("raster", "time", "neuron", export="first twin")
-    spikes.scatter("time", "neuron", source=source, size=3, color=colours.SPIKES, line_color=None)
+    figures.twins(spikes, "first twin", "disturbed twin", colours.SKY)
 
     spectrum = figures.figure(
         "exponents", "Lyapunov spectrum", "number of the exponent", "exponent (1/s)", 330

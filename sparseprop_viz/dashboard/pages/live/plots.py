@@ -9,13 +9,12 @@ from bokeh.models import FixedTicker, NumeralTickFormatter, Span
 from bokeh.transform import linear_cmap
 
 from ....plots import colours
-from ...widgets.figures import Figures, columns, plain_numbers, short_counts, style_legend
+from ...widgets.figures import DASHED, Figures, columns, plain_numbers, short_counts, style_legend
 
 TRACE_COLOURS = (colours.CHOSEN, colours.GREEN, colours.SKY)
 OVER_TIME = ("spikes", "rate", "stimulus", "voltage")
 _TIME = "simulated time (s)"
 _SMALL = {"font-size": "13px", "color": "#444"}
-_DASHED: dict[str, Any] = {"line_dash": [6, 3], "line_width": 2}
 _EXPLAINED = (
     "<b>The offset</b> is the time that has passed without any neuron being touched, until a "
     "rebase folds it into them all. <b>A heap</b> keeps the neuron that fires next on top, at the "
@@ -83,7 +82,7 @@ def rate(figures: Figures, height: int = 170) -> Any:
     source = figures.source("rate", "time", "rate", export="population rate")
     figures.named("rate.line", plot.line("time", "rate", source=source, color=colours.SPIKES))
     figures.lines(plot, "group rates", export="rate of each group")
-    figures.lines(plot, "theory rates", export="predicted rates", **_DASHED)
+    figures.lines(plot, "theory rates", export="predicted rates", **DASHED)
     return plot
 
 
@@ -123,7 +122,7 @@ def histograms(figures: Figures, height: int = 220) -> list[Any]:
         )
         plot.yaxis.formatter = NumeralTickFormatter(format="0%")
     source = figures.source("theory histogram", "rate", "share", export="predicted histogram")
-    rates.line("rate", "share", source=source, color=colours.THEORY, **_DASHED)
+    rates.line("rate", "share", source=source, color=colours.THEORY, **DASHED)
     spectrum = figures.figure(
         "spectrum", "Spectrum of the rate", "frequency (Hz)", "Hz²/Hz", height, y_axis_type="log"
     )
