@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks.component import Component, declared_parameters, members_of, values_of
+from ..checks.component import Component, declared_parameters, members_of, telling_values, values_of
 from ..checks.groups import ByGroup, ranges_of
 from ..checks.parameters import Count, Numbers, Quantity, like
 from ..model.synapses.circuit import Projection
@@ -92,7 +92,7 @@ class Knob:
     path: Path
     lens: Whole
     setting: Any
-    is_main: bool
+    rank: int  # Strengths come first, and what the network does not use comes last.
 
     def owner(self, net: Network) -> Any:
         return functools.reduce(lambda part, step: members_of(part)[step], self.path[:-1], net)
@@ -128,7 +128,7 @@ def knobs_of(net: Network) -> dict[str, Knob]:
         knobs["graph_seed"].setting.label = "Seed of the graph"
     for name in ("engine", "seed"):
         setting = like(declared_parameters(Network)[name], getattr(net, name))
-        knobs[name] = Knob((name,), Whole(), setting, is_main=False)
+        knobs[name] = Knob((name,), Whole(), setting, rank=1)
     return knobs
 
 
@@ -161,10 +161,13 @@ class _Finder:
                 is_strength = name in _STRENGTHS or (
                     of and of.name in _STRENGTHS and name in ("mean", "high")
                 )
+                is_unused = name not in telling_values(part)
                 for suffix, note, lens in self._lenses(path, name, value):
                     text = ", ".join(filter(None, [label, note, about]))
                     setting = self._setting(declared, of, name, lens.read(value), text)
-                    knob = Knob((*path, name), lens, setting, bool(is_strength))
+                    knob = Knob(
+                        (*path, name), lens, setting, 2 if is_unused else int(not is_strength)
+                    )
                     yield f"{prefix}{name}{suffix}", knob
 
     def _lenses(self, path: Path, name: str, value: Any) -> Iterator[tuple[str, str, Whole]]:

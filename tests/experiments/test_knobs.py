@@ -55,3 +55,13 @@ def test_the_python_code_of_a_saved_network_loads_and_changes_it(tmp_path):
     exec(given.as_python(), scope := {})
     assert dict(scope["net"].neuron.drive) == {"E": 0.1, "I": 0.4}
     np.testing.assert_array_equal(scope["net"].inputs[0].weight, 0.1)
+
+
+def test_decays_and_adaptation_come_last_unless_they_are_in_use():
+    def last(net):
+        return {name for name, knob in experiment_of(net).knobs.items() if knob.rank == 2}
+
+    assert last(net := sp.presets.paper(n=200)) == {"adaptation", "adaptation_decay", "decay"}
+    net.synapses.decay = 0.005
+    assert last(net) == {"adaptation", "adaptation_decay"}
+    assert last(sp.presets.paper(n=200, model="qif")) == set()

@@ -106,7 +106,7 @@ class ExperimentPage(Page):
     def rows_for(self, experiment: Experiment) -> Sequence[Any]:
         names = list(settings_of(experiment))
         if isinstance(experiment, Given):
-            names.sort(key=lambda name: not experiment.knobs[name].is_main)
+            names.sort(key=lambda name: experiment.knobs[name].rank)
         return [
             *[self.menu_name] * (len(self.menu) > 1),
             *names[:_MOST_ROWS],
