@@ -61,7 +61,8 @@ def test_decays_and_adaptation_come_last_unless_they_are_in_use():
     def last(net):
         return {name for name, knob in experiment_of(net).knobs.items() if knob.rank == 2}
 
-    assert last(net := sp.presets.paper(n=200)) == {"adaptation", "adaptation_decay", "decay"}
+    net = sp.presets.paper(n=200)
+    assert last(net) == {"adaptation", "adaptation_decay", "decay"}
     net.synapses.decay = 0.005
     assert last(net) == {"adaptation", "adaptation_decay"}
     assert last(sp.presets.paper(n=200, model="qif")) == set()

@@ -215,3 +215,26 @@ def test_what_decays_cannot_do_is_refused_clearly():
         sp.phase_transition(neuron=sp.LIF(adaptation=1), weight=1, phases=[0])
     with pytest.warns(UserWarning, match="decays are left out"):
         sp.Edges(n=2, pre=[0], post=[1], weight=1, decay=0.01).to_frame()
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_wave_that_outgrows_every_buffer_adapts_each_neuron_once(engine):
+    neuron = sp.LIF(drive=1, adaptation=1, refractory=0.001)
+    one, many = (
+        sp.Network(neuron=neuron, synapses=sp.Unconnected(n=n), v0=-1, engine=engine).advance(
+            seconds=0.04
+        )
+        for n in (1, 9000)
+    )
+    assert_close(many, np.repeat(one.times, 9000), np.tile(np.arange(9000), len(one)), 1e-15)
+
+
+@pytest.mark.parametrize(
+    "experiment", [sp.gallery.Cuba(), sp.gallery.Microcircuit(scale=0.05)], ids=["cuba", "cortex"]
+)
+def test_the_heap_and_the_horizon_agree_on_thousands_of_neurons(experiment):
+    nets = experiment.network(), experiment.network()
+    nets[0].engine = "heap"
+    first, second = (net.advance(seconds=0.1) for net in nets)
+    assert len(first) > 1000
+    assert_close(second, first.times, first.neurons, 1e-10)
