@@ -158,9 +158,9 @@ def restore_run(
 
 
 def _lanes(saved: Any, recipe: Recipe) -> Lanes:
-    lanes, own = tuple(map(float, saved)), recipe.lanes or (0.0,)
+    lanes = tuple(map(float, saved))
     if (lanes or recipe.lanes) and not (
-        lanes[: len(own)] == own
+        recipe.fits(lanes)
         and len(lanes) <= MOST_LANES
         and recipe.equation.takes_decays
         and all(decay == 0 or SHORTEST_DECAY <= decay <= 1e6 for decay in lanes)

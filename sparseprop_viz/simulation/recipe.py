@@ -131,6 +131,11 @@ class Recipe:
         every = distinct_decays(np.hstack([own, self.equation.decays(), *given]))
         return (*own, *(decay for decay in every if decay not in own)) if any(every) else ()
 
+    def fits(self, lanes: Lanes) -> bool:
+        """Whether a state's lanes begin with its own, so that its pulses can go into them."""
+        own = self.lanes or (0.0,)
+        return (lanes or (0.0,))[: len(own)] == own
+
     @cached_property
     def own_values(self) -> dict[str, Any]:
         """The neuron's parameters, with values by group given to each neuron."""

@@ -57,8 +57,7 @@ def changed_state(recipe: Recipe, state: State, time: float, changes: set[str]) 
         # The new rows fall into other volleys, so pulses on their way go on one by one.
         schedule = with_strays(state.schedule, _pulses_in_flight(state))
         state = state._replace(schedule=schedule, in_flight=WaitingList.empty())
-    lanes, own = lanes_in(state), recipe.lanes or (0.0,)
-    if (lanes or recipe.lanes) and lanes[: len(own)] != own:
+    if not recipe.fits(lanes_in(state)):
         changes = changes | {"neurons", "pulses", "poisson"}
     if "neurons" in changes:
         state = with_voltages(recipe, state, time, None)

@@ -25,8 +25,8 @@ from ..log import SpikeLog
 from ..numerics import elementary
 from ..numerics.elementary import just_over, just_under
 from ..numerics.intrinsics import prefetch
-from . import LARGEST_DUE_KEY, value_for
-from .timed import IDLE
+from . import value_for
+from .timed import IDLE, report_bound
 
 U, EXCESS, CURRENTS = range(3)  # Columns of `rows`. U is −∞ while a neuron rests.
 KINDS = 16  # Of τ, whose factors are kept at once. A second set serves another offset.
@@ -53,10 +53,10 @@ class SlowLIF(NamedTuple):
     is_linear: bool = True
 
     def scan(self, first: int, offset: float, found: Candidates) -> int:
-        return found.report_below(self.keys, first, min(found.watch.horizon, LARGEST_DUE_KEY))
+        return found.report_below(self.keys, first, report_bound(found))
 
     def report_if_due(self, neuron: int, offset: float, found: Candidates) -> None:
-        if self.keys[neuron] < min(found.watch.horizon, LARGEST_DUE_KEY):
+        if self.keys[neuron] < report_bound(found):
             found.report(neuron, self.keys[neuron])
 
     def find_dues(self, found: Candidates, first: int, offset: float) -> None:
@@ -66,7 +66,7 @@ class SlowLIF(NamedTuple):
     def receive(
         self, targets: Indices, weights: Floats, offset: float, excites: bool, found: Candidates
     ) -> None:
-        horizon, lanes = min(found.watch.horizon, LARGEST_DUE_KEY), len(self.decays)
+        horizon, lanes = report_bound(found), len(self.decays)
         if len(self.taus) == 1 and lanes <= 2:
             _receive_in_two_lanes(
                 self,
@@ -90,7 +90,7 @@ class SlowLIF(NamedTuple):
     def receive_train(
         self, targets: Indices, weights: Floats, offsets: Floats, found: Candidates
     ) -> int:
-        horizon = min(found.watch.horizon, LARGEST_DUE_KEY)
+        horizon = report_bound(found)
         for j in range(len(targets)):
             target = signed(targets[j])
             if _receive(
@@ -278,7 +278,7 @@ def _receive_in_two_lanes(
         factors[_SHRINK],
     )
     fades, psis = (factors[_FADE], factors[_FADE + 4]), (factors[_PSI], factors[_PSI + 4])
-    horizon, rows = min(found.watch.horizon, LARGEST_DUE_KEY), neurons.rows
+    horizon, rows = report_bound(found), neurons.rows
     for target in targets:
         prefetch(rows, (target & NEURON_MASK) * rows.shape[1])
     for j in range(len(targets)):

@@ -63,10 +63,10 @@ class TimedNeurons(NamedTuple):
     is_linear: bool = False
 
     def scan(self, first: int, offset: float, found: Candidates) -> int:
-        return found.report_below(self.keys, first, _bound(found))
+        return found.report_below(self.keys, first, report_bound(found))
 
     def report_if_due(self, neuron: int, offset: float, found: Candidates) -> None:
-        if self.keys[neuron] < _bound(found):
+        if self.keys[neuron] < report_bound(found):
             found.report(neuron, self.keys[neuron])
 
     def find_dues(self, found: Candidates, first: int, offset: float) -> None:
@@ -85,7 +85,7 @@ class TimedNeurons(NamedTuple):
                 last = first + CHUNK
                 _receive_chunk(self, targets[first:last], weights[first:last], offset)
         if excites:
-            found.report_among(self.keys, targets, _bound(found))
+            found.report_among(self.keys, targets, report_bound(found))
 
     def receive_train(
         self, targets: Indices, weights: Floats, offsets: Floats, found: Candidates
@@ -98,7 +98,7 @@ class TimedNeurons(NamedTuple):
                 key, (tau, shape) = self.keys[target], _traits(self, target)
                 after = self.flow.transition(shape, _remaining(key, tau, offset), weight)
                 self.keys[target] = moved_key(key, offset + tau * after, weight)
-            if self.keys[target] < _bound(found):
+            if self.keys[target] < report_bound(found):
                 found.report(target, self.keys[target])
                 return j + 1
         return len(targets)
@@ -152,7 +152,7 @@ def _traits(neurons: TimedNeurons, neuron: int) -> tuple[float, float]:
 
 
 @inline
-def _bound(found: Candidates) -> float:
+def report_bound(found: Candidates) -> float:
     """The key below which a neuron reports."""
     return min(found.watch.horizon, LARGEST_DUE_KEY)
 

@@ -3,7 +3,6 @@
 import html
 import math
 from collections import defaultdict
-from itertools import pairwise
 
 import numpy as np
 
@@ -124,14 +123,8 @@ def _draw_spectrum(frame: Frame, history: History) -> None:
 
 
 def _draw_stimulus(frame: Frame, history: History, end: float) -> None:
-    """It reaches past the end, since it is not drawn at every frame."""
-    start, periods = end - history.window, [*history.stimuli, (end + history.window, None)]
-    lines = [
-        line
-        for (since, stimulus), (until, _) in pairwise(periods)
-        if stimulus and until > max(start, since)
-        for line in stimulus.lines(max(start, since), until)
-    ]
+    periods = history.periods(history.stimuli, end)
+    lines = [line for since, until, stimulus in periods for line in stimulus.lines(since, until)]
     frame.lines("stimulus", lines)
     values = np.hstack([line[2] for line in lines])
     low, high = np.nanmin(values), np.nanmax(values)
@@ -175,7 +168,7 @@ def _draw_readout(frame: Frame, history: History, is_running: bool) -> None:
     equation = history.equation
     reset, threshold = (_number(limit) for limit in equation.limits())
     about = [
-        f"τ dV/dt = {equation.formula} + input{' + slow currents' * bool(history.lanes)}. "
+        f"τ dV/dt = {equation.formula} + input{' + slow currents' * bool(history.recipe.lanes)}. "
         f"At V = {threshold}, a spike (drawn as a stroke) resets V to {reset}."
     ]
     for (name, colour), own in zip(

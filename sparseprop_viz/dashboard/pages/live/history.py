@@ -1,6 +1,9 @@
 """What a live view remembers of its run, in a size that does not grow."""
 
 from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,6 +19,7 @@ from .stimulus import Stimulus
 
 TRACE_SAMPLES, TRACED = 600, 3
 MOST_GROUPS = 16
+Note = TypeVar("Note")
 
 
 class History:
@@ -40,7 +44,7 @@ class History:
     def note_change(
         self, recipe: Recipe, report: Diagnostics, solved: Forecast | None = None
     ) -> None:
-        self.recipe, self.equation, self.lanes = recipe, recipe.equation, recipe.lanes
+        self.recipe, self.equation = recipe, recipe.equation
         self.histograms = Histograms(recipe.n, self.now)
         self.spectrum = RunningSpectrum(recipe.n, self.now, self.equation.time_scale() / 20)
         self.stimuli.append((self.now, Stimulus(recipe)))
@@ -49,6 +53,15 @@ class History:
             self.forecasts.popleft()
         if self.log.latest["engine"] != report["engine"]:
             self.log = EngineLog(report)
+
+    def periods(
+        self, notes: Iterable[tuple[float, Note]], end: float
+    ) -> Iterator[tuple[float, float, Note]]:
+        """When each holds in the window. The last reaches past its end, for the frames to come."""
+        start = end - self.window
+        for (since, note), (until, _) in pairwise([*notes, (end + self.window, None)]):
+            if note and until > max(start, since):
+                yield max(start, since), until, note
 
     def add(self, spikes: Spikes) -> None:
         if self.histograms.is_full:

@@ -1,7 +1,5 @@
 """Theory over the live plots, and a sentence on how far to trust it."""
 
-from itertools import pairwise
-
 import numpy as np
 
 from ....analysis.theory import FURTHER_STEPS
@@ -13,14 +11,11 @@ _OSCILLATING = 0.8  # The deviation of the population's rate, over its mean.
 
 
 def draw_theory(frame: Frame, history: History, end: float) -> None:
-    """The lines reach past the end, since they are not drawn at every frame."""
-    start, periods = end - history.window, [*history.forecasts, (end + history.window, None)]
     shades = colours.of_groups(history.groups) or {"": colours.THEORY}
     lines = [
         (colour, np.array([first, last]), np.full(2, solution.group_rates.get(name, solution.rate)))
-        for (since, forecast), (until, _) in pairwise(periods)
-        if forecast and until > max(start, since)
-        for first, last, prediction in forecast.between(max(start, since), until)
+        for since, until, forecast in history.periods(history.forecasts, end)
+        for first, last, prediction in forecast.between(since, until)
         for solution in prediction.solutions
         if solution.is_stable or len(prediction.solutions) == 1
         for name, colour in shades.items()
