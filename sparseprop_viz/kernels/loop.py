@@ -133,6 +133,9 @@ def _sample_voltages(state: State) -> None:
         origin = (clock.origin, clock.origin_rest)
         offset = max(between(origin, (probe.next_time(), 0.0)), clock.offset)
         state.neurons.get_voltages(probe.chosen, offset, probe.voltages[sampling.taken % ring])
+        currents = probe.currents[sampling.taken % ring]
+        for j in range(len(currents)):
+            currents[j] = 0.0
         if state.has_bounds:
-            state.bounded.get_currents(probe.chosen, offset, probe.currents[sampling.taken % ring])
+            state.bounded.get_currents(probe.chosen, offset, currents)
         sampling.taken += 1

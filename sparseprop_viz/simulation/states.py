@@ -91,8 +91,6 @@ def with_voltages(recipe: Recipe, state: State, time: float, given: Any) -> Stat
     fields = _neuron_fields(recipe, time, voltages, state.neurons, counters, lanes, currents)
     if lanes != lanes_in(state):
         fields["schedule"] = in_other_lanes(state.schedule, lanes_in(state), lanes)
-    if state.has_bounds and not lanes:  # They have faded, and no kernel will write over them.
-        state.probe.currents[:] = 0
     return state._replace(clock=clock, **fields)
 
 

@@ -188,3 +188,9 @@ def test_calibrating_starts_from_the_prediction(monkeypatch):
     monkeypatch.setattr(calibration._Trials, "miss", lambda *a: tried.append(miss(*a)) or tried[-1])
     sp.presets.paper(n=3000).calibrate(rate=7)
     assert abs(tried[0]) < 0.02
+
+
+def test_a_prediction_is_not_touched_by_later_changes():
+    wanted, prediction = predict(paper(0.1)).rates, predict(net := paper(0.1))
+    net.neuron.param.update(tau=0.02, reset=-2)
+    np.testing.assert_array_equal(prediction.rates, wanted)

@@ -238,3 +238,13 @@ def test_the_heap_and_the_horizon_agree_on_thousands_of_neurons(experiment):
     first, second = (net.advance(seconds=0.1) for net in nets)
     assert len(first) > 1000
     assert_close(second, first.times, first.neurons, 1e-10)
+
+
+def test_traced_currents_outlast_the_last_decay():
+    net = lone(0.5, 0.001)
+    net.trace(neurons=0, interval=0.01, keep=20)
+    net.advance(seconds=0.1)
+    net.inputs = []
+    assert net.traces.currents[0, 0] == pytest.approx(5)
+    net.advance(seconds=0.3)
+    assert not net.traces.currents.any()

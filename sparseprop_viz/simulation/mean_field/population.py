@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ...checks.component import replaced
 from ...kernels.jit import Floats, Integers
 from ...model.inputs.currents import WhiteNoise
 from ...model.inputs.signals import Sine, Steps, level_at
+from ...model.neurons.lif import LIF
 from ..inputs.noise import targets_and_rates
 from ..recipe import Recipe
 
@@ -40,6 +42,8 @@ class Population:
         if recipe.lanes:
             raise NoTheory("it is for instant pulses, and not for a decay or adaptation")
         self.recipe, self.neuron = recipe, recipe.equation.neuron
+        if isinstance(self.neuron, LIF):  # Their spread of rates is solved later, if asked for.
+            self.neuron = replaced(self.neuron)
         self.drive = self.neuron.drive
         self.noise: Any = 0.0  # σ²
         for item in recipe.varying:
