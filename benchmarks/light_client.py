@@ -26,7 +26,7 @@ class LightClient:
         self.frames, self._control, self._query = 0, control, ""
         self.longest_gap, self._heard_at = 0.0, math.inf  # Between two frames.
         self._frame_socket: Any = None
-        self._ticket = None
+        self._ticket, self._count = None, 0
         self._tasks: list[asyncio.Task[None]] = []
         self._answered = asyncio.Event()
 
@@ -43,19 +43,17 @@ class LightClient:
             pass
         models = list(_models(content["doc"]))
         self._link = next(m["id"] for m in models if m["attributes"].get("name") == "frames")
-        field = f"field-{self._control}"
-        box = next(m for m in models if field in m["attributes"].get("css_classes", ()))
-        self._box = box["attributes"]["data"]["id"]
         ready = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
         self._patch(kind="MessageSent", msg_type="bokeh_event", msg_data=ready)
-        self._set(self._link, "loads", 1)
+        self._say("receipt", kind="hello")
         self._tasks.append(asyncio.create_task(self._watch()))
 
     async def enter(self, value: float) -> float:
         """Returns the seconds until a frame of the changed network arrived."""
         began, self._query = time.perf_counter(), f"{self._control}={value}"
         self._answered.clear()
-        self._set(self._box, "value", str(value))
+        request = [self._count + 1, f"field {self._control}", str(value)]
+        self._say("requests", kind="requests", visit="light", requests=[request])
         await asyncio.wait_for(self._answered.wait(), 30)
         return time.perf_counter() - began
 
@@ -70,8 +68,8 @@ class LightClient:
             for event in (await self._receive()).get("events", ()):
                 if event.get("attr") == "frame":
                     header = self._note(event["new"][0])
-                    self._set(self._link, "shown", header["number"])
-                    if header["ticket"] not in (None, self._ticket):
+                    self._say("receipt", kind="shown", number=header["number"])
+                    if header.get("ticket") not in (None, self._ticket):
                         self._ticket = header["ticket"]
                         address = f"{self._server}/frames?ticket={header['ticket']}"
                         self._frame_socket = await websocket_connect(address)
@@ -97,8 +95,10 @@ class LightClient:
             await self._socket.read_message()
         return json.loads(content)
 
-    def _set(self, model: str, attribute: str, value: Any) -> None:
-        self._patch(kind="ModelChanged", model={"id": model}, attr=attribute, new=value)
+    def _say(self, topic: str, **message: Any) -> None:
+        self._count += 1
+        text = json.dumps(message | {"count": self._count})
+        self._patch(kind="ModelChanged", model={"id": self._link}, attr=topic, new=text)
 
     def _patch(self, **event: Any) -> None:
         self._send("PATCH-DOC", {"events": [event]})

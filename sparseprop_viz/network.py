@@ -267,7 +267,7 @@ class Network(Component):
         Its parts `controls`, `raster`, `rate`, `voltages`, `histograms` and `engine` go into any
         Panel layout. `stream` is a HoloViews `Pipe` of the latest `Spikes`, and `close()` ends it.
         """
-        from .dashboard.notebook import explore  # Panel takes seconds to import.
+        from .dashboard.explore.explorer import explore  # Panel takes seconds to import.
 
         return explore(self)
 

@@ -50,7 +50,7 @@ def check_on_a_phone(tab):
     wanted = [
         find(".bk-Canvas").first,
         find(".sidebar button").first,
-        find(".MuiSlider-root:visible").first,
+        find("input[type=range]:visible").first,
     ]
     for each in [*wanted, *find("nav a").all(), *find(".header button:visible").all()]:
         tab.until(lambda each=each: each.evaluate(IS_IN_VIEW))

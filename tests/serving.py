@@ -132,11 +132,10 @@ class Tab:
         return self
 
     def wait_for_plots(self):
-        script = f"({self.MODEL})('readout')?.text && !({self.MODEL})('frames').opening"
-        self.page.wait_for_function(script)
+        self.page.wait_for_function(f"({self.MODEL})('readout')?.text")
 
     def get(self, name, attribute):
-        return self.page.evaluate(f"({self.MODEL})({name!r}).{attribute}")
+        return self.page.evaluate(f"({self.MODEL})({name!r})?.{attribute}")
 
     def column(self, source, name):
         return self.page.evaluate(f"Array.from(({self.MODEL})({source!r}).data[{name!r}])")
@@ -146,7 +145,7 @@ class Tab:
 
     def readout(self, pattern):
         """Wait for the line above the plots to match."""
-        return self.until(lambda: re.search(pattern, self.get("readout", "text")))
+        return self.until(lambda: re.search(pattern, self.get("readout", "text") or ""))
 
     def number(self, pattern):
         return float(self.readout(pattern.replace("#", r"([\d.,e+-]+)"))[1].replace(",", ""))

@@ -14,9 +14,10 @@ from .changes import Changes, Values
 from .hosting.opening import opened
 from .hosting.site import SITE
 from .streaming.channel import Action
+from .streaming.link import Receiver, connect
 from .streaming.runner import Runner
 from .widgets.figures import Figures
-from .widgets.form import Form, button, note
+from .widgets.form import Button, Form, FormView, note
 
 _OPENING_SECONDS = 10  # A page counts as open for this long before its browser connects.
 _STATUS_STYLE = {  # It floats over the plots, so that they do not jump.
@@ -30,10 +31,6 @@ _STATUS_STYLE = {  # It floats over the plots, so that they do not jump.
     "color": "#4D3500",
     "box-shadow": "0 2px 8px #0005",
 }
-
-
-def alert_note(figures: Figures) -> Any:
-    return figures.named("alert", note("alert", {"background": "#FDECEA", "color": "#611A15"}))
 
 
 def post_to(document: Any, action: Action) -> None:
@@ -59,35 +56,36 @@ class Page:
     headline: str  # What to look at, in one sentence of markup.
     guide: str  # A paragraph for the help.
     settings: Mapping[str, Any]
-    rows: Sequence[Any]
+    rows: Sequence[str]
+    patience: ClassVar = 0.0  # See `Changes`.
 
     def __init__(self, scene: Any, figures: Figures, plots: Any) -> None:
         self.scene, self.figures, self.plots = scene, figures, plots
         self.values: Values = self.defaults({})  # The last good settings.
         self.runner = Runner(scene, self._on_failure)
-        self._changes = Changes(self._prepare, self._finish)
-        self._run_button: Any = None
-        self.form = Form(self.change, self.buttons(), self.alert_view(), self.explain)
+        self._changes = Changes(self._prepare, self._finish, self.patience)
+        label = "Pause" if scene.running else "Run"
+        self._run_button = Button(label, "Pause, or go on.", self._toggle_running, is_main=True)
+        self.form = self.runner.form = Form(self.change, self.buttons(), self.runner.wake)
         self._document: Any = pn.state.curdoc
         self._opened_at, self.has_run, self._closed = time.monotonic(), False, False
         self._link_errors: list[str] = []
-        self._is_loaded = False
 
-    def alert_view(self) -> Any:
-        return alert_note(self.figures)
-
-    def heading_view(self) -> list[Any]:
-        """For a page of its own, which has one channel for all its models."""
+    def views(self) -> tuple[list[Any], list[Any]]:
+        """Return the sidebar and the main area of a page of its own, which share one channel."""
         styles, margin = {"font-size": "15px"}, (0, 8, 2, 8)
         headline = self.figures.text(
             "headline", markup=True, text=self.headline, styles=styles, margin=margin
         )
         status = self.figures.named("status", note("status", _STATUS_STYLE))
-        self.channel = self.runner.attach(self.figures.models, self.post)
-        self.figures.plots[0].tags = [self.channel.link]  # That makes it part of the document.
-        return [
-            pn.panel(each, margin=0, sizing_mode="stretch_width") for each in (headline, status)
-        ]
+        sidebar = [FormView(self.figures), *self.under_the_form()]
+        self.channel = connect(self.figures.link, self.figures.models, self.runner, self.post)
+        texts = (pn.panel(t, margin=0, sizing_mode="stretch_width") for t in (headline, status))
+        return sidebar, [Receiver(self.figures.link), *texts, self.plots]
+
+    def under_the_form(self) -> list[Any]:
+        """Return any Panel objects that follow the controls."""
+        return []
 
     def defaults(self, values: Values) -> Values:
         """The settings that a link with these values can leave out."""
@@ -103,7 +101,7 @@ class Page:
     def python(self) -> str:
         raise NotImplementedError
 
-    def buttons(self) -> list[Any]:
+    def buttons(self) -> list[Button]:
         raise NotImplementedError
 
     def in_use(self) -> Collection[str]:
@@ -140,20 +138,14 @@ class Page:
         SITE.join(self)
         self.form.use(self.settings, self.rows)
         self.form.show(self.merged(changes), self.in_use(), {})
-        self.runner.start()
         self._changes.submit(changes)
 
-    def on_load(self) -> None:
-        """The browser misses changes that arrive while it is still building the page."""
-        self._is_loaded = True
-        if self.has_run:
-            self._show_values()
-
-    def close(self) -> None:
+    def close(self, notice: str = "") -> None:
+        """Stop for good, and show the notice wherever the page is still in view."""
         self._closed = True
         SITE.leave(self)
         self._changes.close()
-        self.runner.close()
+        self.runner.close(notice)
 
     def is_present(self) -> bool:
         session = getattr(getattr(self._document, "session_context", None), "session", None)
@@ -174,18 +166,18 @@ class Page:
         self.runner.keep("status", text=doing, visible=bool(doing))
 
     def explain(self, refusal: str) -> None:
-        self.runner.keep("alert", text=refusal, visible=bool(refusal))
+        self.form.explain(refusal)
 
-    def run_button(self) -> Any:
-        label = "Pause" if self.scene.running else "Run"
-        self._run_button = button(
-            label, "Pause, or go on.", self._toggle_running, variant="contained", width=64
-        )
+    def run_button(self) -> Button:
         return self._run_button
 
     def set_running(self, running: bool) -> None:
-        self._run_button.label = "Pause" if running else "Run"
+        self._show_running(running)
         self.runner.do(partial(setattr, self.scene, "running", running))
+
+    def _show_running(self, running: bool) -> None:
+        self._run_button.label = "Pause" if running else "Run"
+        self.form.show_buttons()
 
     def _toggle_running(self) -> None:
         self.set_running(self._run_button.label == "Run")
@@ -204,24 +196,15 @@ class Page:
             self._changes.submit({})  # The link's settings do not fit together. Use the defaults.
             return
         reasons, self._link_errors = [*self._link_errors[:5], refusal], []
-        self.post(partial(self._show_outcome, ". ".join(dict.fromkeys(filter(None, reasons)))))
-
-    def _show_outcome(self, refusal: str) -> None:
-        self.explain(refusal)
-        if self._changes.is_idle:  # Otherwise a slider would jump back under the pointer.
-            self.report("")
-            if self._is_loaded:
-                self._show_values()
-
-    def _show_values(self) -> None:
-        if self.form.settings is not self.settings:
-            self.form.use(self.settings, self.rows)
-        self.form.show(self.values, self.in_use(), self.slider_origins())
+        self.explain(". ".join(dict.fromkeys(filter(None, reasons))))
+        with self.form.lock:
+            if self._changes.is_idle:  # Otherwise a slider would jump back under the pointer.
+                self.report("")
+                if self.form.settings is not self.settings:
+                    self.form.use(self.settings, self.rows)
+                self.form.show(self.values, self.in_use(), self.slider_origins())
 
     def _on_failure(self, reason: str) -> None:
-        def show() -> None:
-            self.explain(reason)
-            if self._run_button and not self.scene.running:
-                self._run_button.label = "Run"
-
-        self.post(show)
+        if not self.scene.running:
+            self._show_running(False)
+        self.explain(reason)

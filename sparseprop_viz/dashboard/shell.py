@@ -2,6 +2,7 @@
 
 import html
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit, urlunsplit
@@ -13,18 +14,28 @@ from bokeh.themes import Theme
 from panel.util import edit_readonly
 from panel_material_ui.base import BASE_TEMPLATE
 
+from ..plots import colours
 from .hosting.site import SITE
 from .page import Page
 from .pages import PAGES
 from .pages.experiments import ServedPage
 from .streaming.frame import asset
 from .widgets.fields import caption
-from .widgets.form import THEME, button
 
 # Material UI restyles every kind of Bokeh model that the document's theme does not name.
 _OWN_PLOT_STYLE = Theme(
     json={"attrs": {n: {} for n in ("Axis", "Grid", "Legend", "Plot", "Title")}}
 )
+_THEME = {
+    "palette": {"primary": {"main": colours.BLUE}},
+    # A tooltip must neither block the button beside it nor replace its own button's name.
+    "components": {
+        "MuiTooltip": {
+            "defaultProps": {"disableInteractive": True, "describeChild": True, "enterDelay": 600},
+            "styleOverrides": {"tooltip": {"width": "max-content", "maxWidth": "240px"}},
+        }
+    },
+}
 _TEMPLATE = BASE_TEMPLATE.environment.from_string(
     "{% extends base %}{% block postamble %}{{ super() }}"
     "<script>(() => { {{ script | safe }} })()</script>{% endblock %}",
@@ -37,6 +48,7 @@ nav a { white-space: nowrap; }
 nav a[aria-current] { font-weight: 700; box-shadow: 0 -3px white inset; }
 @media (max-width: 700px) { nav a { font-size: 14px; padding: 3px 6px; } }
 """
+_TOOL_STYLE = {"variant": "text", "size": "small", "color": "light", "margin": (0, 3)}
 _SHEET = "40vh"
 # On a phone the controls lie under the plots, and each of the two scrolls on its own.
 _LAYOUT = {
@@ -71,24 +83,18 @@ def show(route: str) -> Any:
             "tabs of it, or try again in a moment. Whoever runs it can raise --max-viewers."
         )
         return _frame(kind, main=[pn.pane.HTML(f'<p role="alert">{text}</p>')])
-    page = kind()  # type: ignore[call-arg]
+    page = kind()
     page.open(pn.state.session_args)
-    heading, tools = page.heading_view(), _Tools(page)
+    (sidebar, plots), tools = page.views(), _Tools(page)
     pn.state.on_session_destroyed(lambda _: page.close())
-    pn.state.onload(page.on_load)
-    _prepare_document(pn.state.curdoc, page)
-    main = pn.Column(*heading, page.plots, tools.dialog, sizing_mode="stretch_width", margin=0)
-    return _frame(kind, tools.buttons, sidebar=[page.form.view], main=[main])
+    _prepare_document(pn.state.curdoc)
+    main = pn.Column(*plots, tools.dialog, sizing_mode="stretch_width", margin=0)
+    controls = pn.Column(*sidebar, sizing_mode="stretch_width", margin=0)
+    return _frame(kind, tools.buttons, sidebar=[controls], main=[main])
 
 
-def _prepare_document(document: Any, page: Page) -> None:
+def _prepare_document(document: Any) -> None:
     document.theme = _OWN_PLOT_STYLE
-    link = {"link": page.channel.link}
-    # The plots are laid out seconds before the controls are, and show their first frames then.
-    laid_out = CustomJS(args=link, code="if (!link.loads) { link.opening = true; link.loads = 1 }")
-    page.figures.plots[0].js_on_change("inner_width", laid_out)
-    ready = CustomJS(args=link, code="link.opening = false; link.loads += 1")
-    document.js_on_event("document_ready", ready)
     rejoin = CustomJS(args={"session": document.session_context.id}, code=asset("reconnect.js"))
     document.js_on_event("connection_lost", rejoin)
 
@@ -113,7 +119,7 @@ def _frame(kind: type[Page], tools: Any = (), **areas: Any) -> Any:
         title="SparseProp",
         header=[header],
         template=_TEMPLATE,
-        theme_config=THEME,
+        theme_config=_THEME,
         sx=_LAYOUT,
         sidebar_variant="persistent",
         theme_toggle=False,
@@ -136,6 +142,14 @@ def _routes(kind: type[Page]) -> dict[str, str]:
     return {route: route for route in PAGES if route in served}
 
 
+def _tool(label: str, description: str, click: Callable[[], None] | None) -> Any:
+    sx = {"textTransform": "none", "minWidth": 0, "whiteSpace": "nowrap"}
+    button = mui.Button(label=label, description=description, sx=sx, **_TOOL_STYLE)
+    if click:
+        button.on_click(lambda _: click())
+    return button
+
+
 class _Tools:
     def __init__(self, page: Page) -> None:
         self._page = page
@@ -143,25 +157,22 @@ class _Tools:
         self.dialog = mui.Dialog(
             self._text, show_close_button=True, close_on_click=True, width_option="md", margin=0
         )
-        light = {"color": "light", "margin": (0, 3)}
-        picture = button("PNG", "Save the plots as a picture.", None, **light)
-        arguments = {"plots": page.figures.plots, "filename": f"sparseprop-{page.route}.png"}
+        picture = _tool("PNG", "Save the plots as a picture.", None)
+        arguments = {"link": page.figures.link, "filename": f"sparseprop-{page.route}.png"}
         picture.js_on_click(args=arguments, code=asset("save_png.js"))
         table = mui.FileDownload(
             label="CSV",
             description="Save the plotted data.",
             filename=f"sparseprop-{page.route}.csv",
             callback=lambda: page.channel.as_csv(page.figures.exports, page.names()),
-            variant="text",
-            size="small",
-            **light,
+            **_TOOL_STYLE,
         )
         self.buttons = [
-            button("Link", "A link that restores these settings.", self._show_link, **light),
-            button("Python", "Show this network as Python.", self._show_python, **light),
+            _tool("Link", "A link that restores these settings.", self._show_link),
+            _tool("Python", "Show this network as Python.", self._show_python),
             table,
             picture,
-            button("Help", "What each control does.", self._show_help, **light),
+            _tool("Help", "What each control does.", self._show_help),
         ]
 
     def _open(self, title: str, markup: str) -> None:

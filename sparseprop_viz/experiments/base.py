@@ -37,7 +37,7 @@ class Experiment(param.Parameterized):
 
     def explore(self) -> Any:
         """Live plots and controls, as of `Network.explore`, tied both ways to these parameters."""
-        from ..dashboard.notebook import explore  # Panel takes seconds to import.
+        from ..dashboard.explore.explorer import explore  # Panel takes seconds to import.
 
         return explore(self)
 

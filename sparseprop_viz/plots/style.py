@@ -12,7 +12,8 @@ TIME, RATE = hv.Dimension("time", unit="s"), hv.Dimension("rate", unit="Hz")
 WIDE, LOW, NARROW = (640, 280), (640, 200), (380, 280)
 TURNS = [colours.BLUE, colours.ORANGE, colours.GREEN, colours.PURPLE, colours.VERMILION]
 
-if "bokeh" not in hv.Store.renderers:
+# Panel may have added the renderer, without the hooks by which a notebook shows a figure.
+if "bokeh" not in hv.Store.renderers or not hv.extension._loaded:
     current = hv.Store.current_backend if hv.Store.renderers else "bokeh"
     hv.extension("bokeh", inline=True, logo=False)
     hv.Store.set_current_backend(current)

@@ -1,74 +1,226 @@
-import os
+"""Live views in a real JupyterLab, with a real kernel."""
 
-import nbformat
+import base64
+import io
+import re
+from pathlib import Path
+
+import numpy as np
 import pytest
+from jupyter import Notebook, jupyter_server
 from page_tools import OWN_PLOT
-from serving import free_port, running
+from PIL import Image
 
 pytestmark = pytest.mark.browser
 
-CELLS = [
-    "import sparseprop_viz as sp\nnet = sp.presets.paper(n=800)\nnet.explore()",
-    "print(f'drive is {net.neuron.drive}, ran {net.time > 0}')\nnet.synapses.j0 = 0.25",
-    "spikes = net.advance(spikes=50_000)\nsp.plots.raster(spikes) + sp.plots.rate(spikes)",
-    """import holoviews as hv, panel as pn
-net.explore().close()
+DOCS = (Path(__file__).parents[2] / "docs/circuits.md").read_text(encoding="utf-8")
+CIRCUIT = re.search(r"```python\n(.*?)spikes = ", DOCS, re.DOTALL)[1]
+SMALL = "import sparseprop_viz as sp\nnet = sp.presets.paper(n=800)"
+SHOW = "live = net.explore()\nlive"
+OWN_LAYOUT = """import holoviews as hv, panel as pn, sparseprop_viz as sp
 live = (bump := sp.gallery.Bump()).explore()
 counts = lambda data: hv.Curve(data.counts, "own", "spikes in the window")
 own = hv.DynamicMap(counts, streams=[live.stream])
-pn.Row(live.controls, pn.Column(live.rate, own))""",
-    "print(f'place is {bump.place}')\nbump.cue = 4",
-]
+pn.Row(live.controls, pn.Column(live.rate, own))"""
+# Notes the controls whose elements come, go or change from now on.
+WATCH_CONTROLS = """(form) => {
+    window.touched = new Set()
+    const name_of = (node) => (node.closest ? node : node.parentNode).closest(".field")
+        ?.querySelector("label").className ?? "the layout"
+    new MutationObserver((records) => records.forEach((each) => touched.add(name_of(each.target))))
+        .observe(form, {subtree: true, childList: true, attributes: true, characterData: true})
+}"""
 
 
-def test_explore_is_tied_both_ways_to_the_network_in_jupyterlab(tab, tmp_path):
-    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, CELLS)))
-    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
-    nbformat.write(notebook, tmp_path / "explore.ipynb")
-    port = free_port()
-    folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
-    environment = os.environ | {name: str(tmp_path / name) for name in folders}
-    flags = [
-        *("--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}"),
-        *(
-            "--IdentityProvider.token=test",
-            "--LabApp.news_url=None",
-            "--LabApp.extension_manager=readonly",
-        ),
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-    ]
-    with running("jupyterlab", *flags, cwd=tmp_path, env=environment):
-        page = tab.page
-        page.set_viewport_size({"width": 1366, "height": 2600})
-        page.goto(f"http://127.0.0.1:{port}/lab/tree/explore.ipynb?token=test")
-        page.get_by_text("| Idle").wait_for()
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    with jupyter_server(tmp_path_factory.mktemp("lab")) as server:
+        yield server
 
-        def run_cell(number):
-            page.locator(".jp-Notebook .cm-content").nth(number).click()
-            page.keyboard.press("Control+Enter")
 
-        run_cell(0)
-        tab.wait_for_plots()
-        tab.keeps_running()
-        tab.type("drive", 0.5)
-        tab.until(lambda: tab.number("rate # Hz") > 4)
-        assert len(tab.column("raster", "time")) > 50
-        run_cell(1)
-        page.get_by_text("drive is 0.5, ran True").wait_for()
-        tab.until(lambda: tab.box("j0").input_value() == "0.25")
-        tab.type("k", 900)
-        tab.alert("k must be less than n = 800")
-        tab.keeps_running()
-        problems = list(tab.problems)  # HoloViews' own output asks a CDN for optional styles.
-        run_cell(2)
-        page.locator(".jp-Cell").nth(2).locator("canvas").first.wait_for()
-        run_cell(3)
-        tab.until(lambda: sum(page.evaluate(OWN_PLOT)) > 1000)
-        tab.type("place", 0.8)
-        tab.until(lambda: sum(page.evaluate(OWN_PLOT)[600:700]) > 1000)
-        run_cell(4)
-        page.get_by_text("place is 0.8").wait_for()
-        tab.until(lambda: tab.box("cue").input_value() == "4")
-        assert page.get_by_text("Traceback").count() == 0
-        page.goto("about:blank")
-    tab.problems[:] = problems
+@pytest.fixture
+def notebook(browser):
+    """No test may cause an error or a warning, lose the kernel's connection or leave the host."""
+    opened = Notebook(browser, height=1600)
+    yield opened
+    problems = opened.problems + opened.errors()
+    opened.shut_down_kernel()
+    opened.context.close()
+    assert problems == []
+    assert opened.lost_connections == 0
+
+
+def notice(notebook, text):
+    notebook.page.locator(".note-ended").get_by_text(text).first.wait_for()
+
+
+def picture(notebook):
+    return notebook.page.get_by_alt_text("A live view")
+
+
+def running(notebook):
+    """Return the indices of those of the kernel's `nets` whose time moves within a second."""
+    before = notebook.python("[each.time for each in nets]")
+    notebook.page.wait_for_timeout(1000)
+    return np.flatnonzero(np.subtract(notebook.python("[each.time for each in nets]"), before))
+
+
+def move_slider_and_expect_every_value(notebook, name, count):
+    """Click and press keys in turns. The kernel's list `seen` must get each value, in order."""
+    slider, entered = notebook.page.locator(f".slider-{name} input"), []
+    width = slider.bounding_box()["width"]
+    for turn in range(count):
+        if turn % 2:
+            slider.press("ArrowRight")
+        else:
+            slider.click(position={"x": width * (0.1 + 0.13 * (turn // 2 * 2 % 5)), "y": 13})
+        entered.append(float(slider.get_attribute("aria-valuetext")))
+    assert all(np.diff(entered))
+    notebook.until(
+        lambda: (
+            notebook.python("seen")[-1:] == entered[-1:] and len(notebook.python("seen")) >= count
+        )
+    )
+    assert notebook.python("seen") == entered
+    return entered[-1]
+
+
+def test_fifty_slider_changes_arrive_in_order_and_a_reload_shows_the_last(lab, notebook):
+    watch = "seen = []\nfirst = net.synapses.projections[0]\n"
+    watch += "first.param.watch(lambda event: seen.append(event.new), 'weight')"
+    change = "net.synapses.projections[1].weight = -1.25"
+    notebook.start(lab, [CIRCUIT + watch, SHOW, change]).run(0, 1)
+    notebook.wait_for_plots()
+    notebook.save()
+    frames = notebook.get("frames", "latest")
+    last = move_slider_and_expect_every_value(notebook, "projection0_weight", 50)
+    assert notebook.get("frames", "latest") > frames + 10
+
+    notebook.press("More settings")
+    notebook.box("projection0_delay").wait_for()
+    notebook.until(lambda: not notebook.get("frames", "unobeyed.length"))
+    notebook.page.locator("fieldset").evaluate(WATCH_CONTROLS)
+    notebook.run(2)
+    notebook.until(lambda: notebook.box("projection1_weight").input_value() == "-1.25")
+    assert notebook.page.evaluate("[...touched]") == ["field-projection1_weight"]
+
+    notebook.press("Pause")
+    notebook.readout("paused")
+    notebook.reload()
+    notebook.wait_for_plots()
+    assert notebook.box("projection1_weight").input_value() == "-1.25"
+    assert float(notebook.box("projection0_weight").input_value()) == last
+    assert len(notebook.column("raster", "time")) > 0
+    notebook.press("Run")
+    notebook.keeps_running()
+    notebook.type("projection1_weight", -2)
+    notebook.until(lambda: notebook.python("net.synapses.projections[1].weight") == -2)
+
+
+def test_running_the_cells_ten_times_leaves_one_network_running_and_close_none(lab, notebook):
+    first = "import gc, threading, weakref\nnets = []"
+    cells = [first, f"{SMALL}\nnets.append(net)", SHOW, "live.close()"]
+    notebook.start(lab, cells).run(0)
+    for _ in range(10):
+        notebook.run(1, 2)
+        notebook.until(lambda: notebook.python("net.time") > 0)
+    threads = "[each.name for each in threading.enumerate()].count('scene')"
+    notebook.until(lambda: notebook.python(threads) == 1)
+    assert list(running(notebook)) == [9]
+
+    notebook.run(3)
+    notice(notebook, "This view is closed. To start it again")
+    assert notebook.box("drive").is_disabled()
+    notebook.until(lambda: notebook.python(threads) == 0)
+    assert list(running(notebook)) == []
+    notebook.save()
+    notebook.reload()
+    notice(notebook, "This view is closed. To start it again")
+    assert picture(notebook).is_visible()
+
+    # The views whose outputs have gone hold on to no network.
+    notebook.python("len(refs := [weakref.ref(nets.pop(0)) for _ in range(9)])")
+    notebook.python("[get_ipython().displayhook.flush(), gc.collect()]")  # It keeps each result.
+    assert notebook.python("sum(each() is not None for each in refs)") == 0
+
+
+def test_a_view_leaves_the_network_alone_while_a_cell_runs(lab, notebook):
+    busy = "import time\nbefore = net.time\ntime.sleep(1)\nwhile_busy = net.time - before"
+    awaiting = (
+        "import asyncio\nbefore = net.time\nwhile net.time == before: await asyncio.sleep(0.1)"
+    )
+    again = "net.explore()"
+    notebook.start(lab, [SMALL, SHOW, busy, awaiting, again]).run(0, 1)
+    notebook.keeps_running()
+    notebook.run(2, 3)
+    assert notebook.python("while_busy") == 0
+    notebook.type("k", 900)
+    notebook.alert("k must be less than n = 800")
+    notebook.until(lambda: notebook.box("k").input_value() == "100")
+    notebook.run(4)
+    notice(notebook, "a newer one of the same network")
+
+
+def test_two_views_save_small_and_open_as_pictures_without_a_kernel(lab, notebook):
+    notebook.start(lab, [CIRCUIT + SHOW, "sp.presets.paper(n=5000).explore()"])
+    sizes = []
+    for index in (0, 1):
+        notebook.run(index)
+        notebook.until(lambda n=index + 1: picture(notebook).count() == n)
+        saved = notebook.save()
+        sizes.append(notebook.path.stat().st_size)
+    assert not picture(notebook).first.is_visible()
+    assert sizes[0] < 1e6
+    assert sizes[1] - sizes[0] < 1e6
+    (png,) = (
+        o.data["image/png"] for o in saved.cells[0].outputs if "image/png" in o.get("data", ())
+    )
+    pixels = np.asarray(Image.open(io.BytesIO(base64.b64decode(png))).convert("RGB"), int)
+    assert (np.abs(pixels - [0xD5, 0x5E, 0]).max(axis=2) < 30).sum() > 1000  # The spikes of E.
+
+    notebook.restart_kernel()
+    notice(notebook, "The kernel has stopped or restarted")
+    notebook.shut_down_kernel()
+    notebook.reload()
+    picture(notebook).nth(1).wait_for()
+    assert picture(notebook).first.evaluate("image => image.naturalWidth") > 700
+    notebook.page.get_by_text("To start the view, run the cells again.").first.wait_for()
+    notebook.run(0)
+    notebook.keeps_running()
+
+
+def test_parts_in_a_users_layout_are_tied_both_ways_and_stop_with_their_output(lab, notebook):
+    plot = "sp.plots.raster(sp.presets.paper(n=200).advance(spikes=500))"
+    cells = [OWN_LAYOUT, "bump.cue = 4\nnets = [live.network]", plot]
+    notebook.start(lab, cells).run(0)
+    notebook.until(lambda: sum(notebook.page.evaluate(OWN_PLOT)) > 1000)
+    notebook.type("place", 0.8)
+    notebook.until(lambda: sum(notebook.page.evaluate(OWN_PLOT)[600:700]) > 1000)
+    assert notebook.python("bump.place") == 0.8
+    notebook.run(1)
+    notebook.until(lambda: notebook.box("cue").input_value() == "4")
+    problems = list(notebook.problems)  # HoloViews' own output asks a CDN for optional styles.
+    notebook.run(2)
+    notebook.cell(2).locator("canvas").first.wait_for()
+    notebook.select(0)
+    notebook.command("notebook:clear-cell-output")
+    notebook.until(lambda: not len(running(notebook)))
+    notebook.problems[:] = problems
+
+
+def test_a_view_works_through_ipywidgets_as_in_vs_code(tmp_path, notebook):
+    watch = "\nseen = []\nnet.neuron.param.watch(lambda event: seen.append(event.new), 'drive')"
+    with jupyter_server(tmp_path, variables={"VSCODE_PID": "1"}) as server:
+        notebook.start(server, [SMALL + watch, SHOW, "net.synapses.j0 = 0.25"]).run(0, 1)
+        notebook.keeps_running()
+        assert notebook.python("__import__('panel').config.comms") == "vscode"
+        move_slider_and_expect_every_value(notebook, "drive", 20)
+        notebook.run(2)
+        notebook.until(lambda: notebook.box("j0").input_value() == "0.25")
+        notebook.run(1)
+        notebook.until(lambda: picture(notebook).count() == 1)
+        notebook.save()
+        assert notebook.path.stat().st_size < 5e6
+        notebook.reload()
+        notebook.keeps_running()
+        notebook.page.goto("about:blank")

@@ -3,19 +3,18 @@
 import argparse
 import inspect
 
+import holoviews as hv
 import panel as pn
 import panel_material_ui as mui
 import param
 import pytest
-from panel.reactive import Syncable
 
 from sparseprop_viz.commands.flags import add_flags, given
 from sparseprop_viz.experiments import standard
 
 
-def test_panel_still_waits_for_its_debounce():
-    assert "self._debounce" in inspect.getsource(Syncable)
-    assert all(issubclass(w, Syncable) for w in (pn.widgets.Select, mui.TextInput, mui.IntSlider))
+def test_panel_and_holoviews_still_note_whether_their_extension_was_loaded():
+    assert all(isinstance(each._loaded, bool) for each in (pn.extension, hv.extension))
 
 
 def test_the_file_input_still_speaks_the_messages_that_an_upload_takes():
@@ -60,12 +59,3 @@ def test_bokehjs_still_has_and_calls_all_that_we_patch(server, tab):
     tab.page.wait_for_function("Object.values(calls).every((count) => count > 0)")
     types = tab.page.evaluate("[...Bokeh.documents[0].all_models].map((model) => model.type)")
     assert "panel.models.esm.ReactComponent" in types
-
-
-@pytest.mark.browser
-def test_our_style_still_reaches_into_the_widgets(server, tab):
-    tab.open(server.url)
-    assert tab.page.locator(".field-model select").bounding_box()["height"] == 40
-    label = tab.page.locator(".slider-drive .MuiFormLabel-root")
-    assert label.count() == 1
-    assert not label.is_visible()

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
+from weakref import WeakSet
 
 from .limits import Limits
 
@@ -15,7 +16,7 @@ class Site:
     experiments: Mapping[str, Any] = field(default_factory=dict)  # Of the file that is served.
     has_frame_socket: bool = False  # Only our own server has that route.
     is_opening: bool = False  # Whether a page is being built.
-    _viewers: set[Any] = field(default_factory=set)
+    _viewers: WeakSet[Any] = field(default_factory=WeakSet)  # A notebook's are often never closed.
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
     def join(self, viewer: Any) -> None:

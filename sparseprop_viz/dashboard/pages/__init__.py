@@ -1,23 +1,35 @@
-"""One module or folder per page."""
+"""One module or folder per page. `PAGES` holds them by route."""
 
-from ..page import Page
-from .accuracy.page import AccuracyPage
-from .algorithm.page import AlgorithmPage
-from .chaos.page import ChaosPage
-from .experiments import GalleryPage
-from .learning.page import LearningPage
-from .live.page import LivePage
-from .neuron import NeuronPage
-from .scaling import ScalingPage
+from functools import cache
+from typing import Any
 
-_KINDS = (
-    LivePage,
-    NeuronPage,
-    GalleryPage,
-    ChaosPage,
-    AlgorithmPage,
-    AccuracyPage,
-    ScalingPage,
-    LearningPage,
-)
-PAGES: dict[str, type[Page]] = {page.route: page for page in _KINDS}
+
+def __getattr__(name: str) -> Any:
+    """Import the pages when they are first asked for. A notebook's view needs none of them."""
+    if name != "PAGES":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return _pages()
+
+
+@cache
+def _pages() -> dict[str, Any]:
+    from .accuracy.page import AccuracyPage
+    from .algorithm.page import AlgorithmPage
+    from .chaos.page import ChaosPage
+    from .experiments import GalleryPage
+    from .learning.page import LearningPage
+    from .live.page import LivePage
+    from .neuron import NeuronPage
+    from .scaling import ScalingPage
+
+    kinds = (
+        LivePage,
+        NeuronPage,
+        GalleryPage,
+        ChaosPage,
+        AlgorithmPage,
+        AccuracyPage,
+        ScalingPage,
+        LearningPage,
+    )
+    return {page.route: page for page in kinds}

@@ -30,7 +30,7 @@ class NeuronPage(ExperimentPage):
     def __init__(self) -> None:
         super().__init__({"OneNeuron": OneNeuron()})
 
-    def rows_for(self, experiment: Experiment) -> Sequence[Any]:
+    def rows_for(self, experiment: Experiment) -> Sequence[str]:
         return (
             "stimulus model",
             "amplitude",

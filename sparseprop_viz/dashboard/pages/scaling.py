@@ -17,7 +17,7 @@ from ..hosting.site import SITE
 from ..page import Page
 from ..streaming.frame import Frame
 from ..widgets.figures import Figures, columns, style_legend
-from ..widgets.form import button
+from ..widgets.form import Button
 
 _SIZES = [10**power for power in range(3, 10)]
 _BYTES_PER_NEURON = 90  # At the peak, while the heap engine is set up from settled voltages.
@@ -105,20 +105,15 @@ class ScalingPage(Page):
         plots = pn.Column(figures.readout(), _plots(figures), sizing_mode="stretch_width", margin=0)
         super().__init__(ScalingScene(), figures, plots)
 
-    def buttons(self) -> list[Any]:
+    def buttons(self) -> list[Button]:
         return [
-            button(
+            Button(
                 "Measure",
                 "Measure all points afresh.",
                 partial(self.change, "stop", False),
-                variant="contained",
+                is_main=True,
             ),
-            button(
-                "Stop",
-                "Stop, and keep the points so far.",
-                partial(self.change, "stop", True),
-                variant="outlined",
-            ),
+            Button("Stop", "Stop, and keep the points so far.", partial(self.change, "stop", True)),
         ]
 
     def change(self, name: str, value: Any) -> None:

@@ -1,90 +1,113 @@
-"""Carries frames to the browser, and learns from it which ones have been shown."""
+"""One place in a browser where a scene is shown: what it has been sent, and what it says back."""
 
 import csv
 import io
+import json
 import math
+import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
-
-from bokeh.core.properties import Any as AnyValue
-from bokeh.core.properties import Int
-from bokeh.model import DataModel
-from bokeh.models import CustomJS
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, Protocol
 
 from ...files.cells import guarded
-from ...kernels.jit import Floats
 from ..hosting.site import SITE
-from .frame import Frame, Wire, asset
+from .frame import Frame, Wire
 from .frame_socket import ticket_for
 
+FORM = "form"  # Among a channel's names if it shows the controls.
 _MOST_UNSHOWN = 2
-_AWAY_SECONDS = 2.0
+_AWAY_SECONDS = 4.0  # A browser that shows the scene speaks more often than this.
 _STYLE_COLUMNS = {"colour", "fill", "outline", "width", "next_time", "next_value"}
 
 Action = Callable[[], None]
+Controls = Mapping[str, Any]
+"""The state of a form as plain data. Only the entries that have changed are sent."""
 
 
-class FrameLink(DataModel):
-    frame = AnyValue(default=None)
-    shown = Int(default=0)
-    reminders = Int(default=0)
-    loads = Int(default=0)
+class Controllable(Protocol):
+    def controls(self) -> Controls:
+        """Return the present state of the controls."""
+
+    def obey(self, control: str, text: str) -> None:
+        """Act on what the viewer has entered into a control."""
 
 
 class Channel:
-    """One message per frame for all models, which a script in the browser hands out.
+    """Sends frames over a `Wire`, no faster than the browser shows them.
 
-    It goes over a `Wire`. Bokeh's connection is there wherever a page is, and carries the first
-    frames. On our own server they invite the browser to the frame socket, which costs less.
+    `assets/receiver.js` is its other end. Nothing is sent until that has said hello. Any message
+    may be lost or repeated on the way, since Panel's own connection in a notebook does both.
     """
 
     def __init__(
-        self, models: Mapping[str, Any], wake: Action, post: Callable[[Action], None]
+        self, names: Collection[str], wire: Wire, wake: Action, form: Controllable
     ) -> None:
-        """It sends nothing until the browser has counted one of the link's `loads`."""
-        self._names = set(models)
+        """`names` are those of the models that are shown. `wake` asks for the next frame."""
+        self._names, self._wire, self._wake, self._form = set(names), wire, wake, form
+        self._lock = threading.RLock()
         self._tables: dict[str, dict[str, Any]] = {}
+        self._controls: Controls = {}
         self._sent = self._confirmed = 0
-        self._has_loaded = False
-        self._waiting_since = -math.inf
-        self._wake, self._post = wake, post
+        self._has_loaded, self._starts_over = False, True
+        self._heard_at = -math.inf
+        self._obeyed: tuple[str, int] = ("", 0)  # A visit of the browser, and its latest request.
+        self._told_obeyed = self._obeyed
         self._ticket: str | None = None
         self._socket: Wire | None = None
+        self._ending = ""
         self.needs_everything = True  # The browser may have missed frames.
         self.has_been_seen = False
-        self.link: Any = FrameLink(name="frames" if "readout" in models else None)
-        arguments = {"link": self.link, "models": dict(models)}
-        self.link.js_on_change("frame", CustomJS(args=arguments, code=asset("receive.js")))
-        self.link.on_change("shown", lambda attr, old, new: self.confirm(new))
-        self.link.on_change("reminders", self._on_reminder)
-        self.link.on_change("loads", lambda attr, old, new: self.connect(None))
 
     def has_room(self, urgent: bool = False) -> bool:
         return self._has_loaded and self._sent - self._confirmed < _MOST_UNSHOWN + urgent
 
     def is_watched(self) -> bool:
-        return self.has_room() or time.monotonic() - self._waiting_since < _AWAY_SECONDS
+        return time.monotonic() - self._heard_at < _AWAY_SECONDS
 
-    def send(self, frame: Frame) -> None:
-        """From any thread."""
-        frame = frame.only(self._names)
-        if not (frame.tables or frame.properties or frame.query is not None):
+    def hear(self, text: str) -> None:
+        """Act on a message from the browser. One that makes no sense is ignored."""
+        try:
+            message = json.loads(text)
+        except (ValueError, RecursionError):
             return
-        self._sent += 1
-        self._waiting_since = time.monotonic()
-        self._tables = self._tables | frame.tables
-        socket = self._socket
-        if SITE.has_frame_socket and not socket:
-            frame.ticket = self._ticket = self._ticket or ticket_for(self)
-        (socket or self._through_bokeh)(*frame.packed(self._sent))
+        match message:
+            case {"kind": "hello"}:
+                self.connect(None)
+            case {"kind": "shown", "number": int(number)}:
+                self.confirm(number)
+            case {"kind": "waiting"}:
+                self._answer()
+            case {"kind": "away"}:
+                self._heard_at = -math.inf
+            case {"kind": "requests", "visit": str(visit), "requests": list(requests)}:
+                self._take(visit[:40], requests)
 
-    def _through_bokeh(self, header: str, numbers: Floats) -> None:
-        self._post(lambda: self.link.update(frame=[header, numbers]))
+    def send(self, frame: Frame, everything: bool) -> None:
+        """Send the part of a frame that is shown there, and the controls that have changed."""
+        with self._lock:
+            obeyed = self._obeyed  # Read first, so that the controls show all that was obeyed.
+            frame = frame.only(self._names)
+            now = self._form.controls() if FORM in self._names else {}
+            changed = _differences({} if self._starts_over else self._controls, now)
+            is_news = changed or everything or obeyed != self._told_obeyed
+            if not (is_news or frame.tables or frame.properties):
+                return
+            self._tables, self._controls = self._tables | frame.tables, now
+            self._told_obeyed, is_first, self._starts_over = obeyed, self._starts_over, False
+            self._carry(
+                frame, controls=changed, obeyed=obeyed, is_first=is_first, everything=everything
+            )
+
+    def end(self, notice: str) -> None:
+        """Tell the browser that no more frames will come, now and whenever it asks again."""
+        self._ending = notice
+        if self._has_loaded:
+            self._carry(Frame())
 
     def connect(self, socket: Wire | None) -> None:
+        """Start over, on the frame socket or without one."""
         self._socket, self._ticket, self._has_loaded = socket, None, True
-        self.start_over()
+        self._start_over()
 
     def disconnect(self, socket: Wire) -> None:
         """A page that was loaded again may have opened its next socket already."""
@@ -92,15 +115,12 @@ class Channel:
             self.connect(None)
 
     def confirm(self, number: int) -> None:
-        was_full, self.has_been_seen = not self.has_room(), True
+        """Note that the browser has shown the frames up to this one."""
+        was_stalled = not (self.has_room() and self.is_watched())
         self._confirmed = max(self._confirmed, min(number, self._sent))
-        if was_full:
+        self._heard_at, self.has_been_seen = time.monotonic(), True
+        if was_stalled:
             self._wake()
-
-    def start_over(self) -> None:
-        """Forget the frames that are on their way, and send everything next."""
-        self._confirmed, self.needs_everything = self._sent, True
-        self._wake()
 
     def as_csv(self, names: Mapping[str, str], neurons: Sequence[str] | None) -> io.StringIO:
         """The plotted data in one table. `names` maps sources to their first column."""
@@ -118,6 +138,46 @@ class Channel:
         text.seek(0)
         return text
 
-    def _on_reminder(self, attr: str, old: int, new: int) -> None:
+    def _carry(self, frame: Frame, **notes: Any) -> None:
+        with self._lock:
+            self._sent += 1
+            if SITE.has_frame_socket and not self._socket:
+                notes["ticket"] = self._ticket = self._ticket or ticket_for(self)
+            if self._ending:
+                notes["ending"] = self._ending
+            (self._socket or self._wire)(*frame.packed(number=self._sent, **notes))
+
+    def _start_over(self) -> None:
+        """Forget the frames that are on their way, and send everything next."""
+        with self._lock:
+            self._confirmed, self._heard_at = self._sent, time.monotonic()
+            self.needs_everything = self._starts_over = True
+        if self._ending:
+            self._carry(Frame())
+        self._wake()
+
+    def _answer(self) -> None:
+        """Show a browser that has had no frame for a while that Python is still there."""
         if self._confirmed < self._sent:
-            self.start_over()
+            self._start_over()
+        else:
+            self.confirm(self._sent)
+            self._carry(Frame())
+
+    def _take(self, visit: str, requests: list[Any]) -> None:
+        """The browser repeats each request until a frame says that it was obeyed."""
+        latest = self._obeyed[1] if visit == self._obeyed[0] else 0
+        for request in requests:
+            match request:
+                case [int(number), str(name), str(text)] if number > latest and not self._ending:
+                    self._form.obey(name, text)
+                    self._obeyed = visit, (latest := number)
+        self._wake()
+
+
+def _differences(before: Controls, now: Controls) -> dict[str, Any]:
+    """Return the entries that are new or changed, and None for those that have gone."""
+    if before is now:
+        return {}
+    changed = {name: entry for name, entry in now.items() if before.get(name) != entry}
+    return changed | dict.fromkeys(before.keys() - now.keys())

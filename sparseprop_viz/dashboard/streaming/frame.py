@@ -26,7 +26,6 @@ class Frame:
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)
     properties: dict[str, dict[str, Any]] = field(default_factory=dict)
     query: str | None = None  # For the address bar.
-    ticket: str | None = None  # Invites the browser to the frame socket.
 
     def copy(self) -> "Frame":
         return Frame(dict(self.tables), {name: dict(p) for name, p in self.properties.items()})
@@ -59,8 +58,11 @@ class Frame:
         palette = [colour for colour, *_ in lines] or ["black"]
         self.set(f"{name}.colours", palette=palette, high=len(palette) - 0.5)
 
-    def packed(self, number: int) -> tuple[str, Floats]:
-        """A header, and one array with all numbers. The server pays by the array, not the byte."""
+    def packed(self, **notes: Any) -> tuple[str, Floats]:
+        """Return a JSON header with the channel's `notes`, and one array with all numbers.
+
+        The server pays by the array, not by the byte.
+        """
         arrays, filled = [np.zeros(1)], 1
         columns: dict[str, dict[str, Any]] = {}
         for name, table in self.tables.items():
@@ -72,11 +74,5 @@ class Frame:
                     arrays.append(np.asarray(values, np.float64))
                     columns[name][column] = {"start": filled, "stop": filled + len(values)}
                     filled += len(values)
-        header = {
-            "number": number,
-            "columns": columns,
-            "properties": self.properties,
-            "query": self.query,
-            "ticket": self.ticket,
-        }
+        header = {"columns": columns, "properties": self.properties, "query": self.query, **notes}
         return json.dumps(header, allow_nan=False), np.concatenate(arrays)

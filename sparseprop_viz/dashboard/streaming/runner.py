@@ -4,19 +4,20 @@ import logging
 import queue
 import threading
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable
 from functools import lru_cache
 from typing import Any, Protocol
 
 from ...simulation.helpers import MOST_THREADS, granting_threads
 from ..hosting.fair_share import Share
 from ..hosting.site import SITE
-from .channel import Action, Channel
-from .frame import Frame
+from .channel import Action, Channel, Controllable
+from .frame import Frame, Wire
 
 FRAME_SECONDS = 1 / 15
 _SERVER_SECONDS_PER_FRAME = 0.0055  # With many viewers, frames slow down to this each, in turn.
 _SLICE_SECONDS = 0.012  # A change waits no longer than this, and its frame follows as soon.
+_IDLE_SECONDS = 0.2  # Between two turns while nothing runs.
 _LONGEST_STEP = 0.3  # Time during which nobody watched is not caught up on.
 
 log = logging.getLogger(__name__)
@@ -38,39 +39,58 @@ class Scene(Protocol):
 
 
 class Runner:
+    """Advances a scene while someone watches it. It has a thread only while there is work."""
+
+    form: Controllable  # Set it before attaching a channel.
+
     def __init__(self, scene: Scene, on_error: Callable[[str], None]) -> None:
         """`on_error` is called on the runner's thread."""
         self._scene, self._on_error = scene, on_error
         self._actions: queue.SimpleQueue[tuple[Action, bool]] = queue.SimpleQueue()
-        self._woken, self._closed = threading.Event(), False
+        self._woken, self._lock = threading.Event(), threading.Lock()
+        self._has_thread, self._closed, self._ending = False, False, ""
+        self._share = Share()
+        self._kept: dict[str, dict[str, Any]] = {}
         self.channels: tuple[Channel, ...] = ()  # One for each place where the scene is shown.
         self.query: str | None = None
         self.is_listened_to: Callable[[], bool] = bool  # Other than through a channel.
-        self._kept: dict[str, dict[str, Any]] = {}
+        self.must_wait: Callable[[], bool] = bool  # Asked at each turn while the scene is watched.
+        self.turn = threading.Lock()  # Held while the scene is advanced or drawn.
 
-    def attach(self, models: Mapping[str, Any], post: Callable[[Action], None]) -> Channel:
-        """`post` runs an action on the thread of the models' document."""
-        self.channels = (*self.channels, channel := Channel(models, self._woken.set, post))
-        self._woken.set()
+    def attach(self, names: Collection[str], wire: Wire) -> Channel:
+        """Return a new channel, to a place that shows the models with these names."""
+        channel = Channel(names, wire, self.wake, self.form)
+        with self._lock:
+            self.channels = (*self.channels, channel)
+        channel.end(self._ending)
         return channel
 
     def detach(self, channel: Channel) -> None:
-        self.channels = tuple(each for each in self.channels if each is not channel)
+        with self._lock:
+            self.channels = tuple(each for each in self.channels if each is not channel)
 
     def is_watched(self) -> bool:
         return any(channel.is_watched() for channel in self.channels) or self.is_listened_to()
 
-    def start(self) -> None:
-        threading.Thread(target=self._run, name="scene", daemon=True).start()
+    def wake(self) -> None:
+        """Take a turn soon, on a new thread if the last one has ended."""
+        with self._lock:
+            self._woken.set()
+            if not self._has_thread:
+                self._has_thread = True
+                threading.Thread(target=self._run, name="scene", daemon=True).start()
 
-    def close(self) -> None:
-        self._closed = True
-        self._woken.set()
+    def close(self, notice: str = "") -> None:
+        """Stop for good. Each place that shows the scene gets the notice, if there is one."""
+        self._closed, self._ending = True, notice
+        self.wake()
+        for channel in self.channels if notice else ():
+            channel.end(notice)
 
     def do(self, action: Action, is_change: bool = True) -> None:
         """Act on the scene, from any thread. After a change, a frame with everything follows."""
         self._actions.put((action, is_change))
-        self._woken.set()
+        self.wake()
 
     def keep(self, name: str, **properties: Any) -> None:
         """Set properties of a model, from any thread, so that they survive a missed frame."""
@@ -79,48 +99,60 @@ class Runner:
             self.do(lambda: None)
 
     def _run(self) -> None:
-        share, worked_at = Share(), time.monotonic()
+        worked_at = time.monotonic() - FRAME_SECONDS
         while not self._closed:
             self._woken.clear()
-            began, pause = time.monotonic(), None
+            began, frame_seconds, busy = time.monotonic(), _frame_seconds(), False
             try:
-                changed = self._apply_actions()
-                busy = self._scene.running and self.is_watched()
-                frame_seconds = _frame_seconds()
-                crowded = frame_seconds > FRAME_SECONDS
-                pause = frame_seconds if busy else None
-                # On a crowded server, work that cannot be shown would only deepen the queue.
-                if busy and (not crowded or self._with_room(changed)):
-                    if crowded and not changed and not share.wait_for_turn(self._woken):
+                changed, watched = self._apply_actions(), self.is_watched()
+                with self.turn:
+                    waits = watched and self.must_wait()
+                    busy = self._scene.running and watched and not waits
+                    if busy and not self._advance(began, worked_at, frame_seconds, changed):
                         continue
-                    with share.working(), granting_threads(_threads()):
-                        elapsed = min(began - worked_at, _LONGEST_STEP)
-                        self._work(elapsed, until=began if changed else began + 0.8 * frame_seconds)
-                worked_at = began
-                ready = self._with_room(changed)
-                if ready := [channel for channel in ready if busy or channel.needs_everything]:
-                    self._send(ready)
+                    if not waits:
+                        self._send(self._with_room(changed or not busy), busy)
             except Exception as error:
                 self._scene.running = False
                 self._need_everything(self.channels, False)
                 self._on_error(message_for(error))
-            share.end_turn()
-            self._rest(None if pause is None else began + pause)
-            if pause is None:
-                worked_at = time.monotonic() - FRAME_SECONDS
+            self._share.end_turn()
+            if busy:
+                self._rest(until=began + frame_seconds)
+            elif not self._idle():
+                return
+            worked_at = began if busy else time.monotonic() - FRAME_SECONDS
         self._scene.release()
 
-    def _work(self, elapsed: float, until: float) -> None:
-        while elapsed := self._scene.work(elapsed, _SLICE_SECONDS):
-            if time.monotonic() >= until or not self._actions.empty():
+    def _advance(self, began: float, worked_at: float, frame_seconds: float, changed: bool) -> bool:
+        """Do one frame's work. Return False if something new came up while queueing for it."""
+        if frame_seconds > FRAME_SECONDS:  # The server is crowded.
+            if not self._with_room(changed):
+                return True  # Work that cannot be shown would only deepen the queue.
+            if not changed and not self._share.wait_for_turn(self._woken):
+                return False
+        elapsed = min(began - worked_at, _LONGEST_STEP)
+        until = began if changed else began + 0.8 * frame_seconds
+        with self._share.working(), granting_threads(_threads()):
+            while elapsed := self._scene.work(elapsed, _SLICE_SECONDS):
+                if time.monotonic() >= until or not self._actions.empty():
+                    break
+        return True
+
+    def _rest(self, until: float) -> None:
+        """Wait until then, or until there is something new to show."""
+        while self._woken.wait(until - time.monotonic()):
+            self._woken.clear()
+            if self._closed or not self._actions.empty():
                 return
 
-    def _rest(self, until: float | None) -> None:
-        """Until then, or until there is something new to show."""
-        while self._woken.wait(None if until is None else until - time.monotonic()):
-            self._woken.clear()
-            if until is None or self._closed or not self._actions.empty():
-                return
+    def _idle(self) -> bool:
+        """Wait for a reason to take another turn. Return False if the thread is to end."""
+        if self._woken.wait(_IDLE_SECONDS) or self.is_watched():
+            return True
+        with self._lock:
+            self._has_thread = self._woken.is_set()
+            return self._has_thread
 
     def _apply_actions(self) -> bool:
         changed = False
@@ -141,9 +173,17 @@ class Runner:
         for channel in channels:
             channel.needs_everything = is_so
 
-    def _send(self, channels: list[Channel]) -> None:
-        everything = any(channel.needs_everything for channel in channels)
-        self._need_everything(channels, False)
+    def _send(self, channels: list[Channel], busy: bool) -> None:
+        """Send a frame of the scene where one is due, and elsewhere only news of the controls."""
+        due = [channel for channel in channels if busy or channel.needs_everything]
+        everything = any(channel.needs_everything for channel in due)
+        self._need_everything(due, False)
+        frame = self._draw(everything) if due else Frame()
+        for channel in channels:
+            is_due = channel in due
+            channel.send(frame if is_due else Frame(), everything and is_due)
+
+    def _draw(self, everything: bool) -> Frame:
         try:
             frame = self._scene.draw(everything)
         except Exception as error:  # The message about it needs a frame too.
@@ -151,8 +191,7 @@ class Runner:
             self._on_error(message_for(error))
         if everything:
             frame.query, frame.properties = self.query, frame.properties | self._kept
-        for channel in channels:
-            channel.send(frame)
+        return frame
 
 
 def _frame_seconds() -> float:

@@ -12,6 +12,7 @@ from bokeh.transform import linear_cmap
 from ...plots import colours
 from ...plots.ticks import NAME_OF_TICK
 from ..streaming.frame import LINE_COLUMNS
+from ..streaming.link import FrameLink
 
 _AXIS = {
     "axis_label_text_font_style": "normal",
@@ -35,6 +36,7 @@ class Figures:
 
     def __init__(self) -> None:
         self.models: dict[str, Any] = {}
+        self.link: Any = FrameLink()  # Leads frames to the models, once it is connected.
         self.plots: list[Any] = []
         self.exports: dict[str, str] = {}  # Source → its label in the CSV.
 

@@ -1,31 +1,23 @@
 """The controls of a page, with a place for what it is doing and for what it refused."""
 
+import threading
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import panel as pn
-import panel_material_ui as mui
 from bokeh.models import Div
 
-from ...plots import colours
+from ..streaming.channel import FORM, Controls
+from ..streaming.frame import asset
 from .fields import Field
+from .figures import Figures
 
 _NOTE = {
     "border-radius": "4px",
     "padding": "6px 10px",
     "font-size": "13px",
     "overflow-wrap": "anywhere",
-}
-_STICKY = {"position": "sticky", "top": "0", "z-index": "5"}
-THEME = {
-    "palette": {"primary": {"main": colours.BLUE}},
-    # A tooltip must neither block the control beside it nor replace its own control's name.
-    "components": {
-        "MuiTooltip": {
-            "defaultProps": {"disableInteractive": True, "describeChild": True, "enterDelay": 600},
-            "styleOverrides": {"tooltip": {"width": "max-content", "maxWidth": "240px"}},
-        }
-    },
 }
 
 
@@ -42,82 +34,108 @@ def note(role: str, styles: Mapping[str, str]) -> Any:
     )
 
 
+@dataclass
+class Button:
+    label: str
+    help: str
+    press: Callable[[], Any]
+    is_main: bool = False
+    starts_row: bool = False
+
+
+class FormView(pn.custom.JSComponent):
+    """Draws a form in the browser, from the state that comes with the frames of a link."""
+
+    _esm = asset("form.js")
+    _stylesheets: ClassVar = [asset("form.css")]
+
+    def __init__(self, figures: Figures) -> None:
+        super().__init__(tags=[figures.link], margin=(4, 6), sizing_mode="stretch_width")
+        figures.models[FORM] = None  # It has no model, but its channel must send the controls.
+
+
 class Form:
+    """The state of the controls, which any thread may change. It is the same in every view."""
+
     def __init__(
         self,
         change: Callable[[str, Any], None],
-        buttons: Sequence[Any],
-        alert: Any,
-        explain: Callable[[str], None],
+        buttons: Sequence[Button],
+        wake: Callable[[], None],
     ) -> None:
-        self._change, self._explain = change, explain
+        """`change` gets an entered value, and `wake` is called when there is news to send."""
+        self._change, self._buttons, self._wake = change, buttons, wake
+        self.lock = threading.RLock()
         self.settings: Mapping[str, Any] = {}
         self._fields: dict[str, Field] = {}
-        self._kept: dict[str, Field] = {}
-        self._shown: tuple[Mapping[str, Any], Collection[str], Mapping[str, float]] = ({}, (), {})
-        top = pn.Column(
-            pn.Row(*buttons, sizing_mode="stretch_width"),
-            alert,
-            sizing_mode="stretch_width",
-            styles=_STICKY | {"background": "white"},
-            margin=(0, 0, 4, 0),
-        )
-        self._column, self._folded = (pn.Column(sizing_mode="stretch_width") for _ in range(2))
-        self._more = button("More settings", "Show or hide the rarer settings.", self._toggle_more)
-        parts = top, self._column, self._more, self._folded
-        self.view = pn.Column(*parts, sizing_mode="stretch_width", margin=(4, 6))
+        self._rows: list[list[str]] = []
+        self._origins: Mapping[str, float] = {}
+        self._controls: dict[str, Any] = {}
+        self.show_buttons()
 
-    def use(self, settings: Mapping[str, Any], rows: Sequence[Any]) -> None:
-        """`rows` names the settings in view, between any Panel objects.
+    def controls(self) -> Controls:
+        """Return the present state. It is replaced at each change, never edited."""
+        return self._controls
 
-        Two names share a row, and one alone gets a slider. A control that stays is not made anew.
+    def use(self, settings: Mapping[str, Any], rows: Sequence[str]) -> None:
+        """Take on other settings. Call `show` next.
+
+        `rows` names those in view: two names share a row, and one alone gets a slider. The others
+        are folded away under "More settings".
         """
-        self.settings, earlier, self._fields = settings, self._fields, {}
-        self._kept = {k: field for k, field in earlier.items() if field.setting is settings.get(k)}
-        self._column.objects = [self._row(row) if isinstance(row, str) else row for row in rows]
-        self._folded.param.update(objects=[], visible=True)
-        self._more.visible = bool(settings.keys() - self._fields.keys())
+        with self.lock:
+            self.settings, self._rows = settings, [row.split() for row in rows]
+            self._fields = {
+                name: Field(name, setting, slider=[name] in self._rows)
+                for name, setting in settings.items()
+            }
 
     def show(
         self, values: Mapping[str, Any], in_use: Collection[str], origins: Mapping[str, float]
     ) -> None:
-        self._shown = values, in_use, origins
-        for name, field in self._fields.items():
-            if field.view.visible != (name in in_use):
-                field.view.visible = name in in_use
-            if name in values:
-                field.show(values[name], origins.get(name, 0.0))
+        """Show these values, and hide the settings that are not in use."""
+        with self.lock:
+            self._origins = origins
+            fields = {
+                f"field {name}": field.showing(values.get(name), origins.get(name, 0.0))
+                for name, field in self._fields.items()
+                if name in in_use
+            }
+            in_view = {name for row in self._rows for name in row}
+            folded = [[name] for name in self._fields if name not in in_view]
+            others = {k: each for k, each in self._controls.items() if not k.startswith("field ")}
+            self._controls = others | fields | {"rows": self._rows, "folded": folded}
+        self._wake()
 
-    def _row(self, row: str) -> Any:
-        names = row.split()
-        views = [self._field(name, slider=len(names) == 1) for name in names]
-        return views[0] if len(views) == 1 else pn.Row(*views, sizing_mode="stretch_width")
+    def show_buttons(self) -> None:
+        """Show the buttons with their present labels."""
+        drawn = ("label", "help", "is_main", "starts_row")
+        self._set("buttons", [{k: getattr(each, k) for k in drawn} for each in self._buttons])
 
-    def _field(self, name: str, slider: bool) -> Any:
-        kept = self._kept.pop(name, None)
-        self._fields[name] = kept or Field(
-            name, self.settings[name], self._change, self._refuse, slider
-        )
-        return self._fields[name].view
+    def explain(self, refusal: str) -> None:
+        """Show why something was refused. An empty text takes that away."""
+        self._set("alert", refusal)
+        self._wake()
 
-    def _refuse(self, reason: str) -> None:
-        self._explain(reason)
-        self.show(*self._shown)
-
-    def _toggle_more(self) -> None:
-        """Made on demand, since every control adds to the time that a page takes to open."""
-        if len(self._folded):
-            self._folded.visible = not self._folded.visible
+    def obey(self, control: str, text: str) -> None:
+        """Act on a control that the viewer has used: "field NAME", or "button" with its index."""
+        kind, _, name = control.partition(" ")
+        if kind == "button":
+            if button := {str(j): each for j, each in enumerate(self._buttons)}.get(text):
+                button.press()
             return
-        rare = [self._field(name, False) for name in self.settings if name not in self._fields]
-        self.show(*self._shown)
-        self._folded.objects = rare
+        with self.lock:
+            if (field := self._fields.get(name)) is None:
+                return
+            try:
+                value = field.read(text)
+            except (TypeError, ValueError) as error:
+                self.explain(str(error))
+                return
+            # Until the change is made or refused, the control stays where the viewer has put it.
+            self._set(control, field.showing(value, self._origins.get(name, 0.0)))
+            self._change(name, value)
 
-
-def button(label: str, description: str, click: Callable[[], Any] | None, **style: Any) -> Any:
-    style = {"variant": "text", "size": "small", "margin": (4, 3)} | style
-    sx = {"textTransform": "none", "minWidth": 0, "whiteSpace": "nowrap"}
-    widget = mui.Button(label=label, description=description, sx=sx, **style)
-    if click:
-        widget.on_click(lambda _: click())
-    return widget
+    def _set(self, name: str, entry: Any) -> None:
+        with self.lock:
+            self._controls = self._controls | {name: entry}

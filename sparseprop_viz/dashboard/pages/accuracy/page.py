@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from functools import partial
-from typing import Any
 
 import panel as pn
 
@@ -13,7 +12,7 @@ from ...changes import Values
 from ...hosting.compiling import ensure_compiled
 from ...page import Page
 from ...widgets.figures import Figures
-from ...widgets.form import button
+from ...widgets.form import Button
 from .curves import curves_frame
 from .plots import NEURONS, accuracy_plots
 from .scene import AccuracyScene
@@ -56,11 +55,11 @@ class AccuracyPage(Page):
             AccuracyScene(), figures, pn.Column(*plots, sizing_mode="stretch_width", margin=0)
         )
 
-    def buttons(self) -> list[Any]:
+    def buttons(self) -> list[Button]:
         again = partial(self.runner.do, self.scene.reset)
         return [
             self.run_button(),
-            button("Reset", "Start both twins again.", again, variant="outlined"),
+            Button("Reset", "Start both twins again.", again),
         ]
 
     def in_use(self) -> Collection[str]:

@@ -1,7 +1,6 @@
 """The algorithm page: a small network, and buttons that step through its spikes."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import panel as pn
@@ -14,7 +13,7 @@ from ...changes import Values
 from ...hosting.compiling import ensure_compiled
 from ...page import Page
 from ...widgets.figures import Figures
-from ...widgets.form import button
+from ...widgets.form import Button
 from .plots import algorithm_plots
 from .scene import AlgorithmScene
 
@@ -69,23 +68,19 @@ class AlgorithmPage(Page):
         plots = pn.Column(*algorithm_plots(figures), sizing_mode="stretch_width", margin=0)
         super().__init__(AlgorithmScene(), figures, plots)
 
-    def buttons(self) -> list[Any]:
-        def mover(label: str, doc: str, direction: int, whole_spike: bool) -> Any:
-            click = partial(self._move, direction, whole_spike)
-            return button(label, doc, click, variant="outlined", sizing_mode="stretch_width")
+    def buttons(self) -> list[Button]:
+        def mover(label: str, doc: str, direction: int, whole_spike: bool) -> Button:
+            move = partial(self._move, direction, whole_spike)
+            return Button(label, doc, move, starts_row=direction < 0 and whole_spike)
 
-        again = partial(self.change, "restart", True)
-        steps = pn.Row(
+        return [
+            self.run_button(),
+            Button("Reset", "Go back to time 0.", partial(self.change, "restart", True)),
             mover("« Spike", "Back by one spike.", -1, True),
             mover("‹ Line", "Back by one line.", -1, False),
             mover("Line ›", "Forward by one line.", 1, False),
             mover("Spike »", "Forward by one spike.", 1, True),
-            sizing_mode="stretch_width",
-        )
-        first = pn.Row(
-            self.run_button(), button("Reset", "Go back to time 0.", again, variant="outlined")
-        )
-        return [pn.Column(first, steps, sizing_mode="stretch_width")]
+        ]
 
     def _move(self, direction: int, whole_spike: bool) -> None:
         self.set_running(False)

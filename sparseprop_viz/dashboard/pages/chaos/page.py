@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from functools import partial
-from typing import Any
 
 from ....analysis.chaos import lyapunov
 from ....checks.parameters import Choice, Quantity, like, named, narrowed
@@ -11,7 +10,7 @@ from ...changes import Values
 from ...hosting.compiling import ensure_compiled, run_once
 from ...page import Page
 from ...widgets.figures import Figures
-from ...widgets.form import button
+from ...widgets.form import Button
 from .plots import chaos_plots
 from .scene import ChaosScene
 
@@ -59,9 +58,9 @@ class ChaosPage(Page):
         figures = Figures()
         super().__init__(ChaosScene(), figures, chaos_plots(figures))
 
-    def buttons(self) -> list[Any]:
+    def buttons(self) -> list[Button]:
         again = partial(self.runner.do, self.scene.reset)
-        return [self.run_button(), button("Again", "Make new twins.", again, variant="outlined")]
+        return [self.run_button(), Button("Again", "Make new twins.", again)]
 
     def in_use(self) -> Collection[str]:
         return self.settings.keys() - ({"nudge"} if self.values["difference"] == "spike" else set())

@@ -13,7 +13,7 @@ from ...changes import Values
 from ...hosting.compiling import run_once
 from ...page import Page
 from ...widgets.figures import Figures
-from ...widgets.form import button
+from ...widgets.form import Button
 from . import tasks
 from .plots import learning_plots
 from .scene import LearningScene
@@ -57,11 +57,11 @@ class LearningPage(Page):
         super().__init__(LearningScene(), figures, plots)
         figures.plots[0].on_event(Tap, self._on_tap)
 
-    def buttons(self) -> list[Any]:
+    def buttons(self) -> list[Button]:
         again = partial(self.runner.do, self.scene.reset)
         return [
             self.run_button(),
-            button("Reset", "Forget what both networks have learnt.", again, variant="outlined"),
+            Button("Reset", "Forget what both networks have learnt.", again),
         ]
 
     def prepare(self, values: Values) -> Values:

@@ -27,7 +27,7 @@ from ...hosting.site import SITE
 from ...page import Page
 from ...streaming.frame import Frame
 from ...widgets.figures import Figures
-from ...widgets.form import button
+from ...widgets.form import Button
 from .plots import all_plots
 from .scene import LiveScene, View
 
@@ -103,7 +103,7 @@ class ExperimentPage(Page):
         }
         return Choice(self._entry, objects=titles, label="Experiment", doc="Which one runs.")
 
-    def rows_for(self, experiment: Experiment) -> Sequence[Any]:
+    def rows_for(self, experiment: Experiment) -> Sequence[str]:
         names = list(settings_of(experiment))
         if isinstance(experiment, Given):
             names.sort(key=lambda name: experiment.knobs[name].rank)
@@ -202,14 +202,13 @@ class ExperimentPage(Page):
             f"{self.experiment.as_python()}spikes = net.advance(seconds={seconds})\nprint(spikes)\n"
         )
 
-    def buttons(self) -> list[Any]:
-        outlined = {"variant": "outlined", "sizing_mode": "stretch_width"}
+    def buttons(self) -> list[Button]:
         again = partial(self.runner.do, self.scene.reset)
         return [
             self.run_button(),
-            button("Step", "Pause, and go on by one spike.", self._step, **outlined),
-            button("Reset", "Go back to time 0.", again, **outlined),
-            button("Poke", "Send a pulse to the chosen neurons.", self._poke, **outlined),
+            Button("Step", "Pause, and go on by one spike.", self._step),
+            Button("Reset", "Go back to time 0.", again),
+            Button("Poke", "Send a pulse to the chosen neurons.", self._poke),
         ]
 
     def view_of(self, values: Values, experiment: Experiment, n: int) -> View:

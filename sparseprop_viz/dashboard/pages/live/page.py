@@ -56,11 +56,14 @@ class LivePage(ExperimentPage):
         titles = {PRESET_TITLES.get(name, "Your saved network"): name for name in self.menu}
         return like(PRESET, objects=titles)
 
-    def rows_for(self, experiment: Experiment) -> Sequence[Any]:
+    def rows_for(self, experiment: Experiment) -> Sequence[str]:
         if not isinstance(experiment, Standard):
-            return [*super().rows_for(experiment), self._files.view]
+            return super().rows_for(experiment)
         main = "preset", "scale", "drive", "j0", "g", "eta", "pace", "rate", "tau", "n", "k"
-        return *main, "model seed", "engine neuron", "poke_size poke_weight", self._files.view
+        return *main, "model seed", "engine neuron", "poke_size poke_weight"
+
+    def under_the_form(self) -> list[Any]:
+        return [self._files.view]
 
     def texts_for(self, entry: str) -> tuple[str, str]:
         headline, guide = texts_of(self.menu[entry])

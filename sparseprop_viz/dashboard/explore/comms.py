@@ -1,0 +1,57 @@
+"""Answers the comms that a live view's scripts open to a Jupyter kernel.
+
+A view has one for frames and one for its controls. Panel's own comm would lose a change that
+arrives while a frame is sent, and knows nothing of what has happened before a reload.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+from weakref import WeakValueDictionary
+
+from ...kernels.jit import Floats
+from ..streaming.channel import Channel
+from ..streaming.frame import Frame
+from .own_pages import OwnPage
+from .stills import update_still
+
+TARGET = "sparseprop_viz"
+_GONE = "This view no longer runs. To start it again, run the cell that calls explore()."
+
+
+class Comms:
+    """Routes each message to its view. It keeps no view alive."""
+
+    def __init__(self, kernel: Any, libraries: str) -> None:
+        """`libraries` is the script that loads Bokeh and Panel."""
+        self.pages: WeakValueDictionary[str, OwnPage] = WeakValueDictionary()
+        self._channels: WeakValueDictionary[str, Channel] = WeakValueDictionary()  # By visit.
+        self._libraries = libraries
+        kernel.comm_manager.register_target(
+            TARGET, lambda comm, _: comm.on_msg(partial(self._on_message, comm))
+        )
+
+    def _on_message(self, comm: Any, message: dict[str, Any]) -> None:
+        match message["content"]["data"]:
+            case {"wants": "libraries"}:
+                comm.send(buffers=[self._libraries.encode()])
+            case {"picture": picture, "still": still}:
+                update_still(still, picture)
+            case {"view": view, "visit": visit, "names": names, "text": text}:
+                if page := self.pages.get(view):
+                    # JupyterLab may deliver this on another thread, in the middle of a cell.
+                    page.on_its_thread(partial(self._hear, page, comm, visit, names, text))
+                else:
+                    _send(comm, *Frame().packed(ending=_GONE))
+
+    def _hear(self, page: OwnPage, comm: Any, visit: str, names: Sequence[str], text: str) -> None:
+        if (channel := self._channels.get(visit)) is None:
+            post = page.on_its_thread
+            channel = self._channels[visit] = page.runner.attach(
+                names, lambda header, numbers: post(partial(_send, comm, header, numbers))
+            )
+        channel.hear(text)
+
+
+def _send(comm: Any, header: str, numbers: Floats) -> None:
+    comm.send({"header": header}, buffers=[numbers.tobytes()])

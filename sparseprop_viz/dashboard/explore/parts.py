@@ -1,0 +1,57 @@
+"""Pieces of a live view for a user's own layout, in any number of outputs and sessions."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import panel as pn
+from param.parameterized import discard_events
+
+from ..streaming.channel import Channel
+from ..streaming.link import Receiver, connect
+from ..widgets.figures import Figures
+from .jupyter import notebook
+from .own_pages import OwnPage, poster
+
+_SILENT_SERVER = "The server does not answer. To start this view again, reload the page."
+_SILENT_KERNEL = (
+    "Waiting for Python. If a cell is running, this view goes on when it ends. If the kernel has "
+    "stopped or restarted, run the cells again to start the view."
+)
+
+
+class Part(pn.Column):
+    """A Panel object that builds its Bokeh models anew wherever it is shown.
+
+    A Bokeh model can be in only one document, and each place needs a channel of its own.
+    """
+
+    def __init__(self, page: OwnPage, build: Callable[[Figures], Any], **params: Any) -> None:
+        super().__init__(**{"sizing_mode": "stretch_width", "margin": 0} | params)
+        self._page, self._build = page, build
+        self._shown: dict[str, tuple[Any, Channel]] = {}
+
+    def _get_model(self, doc: Any, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
+        figures, wide = Figures(), {"sizing_mode": "stretch_width", "margin": 0}
+        drawn, link = pn.panel(self._build(figures), **wide), figures.link
+        content = pn.Column(Receiver(link), drawn, **wide)
+        post = poster(doc, partial(pn.io.push_notebook, content))
+        channel = connect(link, figures.models, self._page.runner, post)
+        link.options = {"silence": _SILENT_SERVER if doc.session_context else _SILENT_KERNEL}
+        if not doc.session_context and (jupyter := notebook()):
+            link.options = link.options | jupyter.join(link, self._page, doc)
+        with discard_events(self):
+            self.objects = [content]
+        model = super()._get_model(doc, root, parent, comm)
+        self._forget(root or model)
+        self._shown[(root or model).ref["id"]] = content, channel
+        return model
+
+    def _cleanup(self, root: Any = None) -> None:
+        super()._cleanup(root)
+        self._forget(root)
+
+    def _forget(self, root: Any) -> None:
+        if root is not None and (shown := self._shown.pop(root.ref["id"], None)):
+            shown[0]._cleanup(root)  # noqa: SLF001
+            self._page.runner.detach(shown[1])
