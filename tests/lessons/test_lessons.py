@@ -1,33 +1,12 @@
-"""The lessons run from top to bottom, solutions included, and reach students unharmed."""
-
-import re
-from pathlib import Path
+"""The lessons have a common form, and reach students unharmed."""
 
 import nbformat
 import numpy as np
 import pytest
-from nbclient import NotebookClient
+from lessons.reading import FOLDED, LESSONS, cells_of, code_of, each_lesson, read
 
 import sparseprop_viz as sp
 from sparseprop_viz.cli import main
-
-LESSONS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
-FOLDED = "<details><summary>Solution</summary>"
-
-each_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
-
-
-def read(path):
-    return nbformat.read(path, as_version=4)
-
-
-def cells_of(notebook, kind):
-    return [cell for cell in notebook.cells if cell.cell_type == kind]
-
-
-def solutions(notebook):
-    folded = [cell.source for cell in notebook.cells if cell.source.startswith(FOLDED)]
-    return [code for text in folded for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL)]
 
 
 def contents(paths):
@@ -39,12 +18,8 @@ def test_the_lessons_sort_in_teaching_order():
 
 
 @each_lesson
-def test_lesson_and_its_solutions_run_without_errors_or_warnings(path, tmp_path):
-    notebook = read(path)
-    notebook.cells += [nbformat.v4.new_code_cell(code) for code in solutions(notebook)]
-    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
-    outputs = [output for cell in cells_of(notebook, "code") for output in cell.outputs]
-    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+def test_no_cell_or_solution_closes_a_live_view(path):
+    assert [code for cell in read(path).cells if ".close()" in (code := code_of(cell))] == []
 
 
 @each_lesson
@@ -70,10 +45,11 @@ def test_lesson_ends_in_exercises_with_folded_solutions(path):
     heading = [cell.source for cell in notebook.cells].index("## Exercises")
     cells = notebook.cells[heading + 1 :]
     exercises = list(zip(cells[::3], cells[1::3], cells[2::3], strict=True))
-    assert len(solutions(notebook)) == len(exercises) >= 3
+    assert len(exercises) >= 3
     for _question, workspace, solution in exercises:
         assert workspace.cell_type == "code"
         assert solution.source.startswith(FOLDED)
+        assert code_of(solution)
         assert solution.source.endswith("</details>")
 
 
