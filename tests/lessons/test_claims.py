@@ -62,7 +62,8 @@ def test_lesson_and_its_solutions_run_without_warnings_and_give_what_the_text_sa
     outcomes, warnings = run_with_checks(path, tmp_path)
     if failures := [f"{name}\n{report}" for name, report in outcomes.items() if report]:
         pytest.fail("\n\n".join(failures), pytrace=False)
-    assert warnings == ""
+    # The lessons tell of this pause. Whether it comes depends on what has run before.
+    assert [line for line in warnings.splitlines() if "Compiling the engine" not in line] == []
 
 
 @each_lesson
