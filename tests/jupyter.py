@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 import uuid
 from contextlib import contextmanager
+from pathlib import Path
 
 import nbformat
 
@@ -12,6 +14,8 @@ try:
 except ModuleNotFoundError:  # Imported as a part of `tests`, by a benchmark.
     from .serving import Tab, free_port, running
 
+_DOCS = (Path(__file__).parents[1] / "docs/circuits.md").read_text(encoding="utf-8")
+CIRCUIT = re.search(r"```python\n(.*?)spikes = ", _DOCS, re.DOTALL)[1]  # Code that makes `net`.
 _FOLDERS = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
 _NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
 _KERNEL = f"{_NOTEBOOK}?.sessionContext?.session?.kernel"

@@ -2,19 +2,15 @@
 
 import base64
 import io
-import re
-from pathlib import Path
 
 import numpy as np
 import pytest
-from jupyter import Notebook, jupyter_server
+from jupyter import CIRCUIT, Notebook, jupyter_server
 from page_tools import OWN_PLOT
 from PIL import Image
 
 pytestmark = pytest.mark.browser
 
-DOCS = (Path(__file__).parents[2] / "docs/circuits.md").read_text(encoding="utf-8")
-CIRCUIT = re.search(r"```python\n(.*?)spikes = ", DOCS, re.DOTALL)[1]
 SMALL = "import sparseprop_viz as sp\nnet = sp.presets.paper(n=800)"
 SHOW = "live = net.explore()\nlive"
 OWN_LAYOUT = """import holoviews as hv, panel as pn, sparseprop_viz as sp

@@ -169,9 +169,10 @@ class Form {
 }
 
 export function render({view}) {
-  const [link] = view.model.tags
-  const form = new Form(link)
-  link.draw_controls = (changed) => form.draw(changed)
-  if (link.controls) form.draw(link.controls.keys())
-  return form.el
+  mount_in_all_views(view, (_, link) => {
+    const form = new Form(link)
+    link.draw_controls = (changed) => form.draw(changed)
+    if (link.controls) form.draw(link.controls.keys())
+    return form.el
+  })
 }

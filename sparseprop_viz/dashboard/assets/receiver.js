@@ -6,7 +6,7 @@ const REPEAT_MS = 400 // A request is repeated this often until it has been obey
 const PICTURES_MS = [800, 3000, 10000] // A notebook's picture is taken this long after a change.
 const NOTICE_STYLE = `position: absolute; top: 4px; left: 4px; max-width: calc(100% - 32px);
   z-index: 9; padding: 6px 10px; border-radius: 4px; font-size: 14px; color: #4D3500;
-  background: #FFF4DC; box-shadow: 0 2px 8px #0005`
+  background: #FFF4DC; box-shadow: 0 2px 8px #0005; pointer-events: none`
 
 class Receiver {
   constructor(link, view) {
@@ -45,8 +45,8 @@ class Receiver {
       const controls = frames && await window.sparseprop_open_comm(output, () => {})
       if (!controls) return
       const address = {view: options.view, visit: this.visit, names: Object.keys(this.models)}
-      this.has_lost_kernel = () => this.had_kernel && !window.PyViz.kernels[output]
-      this.had_kernel = output in window.PyViz.kernels
+      // Panel's extension for JupyterLab forgets an output's kernel when that restarts or dies.
+      if (output in PyViz.kernels) this.has_lost_kernel = () => !(output in PyViz.kernels)
       this.send = (topic, text) => (topic === "requests" ? controls : frames).send(
         {...address, [topic === "picture" ? "picture" : "text"]: text, still: options.still},
       )
@@ -55,7 +55,8 @@ class Receiver {
         const [header, numbers] = link.delivery.frame
         this.show(header, new Float64Array(numbers.buffer, numbers.byteOffset, numbers.length))
       })
-      this.send = (topic, text) => { link[topic] = text }
+      // Once an output has gone, marimo would deliver its messages to the one that replaced it.
+      this.send = (topic, text) => { if (this.view.el.isConnected) link[topic] = text }
     }
     this.say("hello")
   }
@@ -132,7 +133,6 @@ class Receiver {
   tick() {
     const now = performance.now()
     if (this.link.unobeyed.length && now - this.asked_at > REPEAT_MS) this.ask()
-    if (this.has_lost_kernel?.()) return this.end(this.options.no_kernel)
     const was_in_view = this.was_in_view ?? true
     this.was_in_view = this.is_in_view()
     if (!this.was_in_view) {
@@ -141,7 +141,8 @@ class Receiver {
     } else if (!was_in_view || now - this.spoke_at > QUIET_MS) {
       this.say(this.is_in_step ? "waiting" : "hello")
     }
-    if (now - this.heard_at > SILENT_MS && this.options.silence) this.tell(this.options.silence)
+    const {silence, no_kernel} = this.options
+    if (silence && now - this.heard_at > SILENT_MS) this.tell(this.has_lost_kernel?.() ? no_kernel : silence)
   }
 
   tell(text) {
@@ -155,9 +156,10 @@ class Receiver {
     this.stop()
     if (this.link.latest === undefined && this.options.still) {
       // The saved picture says more than empty axes would.
+      this.notice = this.notice.cloneNode()
       this.notice.style.position = "static"
       this.view.parent.el.before(this.notice)
-    } else if (!this.has_lost_kernel?.()) {
+    } else {
       this.send_picture()
     }
     this.tell(text)
@@ -167,7 +169,6 @@ class Receiver {
 
   start(view) {
     this.view = view
-    view.container.append(this.notice)
     if (this.options.still && this.link.latest === undefined) this.cover()
     clearInterval(this.ticker)
     if (!this.has_ended) this.ticker = setInterval(() => this.tick(), 200)
@@ -236,13 +237,15 @@ function show_in_address(query) {
   window.history.replaceState(window.history.state, "", address)
 }
 
-export function render({model, view}) {
-  const [link] = view.model.tags
-  const receiver = link.receiver ??= new Receiver(link, view)
-  receiver.start(view)
-  model.on("remove", () => {
-    if (receiver.view !== view) return
-    receiver.stop()
-    receiver.say("away")
+export function render({view}) {
+  mount_in_all_views(view, (own, link) => {
+    const receiver = link.receiver ??= new Receiver(link, own)
+    receiver.start(own)
+    own.model_proxy.on("remove", () => {
+      if (receiver.view !== own) return
+      receiver.stop()
+      receiver.say("away")
+    })
+    return receiver.notice
   })
 }

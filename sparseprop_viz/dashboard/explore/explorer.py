@@ -90,5 +90,6 @@ def _whole(page: OwnPage, figures: Figures) -> Any:
     headline = figures.text("headline", markup=True, text=page.headline, margin=(0, 8))
     controls = _controls(figures, sizing_mode="fixed", width=_CONTROLS_WIDTH)
     styles = {"flex": "1 1 480px", "min-width": "0"}
-    shown = _stack(headline, plots.all_plots(figures, page.on_tap), styles=styles)
-    return pn.FlexBox(controls, shown, sizing_mode="stretch_width")
+    shown = _stack(*plots.all_plots(figures, page.on_tap), styles=styles)
+    beside = pn.FlexBox(controls, shown, sizing_mode="stretch_width")
+    return _stack(headline, *plots.heading(figures), beside)

@@ -5,6 +5,8 @@ from functools import partial
 from typing import Any
 
 import panel as pn
+from bokeh.models import UIElement
+from panel.io.notebook import patch_inline_stylesheets
 from param.parameterized import discard_events
 
 from ..streaming.channel import Channel
@@ -43,6 +45,10 @@ class Part(pn.Column):
         with discard_events(self):
             self.objects = [content]
         model = super()._get_model(doc, root, parent, comm)
+        if pn.config.inline and not doc.session_context:
+            # Panel would do this later, at five times the cost, and not at all for VS Code.
+            for each in model.select({"type": UIElement}):
+                patch_inline_stylesheets(each)
         self._forget(root or model)
         self._shown[(root or model).ref["id"]] = content, channel
         return model

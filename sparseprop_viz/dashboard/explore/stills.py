@@ -8,10 +8,8 @@ import io
 import re
 import uuid
 
-_BEFORE_PICTURE = (
-    "A live view appears here once no cell is busy. If it does not, run the cell again."
-)
-_UNDER_PICTURE = "This is a picture of a live view. To start the view, run the cells again."
+_PLACEHOLDER = "A live view appears here once no cell is busy. If it does not, run the cell again."
+_CAPTION = "This is a picture of a live view. To start the view, run the cells again."
 _MOST_BYTES = 220_000  # The output holds it twice, as text.
 _PNG = re.compile(r"data:image/png;base64,([A-Za-z0-9+/=]+)")
 
@@ -21,8 +19,8 @@ def new_still() -> str:
     from IPython.display import display
 
     still = f"sparseprop-still-{uuid.uuid4().hex}"
-    html = f'<p class="{still}">{_BEFORE_PICTURE}</p>'
-    display({"text/html": html, "text/plain": _BEFORE_PICTURE}, raw=True, display_id=still)
+    html = f'<p class="{still}">{_PLACEHOLDER}</p>'
+    display({"text/html": html, "text/plain": _PLACEHOLDER}, raw=True, display_id=still)
     return still
 
 
@@ -33,8 +31,8 @@ def update_still(still: str, picture: str) -> None:
     if (match := _PNG.fullmatch(picture)) and re.fullmatch(r"[\w-]+", still):
         png = base64.b64encode(_shrunk(base64.b64decode(match[1]))).decode()
         image = f'<img src="data:image/png;base64,{png}" alt="A live view" style="max-width:100%">'
-        html = f'<div class="{still}">{image}<p>{_UNDER_PICTURE}</p></div>'
-        bundle = {"text/html": html, "image/png": png, "text/plain": _UNDER_PICTURE}
+        html = f'<div class="{still}"><p><b>{_CAPTION}</b></p>{image}</div>'
+        bundle = {"text/html": html, "image/png": png, "text/plain": _CAPTION}
         update_display(bundle, raw=True, display_id=still)
 
 

@@ -106,6 +106,7 @@ class Figures:
             height=height,
             sizing_mode="stretch_width",
             tools="",
+            syncable=False,  # Python has no use for its size on the screen.
             toolbar_location=None,
             min_border_left=62,
             min_border_right=14,

@@ -46,7 +46,7 @@ class Button:
 class FormView(pn.custom.JSComponent):
     """Draws a form in the browser, from the state that comes with the frames of a link."""
 
-    _esm = asset("form.js")
+    _esm = asset("mounting.js") + asset("form.js")
     _stylesheets: ClassVar = [asset("form.css")]
 
     def __init__(self, figures: Figures) -> None:

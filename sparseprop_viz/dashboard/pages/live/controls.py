@@ -8,6 +8,8 @@ from functools import partial
 from typing import Any, ClassVar
 from urllib.parse import urlencode
 
+import panel as pn
+
 from ....checks.parameters import Choice, Count, Quantity, named
 from ....checks.values import MOST_NEURONS
 from ....experiments.base import (
@@ -28,7 +30,7 @@ from ...page import Page
 from ...streaming.frame import Frame
 from ...widgets.figures import Figures
 from ...widgets.form import Button
-from .plots import all_plots
+from .plots import all_plots, heading
 from .scene import LiveScene, View
 
 VIEW_SETTINGS = named(
@@ -94,7 +96,8 @@ class ExperimentPage(Page):
         super().__init__(LiveScene(), figures, self.make_plots(figures))
 
     def make_plots(self, figures: Figures) -> Any:
-        return all_plots(figures, self.on_tap)
+        rows = [*heading(figures), *all_plots(figures, self.on_tap)]
+        return pn.Column(*rows, sizing_mode="stretch_width", margin=0)
 
     def menu_setting(self) -> Choice:
         titles = {

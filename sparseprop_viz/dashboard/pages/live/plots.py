@@ -23,7 +23,8 @@ _EXPLAINED = (
 )
 
 
-def all_plots(figures: Figures, on_tap: Callable[[Any], None]) -> Any:
+def all_plots(figures: Figures, on_tap: Callable[[Any], None]) -> list[Any]:
+    """Return the rows of a whole view, which go under its `heading`."""
     over_time = (
         raster(figures, on_tap, 184),
         rate(figures, 92),
@@ -31,7 +32,7 @@ def all_plots(figures: Figures, on_tap: Callable[[Any], None]) -> Any:
         voltages(figures, 134),
     )
     top = columns((380, [*stacked(*over_time), theory(figures)]), (195, histograms(figures, 167)))
-    return pn.Column(*heading(figures), top, engine(figures), sizing_mode="stretch_width", margin=0)
+    return [top, engine(figures)]
 
 
 def heading(figures: Figures) -> list[Any]:

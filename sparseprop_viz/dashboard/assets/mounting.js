@@ -1,0 +1,9 @@
+// Panel renders a component into the first view that has its model's id. But one output of a
+// notebook can be on the page twice, or come back after its tab was closed, with the same ids.
+// So this calls `mount` for each such view that is still empty. It returns the view's content.
+function mount_in_all_views({model: {id}}, mount) {
+  for (const view of Bokeh.index.query((each) => each.model.id === id)) {
+    if (view.container?.childElementCount === 0) view.container.append(mount(view, view.model.tags[0]))
+  }
+}
+
