@@ -12,7 +12,6 @@ import panel_material_ui as mui
 from bokeh.models import CustomJS
 from bokeh.themes import Theme
 from panel.util import edit_readonly
-from panel_material_ui.base import BASE_TEMPLATE
 
 from ..plots import colours
 from .hosting.site import SITE
@@ -36,11 +35,6 @@ _THEME = {
         }
     },
 }
-_TEMPLATE = BASE_TEMPLATE.environment.from_string(
-    "{% extends base %}{% block postamble %}{{ super() }}"
-    "<script>(() => { {{ script | safe }} })()</script>{% endblock %}",
-    globals={"base": BASE_TEMPLATE, "script": asset("before_drawing.js")},
-)
 _NAVIGATION = """
 nav { display: flex; flex-wrap: wrap; }
 nav a { color: white; text-decoration: none; padding: 4px 8px; font-size: 15px; }
@@ -118,7 +112,6 @@ def _frame(kind: type[Page], tools: Any = (), **areas: Any) -> Any:
     frame = mui.Page(
         title="SparseProp",
         header=[header],
-        template=_TEMPLATE,
         theme_config=_THEME,
         sx=_LAYOUT,
         sidebar_variant="persistent",

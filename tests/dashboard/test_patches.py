@@ -53,9 +53,6 @@ WATCH = """() => {
 def test_bokehjs_still_has_and_calls_all_that_we_patch(server, tab):
     tab.open(server.url)
     tab.page.evaluate(WATCH)
-    tab.press("More settings")
     tab.page.set_viewport_size({"width": 1200, "height": 700})
-    assert len(tab.page.evaluate("calls")) == 4
+    assert len(tab.page.evaluate("calls")) == 3
     tab.page.wait_for_function("Object.values(calls).every((count) => count > 0)")
-    types = tab.page.evaluate("[...Bokeh.documents[0].all_models].map((model) => model.type)")
-    assert "panel.models.esm.ReactComponent" in types

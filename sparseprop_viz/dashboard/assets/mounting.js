@@ -3,7 +3,9 @@
 // So this calls `mount` for each such view that is still empty. It returns the view's content.
 function mount_in_all_views({model: {id}}, mount) {
   for (const view of Bokeh.index.query((each) => each.model.id === id)) {
-    if (view.container?.childElementCount === 0) view.container.append(mount(view, view.model.tags[0]))
+    if (view.container?.childElementCount !== 0) continue
+    view.after_resize = () => {} // It would lay out all plots anew. They watch their own sizes.
+    view.container.append(mount(view, view.model.tags[0]))
   }
 }
 

@@ -106,6 +106,7 @@ class Figures:
             height=height,
             sizing_mode="stretch_width",
             tools="",
+            tags=["sparseprop"],  # For assets/before_drawing.js.
             syncable=False,  # Python has no use for its size on the screen.
             toolbar_location=None,
             min_border_left=62,

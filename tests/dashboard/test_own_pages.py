@@ -1,0 +1,126 @@
+"""How a live view and a user's object follow each other, without a browser."""
+
+import asyncio
+import json
+import threading
+
+import param
+import pytest
+from serving import PATIENCE, wait_until
+
+import sparseprop_viz as sp
+from sparseprop_viz.dashboard.changes import Changes
+from sparseprop_viz.dashboard.explore.own_pages import ExperimentsPage, NetworkPage
+
+
+class Pair(sp.Experiment):
+    drive = param.Number(0.5, bounds=(0, 100))
+    j0 = param.Number(1.0, bounds=(0, 10))
+
+    def network(self):
+        if self.j0 == 9:
+            raise ValueError("not nine")
+        synapses = sp.FixedOutDegree(n=50, k=5, j0=self.j0)
+        return sp.Network(neuron=sp.LIF(drive=self.drive), synapses=synapses)
+
+
+def in_a_notebook(make_page, story):
+    """Run `story(page, until)` on an event loop, as a kernel would, while the page is watched."""
+
+    async def run():
+        page = make_page()
+        page._changes._patience = PATIENCE  # However slow the machine is.
+        channel = page.runner.attach([], lambda header, numbers: None)
+
+        async def until(condition):
+            async with asyncio.timeout(PATIENCE):
+                while not condition():
+                    channel.hear(json.dumps({"kind": "hello"}))
+                    await asyncio.sleep(0.01)
+
+        await until(lambda: page.scene.net is not None)
+        await story(page, until)
+        page.close()
+
+    asyncio.run(run())
+
+
+def shown(page, name):
+    return page.form.controls()[f"field {name}"]
+
+
+def test_an_experiment_gets_each_value_of_a_burst_of_changes():
+    pair, seen = Pair(), []
+    pair.param.watch(lambda event: seen.append(event.new), "drive")
+
+    async def story(page, until):
+        for value in range(1, 21):
+            page.form.obey("field drive", str(value))
+        await until(lambda: pair.drive == 20)
+
+    in_a_notebook(lambda: ExperimentsPage(pair), story)
+    assert seen == list(range(1, 21))
+
+
+@pytest.mark.parametrize("code_is_first", [True, False])
+def test_a_control_and_a_cell_that_change_different_parameters_both_count(code_is_first):
+    pair = Pair()
+
+    async def story(page, until):
+        changes = [lambda: setattr(pair, "j0", 3), lambda: page.form.obey("field drive", "7")]
+        for change in changes[:: 1 if code_is_first else -1]:
+            change()
+        await until(lambda: (pair.drive, shown(page, "j0")["text"]) == (7, "3"))
+        await until(lambda: (page.scene.net.neuron.drive, page.scene.net.synapses.j0) == (7, 3))
+        assert pair.j0 == 3
+
+    in_a_notebook(lambda: ExperimentsPage(pair), story)
+
+
+def test_a_value_that_a_cell_set_and_the_network_refused_is_replaced_at_the_next_change():
+    pair = Pair()
+
+    async def story(page, until):
+        pair.j0 = 9
+        await until(lambda: "not nine" in page.form.controls()["alert"])
+        page.form.obey("field drive", "7")
+        await until(lambda: (pair.drive, pair.j0) == (7, 1))
+
+    in_a_notebook(lambda: ExperimentsPage(pair), story)
+
+
+def test_a_slider_keeps_its_range_until_a_cell_sets_a_value_beyond_it():
+    net = Pair().network()
+
+    async def story(page, until):
+        await until(lambda: page.has_run)
+        steps = shown(page, "drive")["steps"]
+        net.neuron.drive = 1.5
+        await until(lambda: shown(page, "drive")["text"] == "1.5")
+        assert shown(page, "drive")["steps"] == steps
+        net.neuron.drive = 50
+        await until(lambda: shown(page, "drive")["text"] == "50")
+        assert shown(page, "drive")["steps"][shown(page, "drive")["position"]] == "50"
+
+    in_a_notebook(lambda: NetworkPage(net), story)
+
+
+@pytest.mark.parametrize(
+    ("patience", "expected"),
+    [(0, [{"a": 1}, {"a": 3, "b": 2}]), (1e6, [{"a": 1}, {"a": 2, "b": 2}, {"a": 3}])],
+)
+def test_changes_that_pile_up_are_merged_only_once_they_are_overdue(patience, expected):
+    prepared, may_go_on = [], threading.Event()
+
+    def prepare(values):
+        prepared.append(values)
+        may_go_on.wait(PATIENCE)
+
+    changes = Changes(prepare, lambda refusal: None, patience)
+    changes.submit({"a": 1})
+    wait_until(lambda: prepared)
+    changes.submit({"a": 2, "b": 2})
+    changes.submit({"a": 3})
+    may_go_on.set()
+    wait_until(lambda: prepared[-1]["a"] == 3)
+    assert prepared == expected
