@@ -14,11 +14,11 @@ from benchmarks.live_page import COUNT_UPDATES
 from tests.jupyter import CIRCUIT, Notebook, jupyter_server
 from tests.serving import Tab, launch_chromium
 
-SHOWS_NEW_SPIKES = f"""() => {{
+SHOWS_NEW_SPIKES = """() => {
     const raster = window.Bokeh?.documents.at(-1)?.get_model_by_name("raster")
     return raster?.id !== window.last_raster && raster?.data.time.length > 0
         && (window.last_raster = raster.id)
-}}"""
+}"""
 # From the key press until a frame of the changed network has been drawn. The histogram of rates
 # starts again at a change, and its title says how long it has been counting.
 TIME_NEXT_CHANGE = f"""() => {{

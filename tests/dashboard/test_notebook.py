@@ -187,8 +187,9 @@ def test_two_views_save_small_and_open_as_pictures_without_a_kernel(lab, noteboo
     picture(notebook).nth(1).wait_for()
     assert picture(notebook).first.evaluate("image => image.naturalWidth") > 700
     notebook.page.get_by_text("To start the view, run the cells again.").first.wait_for()
-    notebook.run(0)
+    notebook.run(0, 1)
     notebook.keeps_running()
+    notebook.lost_connections = 0  # A restart is one.
 
 
 def test_parts_in_a_users_layout_are_tied_both_ways_and_stop_with_their_output(lab, notebook):
@@ -212,10 +213,10 @@ def test_parts_in_a_users_layout_are_tied_both_ways_and_stop_with_their_output(l
 
 def test_after_run_all_the_view_of_a_lesson_is_live(lab, notebook):
     notebook.start(lab, nbformat.read(LESSON, as_version=4)).command("notebook:run-all-cells")
-    notebook.box("extra_input").scroll_into_view_if_needed()
+    notebook.box("current").scroll_into_view_if_needed()
     notebook.keeps_running()
-    notebook.type("extra_input", 1.5)
-    notebook.until(lambda: notebook.python("paradox.extra_input") == 1.5)
+    notebook.type("current", 1.5)
+    notebook.until(lambda: notebook.python("paradox.current") == 1.5)
     notebook.problems[:] = [each for each in notebook.problems if "cdn.holoviz.org" not in each]
 
 

@@ -70,7 +70,7 @@ class Receiver {
 
   is_in_view() {
     const {el} = this.view
-    return document.visibilityState === "visible" && el.isConnected && (el.checkVisibility?.() ?? true)
+    return el.isConnected && (el.checkVisibility?.() ?? true)
   }
 
   show(header, numbers, confirm = (number) => this.say("shown", {number})) {
@@ -105,7 +105,7 @@ class Receiver {
     if (frame.everything) this.plan_pictures()
 
     // A hidden tab gets no animation frames and a slow one few, so neither is sent more than it shows.
-    requestAnimationFrame(() => this.is_in_view() && confirm(frame.number))
+    requestAnimationFrame(() => this.is_in_view() && confirm(link.shown = frame.number))
   }
 
   show_controls({controls, is_first, obeyed: [visit, latest]}) {
@@ -133,13 +133,16 @@ class Receiver {
   tick() {
     const now = performance.now()
     if (this.link.unobeyed.length && now - this.asked_at > REPEAT_MS) this.ask()
+    if (document.hidden) this.heard_at = now // It asks for nothing, so it should expect nothing.
     const was_in_view = this.was_in_view ?? true
     this.was_in_view = this.is_in_view()
     if (!this.was_in_view) {
       if (was_in_view) this.say("away")
       this.heard_at = now
     } else if (!was_in_view || now - this.spoke_at > QUIET_MS) {
-      this.say(this.is_in_step ? "waiting" : "hello")
+      // Like a confirmation, this waits until the tab gets round to drawing.
+      cancelAnimationFrame(this.reminder)
+      this.reminder = requestAnimationFrame(() => this.say(this.is_in_step ? "waiting" : "hello"))
     }
     const {silence, no_kernel} = this.options
     if (silence && now - this.heard_at > SILENT_MS) this.tell(this.has_lost_kernel?.() ? no_kernel : silence)
