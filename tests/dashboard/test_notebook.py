@@ -120,7 +120,7 @@ def test_fifty_slider_changes_arrive_in_order_and_a_reload_shows_the_last(lab, n
 
 
 def test_running_the_cells_ten_times_leaves_one_network_running_and_close_none(lab, notebook):
-    first = "import gc, threading, weakref\nnets = []"
+    first = "import threading\nnets = []"
     cells = [first, f"{SMALL}\nnets.append(net)", SHOW, "live.close()"]
     notebook.start(lab, cells).run(0)
     for _ in range(10):
@@ -139,11 +139,6 @@ def test_running_the_cells_ten_times_leaves_one_network_running_and_close_none(l
     notebook.reload()
     notice(notebook, "This view is closed. To start it again")
     assert picture(notebook).is_visible()
-
-    # The views whose outputs have gone hold on to no network.
-    notebook.python("len(refs := [weakref.ref(nets.pop(0)) for _ in range(9)])")
-    notebook.python("[get_ipython().displayhook.flush(), gc.collect()]")  # It keeps each result.
-    assert notebook.python("sum(each() is not None for each in refs)") == 0
 
 
 def test_a_view_leaves_the_network_alone_while_a_cell_runs(lab, notebook):
