@@ -28,7 +28,8 @@ UNCHECKED = [
     no_claim("It counts what the text names.", "Brunel's four regimes apart", "Two numbers set"),
     covered_by(
         "tests/dashboard/test_notebook.py",
-        "The view runs only while it is on screen and no cell is busy. `live.close()` ends it.",
+        "The view runs only while its output is on the page and no cell is busy.",
+        "`live.close()` ends it.",
     ),
     covered_by("tests/dashboard/pages", "The page `/` runs the inhibitory network and Brunel's"),
 ]

@@ -45,7 +45,7 @@ def only_a_slow_pulse_gives_a_spike_after_its_arrival(at_rest):
 
 
 @claim(
-    "The left neuron just misses the threshold. The right one gets a little more excitation and "
+    "The upper neuron just misses the threshold. The lower one gets a little more excitation and "
     "fires at 11.5 ms."
 )
 def the_left_neuron_just_misses_and_the_right_one_fires(under, over, spikes):

@@ -22,7 +22,8 @@ UNCHECKED = [
         "The parameters have become sliders, and the docstring the headline.",
         "The sliders and the object are tied both ways, so `paradox.current = -2` moves the "
         "slider.",
-        "The view runs only while it is on screen and no cell is busy. `live.close()` ends it.",
+        "The view runs only while its output is on the page and no cell is busy.",
+        "`live.close()` ends it.",
     ),
 ]
 SERVE = "sparseprop-viz serve paradox.py --classroom"
