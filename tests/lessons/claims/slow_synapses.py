@@ -59,7 +59,7 @@ def the_left_neuron_just_misses_and_the_right_one_fires(under, over, spikes):
 
 @claim(
     "A simulator looks at the voltage only at pulses, or only every millisecond.",
-    "Neither. The left",
+    "Neither. The upper",
     "Without the reset, it would be back below the threshold 0.35 ms later. "
     "So at the pulses, and at every whole millisecond, there is nothing to see.",
 )
