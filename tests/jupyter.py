@@ -19,6 +19,12 @@ CIRCUIT = re.search(r"```python\n(.*?)spikes = ", _DOCS, re.DOTALL)[1]  # Code t
 _FOLDERS = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
 _NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
 _KERNEL = f"{_NOTEBOOK}?.sessionContext?.session?.kernel"
+_OPEN = """(path) => {
+    const {shell, commands} = jupyterapp
+    const own = [...shell.widgets("main")].find((each) => each.context?.path === path)
+    if (own) shell.activateById(own.id)
+    else if (!document.querySelector(".jp-Notebook")) commands.execute("docmanager:open", {path})
+}"""
 _EVALUATE = f"""async (expression) => {{
     const request = {{code: "", silent: true, user_expressions: {{value: expression}}}}
     return (await {_KERNEL}.requestExecute(request).done).content.user_expressions.value
@@ -45,6 +51,11 @@ def jupyter_server(folder, app="jupyterlab", variables=None, **options):
 class Notebook(Tab):
     """A browser's tab with one open notebook."""
 
+    # A saved output that is cleared while it is being drawn leaves a document without frames.
+    MODEL = """name => window.Bokeh?.documents
+        .filter((d) => d.get_model_by_name("frames")?.latest)
+        .map((d) => d.get_model_by_name(name)).find(Boolean)"""
+
     def start(self, server, cells):
         """Write a notebook with these cells of code, or a whole one, and open it."""
         notebook = cells
@@ -64,7 +75,18 @@ class Notebook(Tab):
         self.lost_connections += "Connection lost" in message.text
 
     def wait_for_kernel(self):
-        self.page.wait_for_function(f"{_KERNEL}?.connectionStatus === 'connected'")
+        """JupyterLab may restore a notebook without making it the current one, so open it too."""
+        self.page.wait_for_function("window.jupyterapp")
+        self.page.evaluate("jupyterapp.restored.then(() => null)")
+
+        def is_connected():
+            if self.page.evaluate(f"{_KERNEL}?.connectionStatus === 'connected'"):
+                return True
+            self.page.evaluate(_OPEN, self.path.name)
+            self.page.wait_for_timeout(500)
+            return False
+
+        self.until(is_connected)
         self.python("1")
 
     def command(self, name):
