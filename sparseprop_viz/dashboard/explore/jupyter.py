@@ -64,9 +64,8 @@ class Notebook:
             return
         self._has_loader, publish = True, self._shell.display_pub.publish
         if pn.config.comms == "default":
-            output = (
-                uuid.uuid4().hex
-            )  # Under this name, Panel's extension lets it reach the kernel.
+            # Under this name, Panel's extension lets the script reach the kernel.
+            output = uuid.uuid4().hex
             arguments = json.dumps([output, TARGET, sys.modules["bokeh"].__version__])
             script = (
                 f"(async (output, target, version) => {{\n{asset('loader.js')}}})(...{arguments})"
