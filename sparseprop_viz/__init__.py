@@ -20,12 +20,14 @@ from .model.neurons.eif import EIF
 from .model.neurons.integrate_and_fire import IntegrateAndFire
 from .model.neurons.lif import LIF
 from .model.neurons.qif import QIF
+from .model.neurons.sources import PoissonSource, SpikeSource
 from .model.ptc.resolutions import Chebyshev, Lookup
 from .model.spikes import Spikes
 from .model.synapses.circuit import Circuit, Projection
-from .model.synapses.distributions import Normal, Uniform
+from .model.synapses.distributions import LogNormal, Normal, Uniform
 from .model.synapses.edges import Edges
 from .model.synapses.groups import FixedInDegree, Populations
+from .model.synapses.plasticity import STDP, TsodyksMarkram
 from .model.synapses.random import ErdosRenyi, FixedOutDegree
 from .model.synapses.unconnected import Unconnected
 from .network import Network, load
@@ -42,6 +44,7 @@ __all__ = [
     "EIF",
     "LIF",
     "QIF",
+    "STDP",
     "Chebyshev",
     "Circuit",
     "Current",
@@ -51,17 +54,21 @@ __all__ = [
     "FixedInDegree",
     "FixedOutDegree",
     "IntegrateAndFire",
+    "LogNormal",
     "Lookup",
     "Network",
     "Normal",
     "Poisson",
+    "PoissonSource",
     "Populations",
     "Projection",
     "Pulses",
     "Sine",
+    "SpikeSource",
     "Spikes",
     "SpikingClassifier",
     "Steps",
+    "TsodyksMarkram",
     "Unconnected",
     "Uniform",
     "WhiteNoise",

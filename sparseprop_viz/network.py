@@ -10,14 +10,19 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from .arrays import Floats
-from .checks.values import instance_of, is_many, number, numbers, refusal, whole_number
+from .checks.values import freeze, instance_of, is_many, number, numbers, refusal, whole_number
+from .checks.warning import warn
 from .files.archive import read_archive, write_archive
 from .files.atomic import FilePath, as_path
 from .model.inputs.base import Input
-from .model.neurons.base import Neuron, equation_of
+from .model.neurons.base import Neuron
+from .model.neurons.by_group import clean_models, implied_size
+from .model.neurons.sources import Source
 from .model.ptc.resolutions import NumericalPTC
 from .model.spikes import Spikes
 from .model.synapses.base import Synapses, graph_of
+from .model.synapses.circuit import Circuit
+from .model.synapses.edges import Edges
 from .model.synapses.unconnected import Unconnected
 from .naming.groups import Choosing, by_group
 from .parameters.component import Component
@@ -25,7 +30,7 @@ from .parameters.declarations import Choice, Count, Custom, seed_parameter
 from .parameters.signatures import PerNeuron, documented
 from .saved.network import describe_network, parts_in, resume_from
 from .saved.parameters import require_class
-from .simulation.calibration import find_drive
+from .simulation.calibration import calibrate_drive
 from .simulation.checking import check_network, check_voltages
 from .simulation.derivatives.recording import record_or_undo
 from .simulation.derivatives.tape import Tape
@@ -33,6 +38,7 @@ from .simulation.diagnostics import Diagnostics, diagnose
 from .simulation.driver import Simulation
 from .simulation.helpers import MOST_THREADS
 from .simulation.recipe import ENGINES, PTCS, Recipe
+from .simulation.routing import plastic_of, short_term_state
 from .simulation.run import Run
 from .simulation.states import voltages_at, with_voltages
 from .simulation.traces import Traces, new_probe, read_probe
@@ -53,6 +59,9 @@ def _clean_start(name: str, value: Any) -> Any:
 
 
 def _clean_voltages(name: str, value: Any) -> Any:
+    is_array = getattr(value, "dtype", None) == np.dtype(float) and np.ndim(value) == 1
+    if is_array and np.isnan(value).any():  # As for sources. It is refused later for the others.
+        return freeze(np.array(value))
     if is_many(value):
         return numbers(name, value, -math.inf, math.inf)
     return float(value) if isinstance(value, Real) and math.isinf(value) else number(name, value)
@@ -86,8 +95,8 @@ class Network(Component):
 
     neuron = Custom(
         None,
-        partial(instance_of, cls=Neuron, allowed="a neuron model such as LIF()"),
-        doc="The neuron model.",
+        clean_models,
+        doc="The neuron model, or a dict with a model for each group. A group may be a source.",
     )
     synapses = Custom(
         None,
@@ -124,7 +133,7 @@ class Network(Component):
     def __init__(
         self,
         *,
-        neuron: Neuron,
+        neuron: Neuron | Source | Mapping[str, Neuron | Source],
         synapses: Synapses | None = None,
         inputs: Input | Sequence[Input] = (),
         v0: PerNeuron | None = None,
@@ -187,8 +196,9 @@ class Network(Component):
         """Set `neuron.drive` so that the stationary firing rate is `rate` Hz, to within 2%.
 
         Drives that differ between neurons are all shifted by the same amount, and `Steps` count
-        with their last value. Nothing else changes. Returns the new drive, or raises ValueError if
-        no drive gives this rate.
+        with their last value. Sources do not count in the rate, and STDP is left out. Nothing else
+        changes. Returns the new drive, by group if each has a model, or raises ValueError if no
+        drive gives this rate.
 
         >>> net = sp.Network(neuron=sp.LIF(), synapses=sp.FixedOutDegree(n=1000, k=10))
         >>> drive = net.calibrate(rate=20)
@@ -196,8 +206,50 @@ class Network(Component):
         >>> 19 < net.advance(seconds=2).rate < 21
         True
         """
-        self.neuron.drive = find_drive(self, number("rate", rate, 1e-6, 1e6, "Hz"))
-        return self.neuron.drive
+        rate = number("rate", rate, 1e-6, 1e6, "Hz")
+        if holds_learnt_weights(self):
+            warn("The drive is calibrated for the initial weights, and not for the learnt ones.")
+        return calibrate_drive(self, rate)
+
+    def to_edges(self, *, projection: int | None = None) -> Edges:
+        """Return the synapses with their present weights, and the network's numbers for neurons.
+
+        projection: the place of one projection in a circuit's list. Default: all synapses.
+
+        A projection's `pairs` stay in their order. Other synapses of a circuit are sorted by their
+        presynaptic neuron. The weights do not include the factor of short-term plasticity.
+
+        >>> projection = sp.Projection(pre="A", post="B", pairs=([1, 0], [0, 0]), weight=[0.2, 0.1])
+        >>> circuit = sp.Circuit(groups={"A": 2, "B": 1}, projections=[projection])
+        >>> edges = sp.Network(neuron=sp.LIF(), synapses=circuit).to_edges(projection=0)
+        >>> edges.pre, edges.post, edges.weight
+        (array([1, 0]), array([2, 2]), array([0.2, 0.1]))
+        """
+        if not isinstance(self.synapses, Circuit):
+            if projection is not None:
+                allowed = f"None, since {type(self.synapses).__name__} is no Circuit"
+                raise ValueError(refusal("projection", allowed, projection))
+            return self.synapses.to_edges()
+        with self._run.lock:
+            plastic = plastic_of(simulation_of(self).state) if holds_learnt_weights(self) else None
+            graph = graph_of(self.synapses).keeping(plastic.learnt() if plastic else ())
+            return graph.edges(projection, plastic)
+
+    def short_term_state(self, *, projection: int) -> tuple[Floats, Floats]:
+        """Return the present u and x of each sender, for a projection that has `short_term`.
+
+        >>> rule = sp.TsodyksMarkram(U=0.2, tau_rec=0.1, tau_fac=0.1)
+        >>> loop = sp.Projection(pre="A", post="A", one_to_one=True, weight=1, short_term=rule)
+        >>> circuit = sp.Circuit(groups={"A": 1}, projections=[loop])
+        >>> net = sp.Network(neuron=sp.SpikeSource(times=[0]), synapses=circuit)
+        >>> spikes = net.advance(seconds=0.1)
+        >>> np.round(net.short_term_state(projection=0), 4)  # 0.2/e and 1 − 0.2/e
+        array([[0.0736],
+               [0.9264]])
+        """
+        with self._run.lock:
+            simulation = simulation_of(self)
+            return short_term_state(self.synapses, projection, simulation.state, simulation.time)
 
     def save(self, path: FilePath) -> None:
         """Write the parameters and the state of the run to an .npz file, which `sp.load` opens.
@@ -254,7 +306,7 @@ class Network(Component):
 
     @property
     def voltages(self) -> Floats:
-        """A copy of every neuron's voltage at `time`.
+        """A copy of every neuron's voltage at `time`. That of a source is NaN.
 
         Assigning to it sets the voltages of all neurons that are not refractory.
         """
@@ -262,6 +314,7 @@ class Network(Component):
             simulation = simulation_of(self)
             voltages = voltages_at(simulation.state, simulation.time, np.arange(self.n))
             simulation.check_run()
+            voltages[Recipe.of(self).source_neurons()] = np.nan
             return voltages
 
     @voltages.setter
@@ -270,7 +323,7 @@ class Network(Component):
             raise TypeError(refusal("voltages", "a number, or one by group or neuron", value))
         with self._run.lock:
             recipe = Recipe.of(self)
-            given = recipe.roster.each("voltages", _clean_start("voltages", value))
+            given = recipe.spread_voltages("voltages", _clean_start("voltages", value))
             check_voltages(recipe, "voltages", given)
             simulation = self._run.following(recipe)
             state = with_voltages(recipe, simulation.state, simulation.time, given)
@@ -317,7 +370,7 @@ class Network(Component):
     def traces(self) -> Traces:
         """The voltages and currents that have been sampled since the call of `trace`."""
         with self._run.lock:
-            return read_probe(simulation_of(self).state.probe)
+            return read_probe(simulation_of(self).state)
 
     def explore(self) -> Any:
         """Return live plots and controls of this network, for a notebook or `panel serve`.
@@ -337,11 +390,12 @@ class Network(Component):
         return explore(self)
 
     def _completed(self, params: dict[str, Any]) -> dict[str, Any]:
-        if params.get("synapses") is not None or not isinstance(params.get("neuron"), Neuron):
+        if params.get("synapses") is not None:
             return params
-        given = [*equation_of(params["neuron"]).per_neuron().values(), params.get("v0")]
-        sizes = [len(each) for each in given if is_many(each)]  # type: ignore[arg-type]
-        return params | {"synapses": Unconnected(n=sizes[0] if sizes else 1)}
+        neuron, v0 = params.get("neuron"), params.get("v0")
+        n = implied_size(neuron) if isinstance(neuron, Neuron | Source) else 1
+        n = n if n is not None else len(v0) if is_many(v0) else 1  # type: ignore[arg-type]
+        return params | {"synapses": Unconnected(n=n)}
 
     def _check(self) -> None:
         check_network(Recipe.of(self))
@@ -384,6 +438,13 @@ def run_of(net: Network) -> Run:
 def simulation_of(net: Network) -> Simulation:
     """Return the running simulation, brought up to date with the network's parameters."""
     return run_of(net).following(Recipe.of(net))
+
+
+def holds_learnt_weights(net: Network) -> bool:
+    """Return whether the network has run with STDP, so that its weights may have changed."""
+    with run_of(net).lock:
+        plastic = plastic_of(simulation_of(net).state) if run_of(net).simulation else None
+        return bool(plastic and plastic.learnt() and simulation_of(net).has_run)
 
 
 def save_with(net: Network, path: FilePath, more: dict[str, Any]) -> None:

@@ -10,6 +10,7 @@ from ..arrays import Floats
 from ..checks.values import instance_of, number, whole_number
 from ..machine.memory import require_memory
 from ..network import Network, simulation_of
+from ..simulation.derivatives.coverage import require_derivatives
 from ..simulation.derivatives.tangents import Tangents, bytes_for
 from ..simulation.recipe import Recipe
 from ..simulation.states import offset_at
@@ -79,6 +80,7 @@ class Estimate:
             bytes_for(net.n, count) + Recipe.of(net).size_in_bytes(),
             f"A spectrum with count = {count:,} for n = {net.n:,}",
         )
+        require_derivatives("Lyapunov spectra", Recipe.of(net), simulation_of(net).state)
         if simulation_of(net).state.has_currents:
             raise ValueError(
                 "Lyapunov spectra are for instant pulses, and not for a decay or adaptation"

@@ -100,7 +100,7 @@ def _adapted_rates(neuron: Any, drives: Floats) -> Floats:
             refusal("adaptation", "at least 0 for an exact f–I curve", neuron.adaptation)
         )
     r, q, rest = 1 / neuron.tau, 1 / neuron.adaptation_decay, neuron.refractory
-    gap = max(abs(r - q), 1e-100)
+    gap, drives = max(abs(r - q), 1e-100), equation_of(neuron).as_voltage(drives)
     low, high = np.full((2, len(drives)), [[1e-12 / r], [1e3 / min(r, q)]])
     for _ in range(56):
         rise = np.sqrt(low * high)

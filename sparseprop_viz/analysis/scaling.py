@@ -67,6 +67,7 @@ def measure_scaling(
     if (
         not isinstance(net.synapses, FixedOutDegree | ErdosRenyi)
         or Recipe.of(net).equation.per_neuron()
+        or Recipe.of(net).sources
     ):
         allowed = "identical neurons on FixedOutDegree or ErdosRenyi synapses"
         raise ValueError(refusal("net", allowed, net))

@@ -14,7 +14,7 @@ from ..checks.warning import warn
 from ..model.inputs.currents import WhiteNoise
 from ..model.inputs.signals import Steps
 from ..model.neurons.lif import LIF
-from ..network import Network
+from ..network import Network, holds_learnt_weights
 from ..parameters.component import replaced
 from ..simulation.mean_field.leaky import SIEGERT, Leaky
 from ..simulation.mean_field.lorentzian import METHOD, Lorentzian, centre_and_width
@@ -150,6 +150,8 @@ def predict(net: Network, *, near: float | None = None, time: float | None = Non
     instance_of("net", net, Network, "a Network")
     time = net.time if time is None else number("time", time, 0, unit="s")
     aim = 0.0 if near is None else number("near", near, 0, unit="Hz")
+    if holds_learnt_weights(net):
+        raise NoTheory("it would miss the weights that have been learnt. Use net.to_edges()")
     prediction = prediction_for(Recipe.of(net), time, aim)
     stable = [each for each in prediction.solutions if each.is_stable]
     if near is None and len(stable) > 1:

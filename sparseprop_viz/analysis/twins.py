@@ -66,7 +66,7 @@ class Twins:
     """Two copies of a network from time 0, on a reference PTC and on a numerical one."""
 
     def __init__(self, net: Network, ptc: Any) -> None:
-        self.reference = replaced(net, ptc=reference_ptc(net.neuron))
+        self.reference = replaced(net, ptc=reference_ptc(Recipe.of(net).model))
         self.numerical = replaced(net, ptc=ptc)
         recipe = Recipe.of(self.numerical)
         if recipe.ptc and not recipe.tables:

@@ -126,6 +126,16 @@ def is_many(value: Any) -> bool:
     return isinstance(value, list | tuple | range) or np.ndim(value) > 0
 
 
+def is_sparse(value: Any) -> bool:
+    """Return whether a value is a sparse matrix, without importing SciPy."""
+    return hasattr(type(value), "tocsr")
+
+
+def sparse_parts(matrix: Any) -> tuple[Any, ...]:
+    """Return the shape and the three arrays of a matrix of compressed sparse rows."""
+    return tuple(matrix.shape), matrix.data, matrix.indices, matrix.indptr
+
+
 def check_indices(name: str, indices: np.ndarray, n: int) -> None:
     """Raise if an index is too large for n neurons."""
     if len(indices) and indices.max() >= n:

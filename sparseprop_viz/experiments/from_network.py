@@ -6,7 +6,7 @@ from ..network import Network
 from ..parameters.component import rebuilt
 from .base import Experiment, setting_values
 from .knobs import Knob, knobs_of, turn
-from .python_code import assignment_for, python_for
+from .python_code import assignment_for, imports_for, python_for
 from .traits import Traits, traits_of
 
 
@@ -30,7 +30,7 @@ class NetworkExperiment(Experiment):
         paths = dict.fromkeys(self.knobs[name].path for name in self._changed_values())
         net = self.network()
         lines = [f"net = sp.load({self.file!r})", *(assignment_for(net, path) for path in paths)]
-        return "\n".join(["import sparseprop_viz as sp", "", *lines, ""])
+        return "\n".join([imports_for("".join(lines)), *lines, ""])
 
     def _changed_values(self) -> dict[str, float]:
         """Return the settings whose values differ from those of the original network."""

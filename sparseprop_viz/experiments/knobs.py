@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ..checks.values import is_sparse
 from ..model.synapses.circuit import Projection
+from ..model.synapses.pairs import posts_of
 from ..naming.groups import ByGroup, ranges_of
 from ..network import Network
 from ..parameters.component import (
@@ -69,6 +71,24 @@ class Summary(Lens):
         return (
             self.shape + (number - was) if self.shifts or not was else self.shape * (number / was)
         )
+
+
+@dataclass
+class Largest(Lens):
+    """The number is the weight of largest size in a dense or sparse matrix, and scales them all."""
+
+    shape: Any
+
+    def read(self, value: Any) -> Any:
+        place = np.argmax(np.abs(_entries(self.shape)))
+        return float(_entries(value)[place])
+
+    def written(self, value: Any, number: Any) -> Any:
+        return self.shape * (number / self.read(self.shape))
+
+
+def _entries(matrix: Any) -> Any:
+    return matrix.data if is_sparse(matrix) else np.ravel(matrix)
 
 
 @dataclass
@@ -140,8 +160,12 @@ def knobs_of(net: Network) -> dict[str, Knob]:
 
 
 def _arrow(projection: Projection) -> str:
-    posts = [projection.post] if isinstance(projection.post, str) else projection.post
-    return f"{projection.pre} → {' '.join(posts)}"
+    return f"{projection.pre} → {' '.join(posts_of(projection))}"
+
+
+def _tag(group: str, number: int) -> str:
+    """Return what stands for a group in the name of a knob."""
+    return group if group.isascii() and group.isalnum() else str(number)
 
 
 class _Finder:
@@ -151,7 +175,13 @@ class _Finder:
 
     def everywhere(self) -> Iterator[tuple[str, Knob]]:
         """Yield the knobs of the neurons, the synapses, each projection and each input."""
-        yield from self.within(("neuron",), "", "")
+        if not isinstance(models := self._net.neuron, ByGroup):
+            yield from self.within(("neuron",), "", "")
+        else:
+            for j, model in enumerate(dict.fromkeys(models.values())):  # Groups may share one.
+                groups = [group for group in models if models[group] is model]
+                prefix = f"neuron_{_tag(groups[0], j)}_"
+                yield from self.within(("neuron", groups[0]), prefix, " ".join(groups))
         yield from self.within(("synapses",), "", "")
         for j, each in enumerate(getattr(self._net.synapses, "projections", ())):
             path = "synapses", "projections", str(j)
@@ -177,6 +207,13 @@ class _Finder:
                 continue
             if isinstance(value, Component) and isinstance(declared, Quantity):
                 yield from self.within((*path, name), f"{prefix}{name}_", about, declared)
+            elif isinstance(value, Component):
+                yield from self.within((*path, name), f"{prefix}{name}_", about)
+            elif name == "matrix" and value is not None and np.any(_entries(value)):
+                largest, weight = Largest(value), declared_parameters(Projection)["weight"]
+                text = f"{weight.label}, largest, {about}"
+                setting = self._setting(weight, None, largest.read(value), text)
+                yield prefix + name, Knob((*path, name), largest, setting, rank=0)
             elif isinstance(declared, Quantity | Count) or role:
                 label = declared.label
                 if of:
@@ -210,7 +247,7 @@ class _Finder:
                 lens = OfGroup(every, group, Lens(), bool(self._net.groups))
                 note, lens.within = _summarised(role, lens.part(value))
                 yield (
-                    f"_{group if group.isascii() and group.isalnum() else j}",
+                    f"_{_tag(group, j)}",
                     f"{group} {note}".strip(),
                     lens,
                 )
@@ -227,6 +264,7 @@ class _Finder:
         bounds = declared.limits if isinstance(declared, Numbers) else declared.bounds
         span = self._equation.span()
         if Role.LEVEL in declared.role:
+            span /= np.mean(self._equation.resistance) if declared.name == "drive" else 1
             soft = number - 2 * span, number + 2 * span
         elif soft is None or not soft[0] <= number <= soft[1]:
             soft = sorted([0, 3 * number]) if number else (-span, span) if not unit else (0, 100)

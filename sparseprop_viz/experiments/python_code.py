@@ -6,6 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ..checks.values import is_sparse, sparse_parts
+from ..model.spikes import Spikes
+from ..naming.groups import ByGroup
 from ..parameters.component import Component, declared_parameters, members_of, same, values_of
 
 _ALWAYS_SHOWN = {"tau", "drive", "n", "k", "j0"}
@@ -22,15 +25,26 @@ def python_for(
     """
     arguments = "".join(f"    {argument},\n" for argument in _arguments(net, spelled or {}))
     body = "\n".join([*lines, f"net = sp.Network(\n{arguments})", ""])
-    return "import numpy as np\n" * ("np." in body) + f"import sparseprop_viz as sp\n\n{body}"
+    return f"{imports_for(body)}\n{body}"
+
+
+def imports_for(code: str) -> str:
+    """Return the lines that import what this code uses."""
+    lines = {"np.": "import numpy as np\n", "scipy.sparse.": "import scipy.sparse\n"}
+    return (
+        "".join(line for use, line in lines.items() if use in code)
+        + "import sparseprop_viz as sp\n"
+    )
 
 
 def assignment_for(net: Component, path: Sequence[str]) -> str:
     """Return the statement that sets the parameter at `path` to its value in the network."""
     value: Any = net
+    place = ""
     for step in path:
+        by_name = f"[{literal(step)}]" if isinstance(value, ByGroup) else f".{step}"
+        place += f"[{step}]" if isinstance(value, tuple) else by_name
         value = members_of(value)[step]
-    place = "".join(f"[{step}]" if step.isdecimal() else f".{step}" for step in path)
     return f"net{place} = {literal(value)}"
 
 
@@ -50,10 +64,19 @@ def literal(value: Any, spelled: dict[str, str] | None = None) -> str:
         return f"sp.{type(value).__name__}({', '.join(_arguments(value, spelled or {}))})"
     if isinstance(value, np.polynomial.Polynomial):
         return f"np.polynomial.Polynomial({value.convert().coef.tolist()})"
-    if callable(value) or (isinstance(value, np.ndarray | tuple) and len(value) > _LONGEST):
+    size = len(value) if isinstance(value, tuple | Spikes) else getattr(value, "size", 0)
+    if callable(value) or size > _LONGEST:
         return "..."  # Too long to show, or not there to be shown.
+    if is_sparse(value):
+        shape, *arrays = sparse_parts(value)
+        return f"scipy.sparse.csr_array(({', '.join(map(literal, arrays))}), shape={shape})"
+    if isinstance(value, Spikes):
+        names = "times", "neurons", "n", "start", "stop"
+        return f"sp.Spikes({', '.join(f'{k}={literal(getattr(value, k))}' for k in names)})"
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{literal(k)}: {literal(v)}" for k, v in value.items()) + "}"
+        return (
+            "{" + ", ".join(f"{literal(k)}: {literal(v, spelled)}" for k, v in value.items()) + "}"
+        )
     if isinstance(value, np.ndarray | tuple):
         items = value.tolist() if isinstance(value, np.ndarray) else value
         return literal(list(items), spelled)

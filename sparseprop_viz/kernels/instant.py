@@ -1,6 +1,6 @@
 """What happens within one instant. The rules on ties, delays and refractory periods live here.
 
-1. All neurons at or over threshold fire together, as one wave.
+1. All neurons at or over threshold fire together, as one wave, and so do sources that are due.
 2. The pulses that arrive now are summed per target and applied. If there were any, go back to 1.
 3. Neurons whose refractory period ends now are released. Until then they ignore every pulse, so
    nobody fires twice in an instant and every avalanche ends.
@@ -9,7 +9,7 @@
 import math
 
 from ..arrays import Floats, Indices, Integers
-from .clock import end_of_instant, plus
+from .clock import Instant, end_of_instant, plus
 from .inputs import STRAY
 from .jit import inline, signed, subroutine, unsigned
 from .neurons import value_for
@@ -27,6 +27,8 @@ def settle(state: State) -> bool:
     while True:
         if not state.engine.take_due(state.neurons, state.clock.offset, state.log):
             return False
+        if state.has_sources and not state.sources.fire(state.clock, state.log):
+            return False
         if state.has_bounds and state.log.fill.count > state.log.fill.sent:
             state.bounded.confirm(state.log, state.clock.offset, state.engine)
         if state.tape.fill.is_on and not _tape_has_room(state):
@@ -38,7 +40,7 @@ def settle(state: State) -> bool:
             return False
         if not _deliver(state):
             break
-        if not (state.wiring.excites or len(state.schedule.targets)):
+        if not (state.excites or len(state.schedule.targets)):
             break  # Inhibition alone starts no further wave.
     while state.resting.is_due(end_of_instant(state.clock)):
         _release(state, state.resting.take_first())
@@ -64,7 +66,7 @@ def _is_lone_spike(state: State) -> bool:
     return (
         fill.count == fill.sent + 1
         and state.delay == 0
-        and not (state.wiring.excites or state.wiring.repeats)
+        and not (state.excites or state.repeats or state.is_plastic)
         and state.in_flight.fill.count + state.resting.fill.count == 0
         and state.schedule.next_time() > end_of_instant(state.clock)[0]
         and value_for(state.refractory, state.log.neurons[fill.sent]) == 0
@@ -111,6 +113,10 @@ def _send(state: State) -> bool:
     entries = len(wave) * state.bundles
     if not (state.in_flight.has_room(entries) and state.resting.has_room(len(wave))):
         return False
+    if state.is_plastic:
+        entries = len(wave) * state.plastic.most_bundles
+        if not state.flights.waiting.has_room(entries):
+            return False
     if len(wave) > 1:
         _sort(wave)  # The order in which an engine came upon them must leave no trace.
     _stamp_wave(state)
@@ -121,14 +127,18 @@ def _send(state: State) -> bool:
                 place, delay = state.volleys.depart(neuron, bundle)
             if delay < math.inf:
                 state.in_flight.enlist(plus(now, delay), neuron, place)
-        state.resting.enlist(plus(now, value_for(state.refractory, neuron)), neuron, signed(0))
+        refractory = value_for(state.refractory, neuron)
+        if refractory < math.inf:
+            state.resting.enlist(plus(now, refractory), neuron, signed(0))
+    if state.is_plastic and len(wave):
+        state.plastic.take_spikes(wave, state.clock, state.flights)
     return True
 
 
 @inline
 def _deliver(state: State) -> bool:
     """Apply the pulses that arrive now, and return whether there were any."""
-    wiring, schedule, inbox = state.wiring, state.schedule, state.inbox
+    schedule, inbox = state.schedule, state.inbox
     now, arrived = end_of_instant(state.clock), False
 
     if schedule.next_time() <= now[0]:
@@ -141,17 +151,26 @@ def _deliver(state: State) -> bool:
         _accept(state, schedule.targets[listed], schedule.weights[listed], True, False)
         arrived = True
 
-    while state.in_flight.is_due(now):
-        targets, weights = _take_volley(state)
-        alone = not (arrived or wiring.repeats or state.in_flight.is_due(now))
-        _accept(state, targets, weights, wiring.excites, alone)
+    is_due = _is_volley_due(state, now)
+    while is_due:
+        if state.is_plastic and not state.in_flight.is_due(now):
+            targets, weights = state.plastic.take_pulses(state.clock, state.flights)
+        else:
+            targets, weights = _take_volley(state)
+        is_due = _is_volley_due(state, now)
+        _accept(state, targets, weights, state.excites, not (arrived or state.repeats or is_due))
         arrived = True
 
     if inbox.fill.count:
-        excites = wiring.excites or len(schedule.targets) > 0
+        excites = state.excites or len(schedule.targets) > 0
         _apply(state, inbox.targets[: inbox.fill.count], inbox.weights[: inbox.fill.count], excites)
         inbox.discard_all()
     return arrived
+
+
+@inline
+def _is_volley_due(state: State, now: Instant) -> bool:
+    return state.in_flight.is_due(now) or (state.is_plastic and state.flights.waiting.is_due(now))
 
 
 @inline

@@ -136,6 +136,10 @@ def _work_done(counters: Counters) -> int:
 def _first_event(state: State, spike: Instant) -> Instant:
     """Return the next spike, arrival, release or listed pulse, whichever comes first."""
     event = earlier(spike, earlier(state.in_flight.first_instant(), state.resting.first_instant()))
+    if state.has_sources:
+        event = earlier(event, (state.sources.upcoming.time, state.sources.upcoming.remainder))
+    if state.is_plastic:
+        event = earlier(event, state.flights.waiting.first_instant())
     listed = state.schedule.next_time()
     return (listed, 0.0) if listed < event[0] else event
 

@@ -13,6 +13,7 @@ import numpy as np
 LARGEST_VALUE = 1e200  # Far above any voltage, current or key of a real run, and safe to multiply.
 
 Class = TypeVar("Class", bound=type)
+Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 class Stateful:
@@ -36,6 +37,12 @@ class Stateful:
         """
 
 
+def for_python(method: Method) -> Method:
+    """Mark a method of a NamedTuple as one that runs in Python, and is not offered to kernels."""
+    method.is_for_python = True  # type: ignore[attr-defined]
+    return method
+
+
 def with_defaults(defaults: type) -> Callable[[Class], Class]:
     """Give a NamedTuple, which cannot inherit, those methods of a class that it lacks.
 
@@ -46,7 +53,7 @@ def with_defaults(defaults: type) -> Callable[[Class], Class]:
         for name, method in inspect.getmembers(defaults, inspect.isfunction):
             if name not in vars(cls):
                 setattr(cls, name, method)
-            getattr(cls, name).is_for_python = True  # So `methods` does not offer it to kernels.
+            for_python(getattr(cls, name))
         return cls
 
     return complete

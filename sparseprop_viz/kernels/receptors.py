@@ -14,18 +14,36 @@ from .jit import inline, signed
 _SHIFT = 29
 MOST_RECEPTORS = 1 << (32 - _SHIFT)
 MOST_NEURONS_WITH_RECEPTORS = (1 << _SHIFT) - 1
+INPUT = "I"  # The `onto` of pulses whose weights are peak currents.
 
 
 class Receptor(NamedTuple):
     """One way in which pulses act."""
 
     decay: float = 0.0  # Of the current that a pulse starts, in seconds. With 0 it moves V at once.
+    rise: float = 0.0  # Of that current, in seconds. With 0 it jumps.
+    onto: str = ""  # With INPUT a weight is the current's peak, and otherwise its charge.
+
+    def lifetimes(self) -> list[float]:
+        """Return those of the decay and the rise that are not 0, the longer first."""
+        return sorted(filter(None, [self.decay, self.rise]), reverse=True)
+
+    def charge_of(self, state: Any) -> Any:
+        """Return the integral of the current from now on, from a row for each of `lifetimes`."""
+        return sum(time * values for time, values in zip(self.lifetimes(), state, strict=True))
 
     def nearest_among(self, others: "Receptors") -> int:
-        """Return the number of the receptor whose decay differs by the smallest factor."""
-        own = self.decay + 1e-300
-        factors = [abs(math.log(other.decay + 1e-300) - math.log(own)) for other in others]
-        return factors.index(min(factors))
+        """Return the number of this receptor among others, or else that of the most similar one.
+
+        That is the one whose decay differs by the smallest factor, with the same `onto` if any has.
+        """
+
+        def distance(other: Receptor) -> tuple[Any, ...]:
+            factor = abs(math.log(other.decay + 1e-300) - math.log(self.decay + 1e-300))
+            differs_in_kind = bool(other.decay) != bool(self.decay), other.onto != self.onto
+            return *differs_in_kind, factor, abs(other.rise - self.rise)
+
+        return others.index(min(others, key=distance))
 
 
 Receptors = tuple[Receptor, ...]

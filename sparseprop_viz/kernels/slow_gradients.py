@@ -17,7 +17,7 @@ from ..arrays import Floats, Table
 from .gradients import BY_DRIVE, BY_VOLTAGE, SINCE, TRIGGER, Paths, identify, number_spike
 from .jit import inline, kernel, signed
 from .neurons import value_for
-from .neurons.slow_lif import response
+from .neurons.slow import response
 from .numerics.intrinsics import bits_to_float
 from .receptors import neuron_at, receptor_at
 from .tape import CAUSE, KIND, SOURCE, STOP, Event, TapePage
@@ -27,7 +27,7 @@ BY_RELEASE, AT, BY_CURRENTS = range(2, 5)
 
 
 class SlowModel(NamedTuple):
-    """Those parameters of `SlowLIF` neurons that gradients need, under the same names."""
+    """Those parameters of `SlowLIF` neurons with `Decaying` currents that gradients need."""
 
     decays: Floats
     taus: Floats

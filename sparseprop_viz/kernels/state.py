@@ -8,10 +8,11 @@ import numpy as np
 from ..arrays import Floats, Indices, Table
 from .clock import TIE, Clock, Instant, plus
 from .engines import Engine
-from .inputs import Currents, Noise, Schedule
+from .inputs import Currents, Firing, Noise, Schedule
 from .jit import Record, inline, interface, kernel, methods, signed, subroutine
 from .log import SpikeLog
 from .neurons import Neurons
+from .plasticity import Flights, Plastic
 from .tape import TapePage
 from .waiting import Fill, WaitingList
 from .wiring import VARIED, Volleys, Wiring
@@ -120,7 +121,14 @@ class State(NamedTuple):
     delay: float  # Or VARIED. Only then are there `volleys`.
     volleys: Volleys
     bundles: int  # The most that a row has.
-    refractory: Floats
+    excites: bool  # Whether any synapse does, fixed or plastic.
+    repeats: bool  # Whether any row or volley may hold a target twice.
+    is_plastic: bool
+    plastic: Plastic
+    flights: Flights  # Spikes on their way to plastic synapses.
+    has_sources: bool
+    sources: Firing
+    refractory: Floats  # That of a source is +∞.
     in_flight: WaitingList  # Senders, until their pulses arrive.
     resting: WaitingList  # Neurons that have fired, until their refractory period ends.
     schedule: Schedule

@@ -13,7 +13,9 @@ from ..checks.values import instance_of, number, refusal, whole_number
 from ..model.spikes import Spikes
 from ..model.synapses.edges import Edges
 from ..network import Network
-from ..parameters.component import replaced
+from ..parameters.component import rebuilt, replaced
+from ..simulation.calibration import set_drive
+from ..simulation.derivatives.coverage import require_derivatives
 from ..simulation.recipe import Recipe
 from .adam import Adam
 from .losses import Loss
@@ -59,7 +61,8 @@ class Descent:
         learning_rate: float,
         learn: Sequence[str],
     ) -> None:
-        self.net = replaced(net, neuron=replaced(net.neuron), synapses=replaced(net.synapses))
+        require_derivatives("Gradients", Recipe.of(net))
+        self.net = replaced(net, neuron=rebuilt(net.neuron, {}), synapses=replaced(net.synapses))
         self._loss, self._seconds, self._steps = loss, seconds, steps
         self.losses: list[float] = []
         self.spike_counts: list[int] = []
@@ -103,8 +106,9 @@ class Descent:
         if name == "weight":
             net.synapses = net.synapses.to_edges()
             return np.array(net.synapses.weight)
-        given = net.neuron.drive if name == "drive" else net.voltages if net.v0 is None else net.v0
-        return np.array(np.broadcast_to(Recipe.of(net).roster.each(name, given), net.n))
+        recipe = Recipe.of(net)
+        given = recipe.own_values["drive"] if name == "drive" else recipe.start_voltages
+        return np.array(np.broadcast_to(net.voltages if given is None else given, net.n))
 
     def _typical(self, name: str) -> float:
         """Return the typical size of a parameter, which scales its steps to the unit of voltage."""
@@ -123,7 +127,7 @@ def adopt(net: Network, values: dict[str, Floats]) -> None:
             net.synapses = net.synapses.to_edges()
         net.synapses.weight = values["weight"]
     if "drive" in values:
-        net.neuron.drive = values["drive"]
+        set_drive(net, values["drive"])
     if "v0" in values:
         net.v0 = values["v0"]
     net.reset()

@@ -13,6 +13,8 @@ class Purpose(IntEnum):
     NOISE = 2
     CIRCUIT = 3
     WHITE_NOISE = 4
+    LISTED = 5
+    SOURCES = 6
 
 
 def stream(seed: int, purpose: Purpose, *which: int) -> np.uint64:
@@ -21,6 +23,6 @@ def stream(seed: int, purpose: Purpose, *which: int) -> np.uint64:
     return sequence.generate_state(1, np.uint64)[0]
 
 
-def generator(seed: int, purpose: Purpose) -> np.random.Generator:
+def generator(seed: int, purpose: Purpose, *which: int) -> np.random.Generator:
     """Return a numpy generator for this seed and purpose."""
-    return np.random.Generator(np.random.PCG64(int(stream(seed, purpose))))
+    return np.random.Generator(np.random.PCG64(int(stream(seed, purpose, *which))))

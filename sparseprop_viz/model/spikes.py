@@ -13,7 +13,7 @@ from ..files import spikes as exports
 from ..files.atomic import FilePath
 from ..kernels.clock import TIE
 from ..machine.memory import require_memory
-from ..naming.groups import Choosing, Roster, clean_choice, clean_ranges
+from ..naming.groups import Choosing, Roster, clean_choice, clean_ranges, unknown
 from ..naming.names import Names, check_names, clean_names
 from .variability import (
     count_correlations,
@@ -32,8 +32,10 @@ class Spikes:
     times, neurons: neuron `neurons[i]` fired at `times[i]`. The spikes are sorted by time.
     names: the name of each neuron, or None.
     groups: the range of neuron indices of each named group.
+    sources: the names of the groups of sources.
 
-    Every statistic includes the silent neurons.
+    Every statistic includes the silent neurons. `rate`, `fano_factor` and `spectrum` describe the
+    whole network, and leave out its sources.
 
     >>> spikes = sp.Spikes(times=[0.1, 0.2, 0.7], neurons=[0, 1, 0], n=3, start=0, stop=1)
     >>> len(spikes), spikes.rate
@@ -49,6 +51,7 @@ class Spikes:
     stop: float
     names: Names | None = None
     groups: Mapping[str, range] = field(default_factory=dict)
+    sources: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         start = number("start", self.start, unit="s")
@@ -61,6 +64,10 @@ class Spikes:
         vars(self)["names"] = clean_names("names", self.names)
         check_names(self.names, n)
         vars(self)["groups"] = clean_ranges("groups", self.groups, n)
+        sources = (self.sources,) if isinstance(self.sources, str) else tuple(self.sources)
+        for name in (name for name in sources if name not in self.groups):
+            raise unknown("sources", name, self.groups)
+        vars(self)["sources"] = sources
         order = np.argsort(times, kind="stable")
         vars(self).update(times=times[order], neurons=neurons[order], n=n, start=start, stop=stop)
 
@@ -75,7 +82,8 @@ class Spikes:
     @property
     def rate(self) -> float:
         """The mean firing rate of all neurons, in hertz. It is NaN if no time has passed."""
-        return len(self) / (self.n * self.duration) if self.duration > 0 else np.nan
+        own = counted_part(self)
+        return len(own) / (own.n * self.duration) if self.duration > 0 else np.nan
 
     @property
     def counts(self) -> Integers:
@@ -103,8 +111,8 @@ class Spikes:
     @property
     def fano_factor(self) -> float:
         """The variance over the mean of the spike counts across neurons, or NaN without spikes."""
-        counts = self.counts
-        return float(counts.var() / counts.mean()) if len(self) else np.nan
+        counts = counted_part(self).counts
+        return float(counts.var() / counts.mean()) if counts.any() else np.nan
 
     def fano_factors(self, *, window: float) -> Floats:
         """Return each neuron's Fano factor: the variance over the mean of its spike counts.
@@ -130,8 +138,8 @@ class Spikes:
         """Return the spikes of some neurons, from `start` up to `stop`.
 
         `neurons` are indices, a mask, or names of neurons or groups. They are renumbered from 0 in
-        the order given, and `names` holds their old names or indices. The span of time is clipped
-        to that of these spikes.
+        the order given, and `names` holds their old names or indices. Sources among them then count
+        like any neuron. The span of time is clipped to that of these spikes.
 
         >>> spikes = sp.Spikes(times=[0.1, 0.2, 0.7], neurons=[2, 1, 2], n=3, start=0, stop=1)
         >>> part = spikes.select(neurons=[2], start=0.5)
@@ -145,7 +153,7 @@ class Spikes:
         begin, end = np.searchsorted(self.times, [edge - TIE * abs(edge) for edge in (first, last)])
         part = slice(begin, None if last == self.stop else end)
         times, fired = np.maximum(self.times[part], first), self.neurons[part].copy()
-        roster = Roster(self.n, self.names, self.groups)
+        roster = roster_of(self)
         if neurons is not None:
             chosen = roster.distinct("neurons", clean_choice("neurons", neurons))
             places = np.full(self.n, -1)
@@ -192,14 +200,15 @@ class Spikes:
         >>> float(frequencies[np.argmax(power[frequencies < 75])])
         50.0
         """
-        slots, bins = self._bins("bin_seconds", bin_seconds)
+        own = counted_part(self)
+        slots, bins = own._bins("bin_seconds", bin_seconds)  # noqa: SLF001
         width, length = number("bin_seconds", bin_seconds, unit="s"), int(bins / 4.5)
         if window is not None:
             length = min(round(number("window", window, 0, self.duration, "s") / width), bins)
         if length < 2:
             raise ValueError(f"A window must span several bins of {width:g} s, unlike in {self}")
         require_memory(64 * bins, f"A spectrum of {bins:,} bins")
-        rates = np.bincount(slots, minlength=bins)[:bins] / (self.n * width)
+        rates = np.bincount(slots, minlength=bins)[:bins] / (own.n * width)
         return welch_spectrum(rates, width, length)
 
     def _bins(self, name: str, width: Any) -> tuple[Integers, int]:
@@ -261,9 +270,7 @@ class Spikes:
                 raise ValueError(f"batches must follow one another, unlike {first} and {second}")
         times = np.concatenate([part.times for part in parts])
         neurons = np.concatenate([part.neurons for part in parts])
-        first = parts[0]
-        roster = Roster(first.n, first.names, first.groups)
-        return trusted_spikes(times, neurons, first.start, parts[-1].stop, roster)
+        return trusted_spikes(times, neurons, parts[0].start, parts[-1].stop, roster_of(parts[0]))
 
     def _listed(self) -> exports.SpikeList:
         return exports.SpikeList(
@@ -275,6 +282,27 @@ class Spikes:
             f"<Spikes: {len(self):,} from {self.n:,} neurons between {self.start:.6g} s and "
             f"{self.stop:.6g} s, {self.rate:.4g} Hz>"
         )
+
+
+def roster_of(spikes: Spikes) -> Roster:
+    return Roster(spikes.n, spikes.names, spikes.groups, spikes.sources)
+
+
+def counted_part(spikes: Spikes) -> Spikes:
+    """Return the spikes that count in a statistic of the whole network: all but those of sources.
+
+    If any are left out, the other neurons are numbered anew, and lose their names and groups.
+    """
+    counted = roster_of(spikes).counted()
+    if (n := sum(map(len, counted))) == spikes.n:
+        return spikes
+    starts, stops = np.array([(own.start, own.stop) for own in counted]).T
+    owners = np.maximum(np.searchsorted(starts, spikes.neurons, "right") - 1, 0)
+    is_kept = (spikes.neurons >= starts[owners]) & (spikes.neurons < stops[owners])
+    skipped = stops - np.cumsum(stops - starts)
+    neurons = spikes.neurons[is_kept] - skipped[owners[is_kept]]
+    times, roster = spikes.times[is_kept], Roster(n, None, {})
+    return trusted_spikes(times, neurons, spikes.start, spikes.stop, roster)
 
 
 def trusted_spikes(

@@ -145,12 +145,21 @@ class Roster(NamedTuple):
     """The number of a network's neurons, their names and their groups.
 
     Its methods resolve a `choice` that `clean_choice` has returned. `name` is the argument that an
-    error message blames.
+    error message blames. `sources` names the groups of sources.
     """
 
     n: int
     names: Names | None
     groups: Mapping[str, range]
+    sources: tuple[str, ...] = ()
+
+    def counted(self) -> list[range]:
+        """Return the neurons that count in a statistic of the whole network: all but sources.
+
+        If there are only sources, they count.
+        """
+        others = [own for group, own in self.groups.items() if group not in self.sources]
+        return others if self.sources and others else [range(self.n)]
 
     def stretches(self, name: str, choice: Any) -> tuple[Integers, Integers]:
         """Return the first neuron and the number of neurons for each entry of a choice."""
@@ -208,6 +217,7 @@ class Roster(NamedTuple):
         """Return a parameter as one shared value, or as an array over the chosen neurons.
 
         `value` may be given by group, for all neurons, or for the chosen ones. None chooses all.
+        Groups of sources need no value.
         """
         if not isinstance(value, ByGroup):
             if (
@@ -228,8 +238,11 @@ class Roster(NamedTuple):
             place = self.groups[group]
             check_length(f"{name}[{group!r}]", own, len(place), "neurons of that group")
             values[place.start : place.stop] = own
+        for place in (self.groups[group] for group in self.sources if group not in value):
+            values[place.start : place.stop] = values[np.argmin(np.isnan(values))]
         if np.isnan(wanted := values if chosen is None else values[chosen]).any():
-            lacking = ", ".join(repr(group) for group in self.groups if group not in value) or "any"
+            given = {*value, *self.sources}
+            lacking = ", ".join(repr(group) for group in self.groups if group not in given) or "any"
             raise ValueError(f"{name} needs a value for each group, and has none for {lacking}")
         return freeze(wanted)
 

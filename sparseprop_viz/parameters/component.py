@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 import param
 
+from ..checks.values import is_sparse, sparse_parts
 from ..checks.warning import warn
 from ..naming.groups import ByGroup
 from .declarations import Setting
@@ -236,6 +237,8 @@ def _tried(value: Any, trials: dict[Component, Any]) -> Any:
     """Return the value with trials in place of its parts. Those that are None are yet to make."""
     if _is_list(value):
         return tuple(_tried(item, trials) for item in value)
+    if isinstance(value, ByGroup) and _components_in(value):
+        return {group: _tried(item, trials) for group, item in value.items()}
     if not isinstance(value, Component) or value not in trials:
         return value
     if trials[value] is None:
@@ -256,7 +259,7 @@ def _is_list(value: Any) -> bool:
 
 
 def _components_in(value: Any) -> list[Component]:
-    items = value if _is_list(value) else (value,)
+    items = value if _is_list(value) else value.values() if isinstance(value, ByGroup) else (value,)
     return [item for item in items if isinstance(item, Component)]
 
 
@@ -264,6 +267,8 @@ def _brief(value: Any) -> str:
     """Return the `repr` of a value, with long arrays and tuples reduced to their size."""
     if isinstance(value, np.ndarray):
         return repr(value.tolist()) if value.size <= 8 else f"<{value.size:,} values>"
+    if is_sparse(value):
+        return f"<{value.nnz:,} values>"
     if isinstance(value, ByGroup):
         return "{" + ", ".join(f"{group!r}: {_brief(own)}" for group, own in value.items()) + "}"
     if isinstance(value, tuple) and len(value) > 8:
@@ -276,7 +281,9 @@ def snapshot(value: Any) -> Any:
     if isinstance(value, Component):
         return (type(value), *map(snapshot, values_of(value).values()))
     if isinstance(value, ByGroup):
-        return tuple(value.items())
+        return tuple((group, snapshot(own)) for group, own in value.items())
+    if is_sparse(value):
+        return sparse_parts(value)
     return tuple(map(snapshot, value)) if _is_list(value) else value
 
 
@@ -284,8 +291,12 @@ def same(first: Any, second: Any) -> bool:
     """Return whether two values or snapshots are equal, also where they hold arrays."""
     if first is second:
         return True
-    if _is_list(first) and _is_list(second):
-        return len(first) == len(second) and all(map(same, first, second))
+    if first is None or second is None:
+        return False
+    if _is_list(first) or _is_list(second):
+        are_alike = _is_list(first) == _is_list(second) and len(first) == len(second)
+        return are_alike and all(map(same, first, second))
     if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
-        return np.array_equal(first, second)
+        are_floats = all(np.asarray(each).dtype.kind == "f" for each in (first, second))
+        return np.array_equal(first, second, equal_nan=are_floats)
     return bool(first == second)

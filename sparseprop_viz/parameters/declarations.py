@@ -185,9 +185,10 @@ class Numbers(Setting):
 
     limits: the lowest and the highest value of an entry.
     whole: the entries must be whole numbers.
+    optional: it may also be None.
     """
 
-    __slots__ = ("limits", "ndim", "role", "unit", "whole")
+    __slots__ = ("limits", "ndim", "optional", "role", "unit", "whole")
 
     def __init__(
         self,
@@ -196,14 +197,17 @@ class Numbers(Setting):
         unit: str = "",
         whole: bool = False,
         ndim: int = 1,
+        optional: bool = False,
         role: Role = Role.PLAIN,
         **params: Any,
     ) -> None:
         super().__init__(None, **params)
         self.limits, self.unit, self.whole, self.ndim = limits, unit, whole, ndim
-        self.role = role
+        self.optional, self.role = optional, role
 
     def clean(self, value: Any) -> Any:
+        if value is None and self.optional:
+            return None
         return numbers(str(self.name), value, *self.limits, self.unit, self.whole, self.ndim)
 
 
@@ -232,13 +236,16 @@ class Choice(Setting, param.Selector):
 
 
 class Custom(Setting):
-    """A parameter that is checked by `cleaner(name, value)`, which returns the value to store."""
+    """A parameter that is checked by `cleaner(name, value)`, which returns the value to store.
 
-    __slots__ = ("cleaner",)
+    `quiet` is as for a `Quantity`.
+    """
 
-    def __init__(self, default: Any, cleaner: Any, **params: Any) -> None:
+    __slots__ = ("cleaner", "quiet")
+
+    def __init__(self, default: Any, cleaner: Any, *, quiet: bool = False, **params: Any) -> None:
         super().__init__(default, **params)
-        self.cleaner = cleaner
+        self.cleaner, self.quiet = cleaner, quiet
 
     def clean(self, value: Any) -> Any:
         return self.cleaner(self.name, value)

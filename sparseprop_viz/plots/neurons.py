@@ -118,7 +118,7 @@ def fi_curve(
     equation, sigma = equation_of(neuron), number("sigma", sigma, 0)
     if drives is None:
         shares = np.linspace(-0.5, 1, 31) if sigma else np.r_[-0.5, np.linspace(0, 1, 200) ** 3]
-        drives = equation.rheobase() + equation.span() * shares
+        drives = equation.rheobase() + equation.span() / equation.resistance * shares
     drives = numbers("drives", drives, -LARGEST_VOLTAGE, LARGEST_VOLTAGE)
     rates = firing_rates(neuron, drives, sigma, number("seconds", seconds, 1e-6, 1e6, "s"))
     return line(hv.Curve((np.array(drives), rates), "drive", RATE, label=label), NARROW, label)

@@ -9,7 +9,7 @@ import numpy as np
 from ..analysis.running import Histograms
 from ..arrays import Floats
 from ..checks.values import instance_of, number
-from ..model.spikes import Spikes
+from ..model.spikes import Spikes, counted_part
 from ..model.variability import whole_bins
 from ..naming.groups import Choosing
 from . import colours
@@ -100,7 +100,7 @@ def rate_histogram(
     >>> figure = sp.plots.rate_histogram(net.advance(seconds=2), start=0.2)
     """
     spikes = _with_duration(chosen_part(spikes, neurons, start, stop))
-    most = int(spikes.counts.max())
+    most = int(counted_part(spikes).counts.max())
     per_bin = math.ceil((most + 1) / 40)  # Whole counts, so that no bin gets more than its share.
     bins = most // per_bin + 1
     edges = np.maximum(np.arange(bins + 1) * per_bin - 0.5, 0) / spikes.duration
@@ -133,7 +133,7 @@ def interval_histogram(
         histograms.add(part)
         return histograms.intervals()
 
-    edges, whole = intervals(spikes)
+    edges, whole = intervals(counted_part(spikes))
     filled = np.flatnonzero(whole)
     first, last = (max(filled[0] - 2, 0), filled[-1] + 3) if len(filled) else (0, len(whole))
 
@@ -145,11 +145,20 @@ def interval_histogram(
 
 
 def _by_group(
-    spikes: Spikes, label: str, value: Any, measure: Callable[[Spikes], Floats]
+    spikes: Spikes,
+    label: str,
+    value: Any,
+    measure: Callable[[Spikes], Floats],
+    with_sources: bool = True,
 ) -> tuple[list[Floats], list[Any], list[str]]:
-    """Measure all neurons and each group. Return those columns, their dimensions and the groups."""
+    """Measure all neurons and each group. Return the columns, dimensions and groups.
+
+    Sources count only in a column of their own, and only `with_sources` do they get one.
+    """
     groups = lined_groups(spikes, label)
-    columns = [measure(part) for part in (spikes, *groups.values())]
+    if not with_sources and len(spikes.sources) < len(spikes.groups):
+        groups = {name: own for name, own in groups.items() if name not in spikes.sources}
+    columns = [measure(part) for part in (counted_part(spikes), *groups.values())]
     if groups:
         value = value.clone(soft_range=(np.min(columns), 1.05 * np.max(columns)))
     own = [hv.Dimension(f"{value.name} of {name}", unit=value.unit) for name in groups]
@@ -165,7 +174,7 @@ def _bars(
     spikes: Spikes, label: str, edges: Floats, across: Any, name: str, measure: Any, **options: Any
 ) -> Any:
     """Return a histogram of `measure` for all neurons, with a stepped line for each group."""
-    columns, values, groups = _by_group(spikes, label, hv.Dimension(name), measure)
+    columns, values, groups = _by_group(spikes, label, hv.Dimension(name), measure, False)
     bars = hv.Histogram((edges, *columns), kdims=[across], vdims=values, label=label)
     colour, alpha = colour_for(label), 0.25 if groups else 0.6
     options |= {"hooks": group_lines(groups, are_steps=True)} if groups else {}

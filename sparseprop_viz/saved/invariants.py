@@ -20,7 +20,7 @@ from ..kernels.waiting import WaitingList
 from ..kernels.wiring import VARIED
 from ..kernels.wiring.rows import has_places
 from ..simulation.recipe import Recipe
-from ..simulation.states import voltages_at
+from ..simulation.states import resting_neurons, voltages_at
 
 LARGEST_WEIGHT = 1e30  # Of a pulse, which may be the sum of many synapses.
 
@@ -79,12 +79,11 @@ def check_clock(clock: Clock, counters: Counters, has_run: Any, moment: Moment) 
 
 
 def check_neurons(state: State, recipe: Recipe, moment: Moment) -> None:
-    """Check that just the refractory neurons rest, and that the others are not overdue.
+    """Check that just the refractory neurons and the sources rest.
 
-    Each of those must also have a voltage.
+    Each of the others must have a voltage, and must not be overdue.
     """
-    keys, clock, resting = state.neurons.keys, state.clock, state.resting
-    waiting = np.sort(resting.neurons[: resting.fill.count])
+    keys, clock, waiting = state.neurons.keys, state.clock, np.sort(resting_neurons(state, recipe))
     require(np.array_equal(waiting, np.flatnonzero(keys == RESTING)), "the wrong neurons rest")
     reset, threshold = recipe.equation.limits()
     lowest = -np.inf if np.isinf(reset).any() else -LARGEST_VALUE

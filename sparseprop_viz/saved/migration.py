@@ -40,6 +40,8 @@ def _as_format_3(saved: dict[str, Any]) -> dict[str, Any]:
         "receptors": [{"decay": decay} for decay in saved.get("lanes", [])],
         "white_noises": NO_NOISES,
         "wiring": {},
+        "plastic": None,
+        "sources": None,
     }
 
 

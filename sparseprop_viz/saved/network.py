@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
 from ..files.archive import Refused, expect
 from ..kernels.python_side import LARGEST_VALUE, require
@@ -22,7 +23,7 @@ def describe_network(net: Component, run: Run) -> dict[str, Any]:
     simulation = run.following(recipe := Recipe.of(net))
     contents["start_range"] = [np.asarray(limit, float) for limit in run.start_range]
     contents["run"] = describe_run(simulation)
-    if contents["network"]["neuron"].get("f") == {"class": "function"}:
+    if type(getattr(recipe.model, "f", None)) not in (type(None), Polynomial):
         contents["function"] = describe_function(recipe)
     return contents
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Polynomial
 
+from ..checks.values import is_sparse, sparse_parts
 from ..machine.cores import give_way
 from ..model.inputs.currents import Current, WhiteNoise
 from ..model.inputs.poisson import Poisson
@@ -19,20 +20,23 @@ from ..model.neurons.eif import EIF
 from ..model.neurons.integrate_and_fire import IntegrateAndFire
 from ..model.neurons.lif import LIF
 from ..model.neurons.qif import QIF
+from ..model.neurons.sources import PoissonSource, SpikeSource
 from ..model.ptc.resolutions import Chebyshev, Lookup
+from ..model.spikes import Spikes
 from ..model.synapses.circuit import Circuit, Projection
-from ..model.synapses.distributions import Normal, Uniform
+from ..model.synapses.distributions import LogNormal, Normal, Uniform
 from ..model.synapses.edges import Edges
 from ..model.synapses.groups import FixedInDegree, Populations
+from ..model.synapses.plasticity import STDP, TsodyksMarkram
 from ..model.synapses.random import ErdosRenyi, FixedOutDegree
 from ..model.synapses.unconnected import Unconnected
 from ..naming.groups import ByGroup
 from ..naming.names import Names
 from ..parameters.component import Component, values_of
 
-_NEURONS = (LIF, QIF, EIF, IntegrateAndFire, Chebyshev, Lookup)
+_NEURONS = (LIF, QIF, EIF, IntegrateAndFire, PoissonSource, SpikeSource, Chebyshev, Lookup)
 _SYNAPSES = (Edges, ErdosRenyi, FixedInDegree, FixedOutDegree, Populations, Unconnected)
-_CIRCUITS = (Circuit, Projection, Normal, Uniform)
+_CIRCUITS = (Circuit, Projection, LogNormal, Normal, Uniform, STDP, TsodyksMarkram)
 _INPUTS = (Poisson, Pulses, Current, WhiteNoise, Steps, Sine)
 _CLASSES: dict[str, Any] = {
     cls.__name__: cls for cls in (*_NEURONS, *_SYNAPSES, *_CIRCUITS, *_INPUTS)
@@ -79,7 +83,14 @@ def _describe(value: Any, numbers: dict[int, int]) -> Any:
     if isinstance(value, tuple) and not isinstance(value, Names):
         return [_describe(item, numbers) for item in value]
     if isinstance(value, ByGroup):
-        return {"class": "by group", "groups": list(value), "values": list(value.values())}
+        values = [_describe(item, numbers) for item in value.values()]
+        return {"class": "by group", "groups": list(value), "values": values}
+    if is_sparse(value):
+        shape, *arrays = sparse_parts(value)
+        return {"class": "sparse matrix", "shape": list(map(int, shape)), "arrays": arrays}
+    if isinstance(value, Spikes):
+        names = "times", "neurons", "n", "start", "stop"
+        return {"class": "Spikes"} | {name: getattr(value, name) for name in names}
     if type(value) is Polynomial:
         parts = {"coef": value.coef, "domain": value.domain, "window": value.window}
         return {"class": "Polynomial"} | {k: np.array(v, float) for k, v in parts.items()}
@@ -99,7 +110,18 @@ def _rebuild(value: Any, function: Any, built: list[Any]) -> Any:
         return value
     match value["class"]:
         case "by group":
-            return dict(zip(value["groups"], value["values"], strict=True))
+            return dict(
+                zip(value["groups"], _rebuild(value["values"], function, built), strict=True)
+            )
+        case "sparse matrix":
+            from scipy.sparse import csr_array
+
+            (
+                matrix := csr_array(tuple(value["arrays"]), shape=tuple(value["shape"]))
+            ).check_format()
+            return matrix
+        case "Spikes":
+            return Spikes(**_rebuild_arguments(value, function, built))
         case "shared":
             # Unlike plain indexing, `index` refuses a negative number from a damaged file.
             return built[range(len(built)).index(value["part"])]

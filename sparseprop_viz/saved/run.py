@@ -13,17 +13,20 @@ from ..kernels.clock import Clock, Counters
 from ..kernels.inputs import NOISE_BLOCK, STRAY, Noise, NoiseBlock, Schedule
 from ..kernels.inputs.poisson import weigh_sources
 from ..kernels.inputs.signals import Signals, skip_to
+from ..kernels.inputs.sources import SourceGroups
 from ..kernels.neurons import in_python
 from ..kernels.python_side import Stateful, fields_of, require
 from ..kernels.receptors import MOST_RECEPTORS, Receptor, Receptors, neuron_at, receptor_at
 from ..kernels.state import Probe, Sampling
 from ..kernels.waiting import WaitingList
 from ..model.inputs.pulses import PulseList
-from ..model.receptors import SHORTEST_DECAY
+from ..model.receptors import is_possible
 from ..simulation.driver import Simulation
 from ..simulation.inputs.currents import drive
 from ..simulation.inputs.schedule import listed_schedule, postpone, strays_of, with_strays
+from ..simulation.inputs.sources import source_groups
 from ..simulation.recipe import ENGINES, Recipe
+from ..simulation.routing import plastic_of
 from ..simulation.states import first_state
 from ..simulation.traces import new_probe
 from . import invariants
@@ -33,9 +36,8 @@ from .invariants import Moment
 def describe_run(simulation: Simulation) -> dict[str, Any]:
     """Return the state of a simulation as numbers and arrays."""
     state = simulation.state
-    noise, probe, schedule = state.noise, state.probe, state.schedule
+    noise, probe, plastic = state.noise, state.probe, plastic_of(state)
     neurons = in_python(state.neurons)
-    is_listed = schedule.numbers != STRAY
     return {
         "time": str(simulation.elapsed),
         "has_run": simulation.has_run,
@@ -44,21 +46,14 @@ def describe_run(simulation: Simulation) -> dict[str, Any]:
         **neurons.export_state(),
         "receptors": [receptor._asdict() for receptor in neurons.receptors()],
         "wiring": cast(Stateful, state.wiring).export_state(),
+        "plastic": plastic.export_state(state.flights) if plastic else None,
+        "sources": _described_sources(state.sources) if state.has_sources else None,
         "steps": {"currents": state.currents.signals.taken, "rates": noise.sources.signals.taken},
         "white_noises": state.currents.noises,
         "in_flight": _waiting(state.in_flight),
         "resting": _waiting(state.resting),
-        "pulses": {
-            "order": schedule.numbers[is_listed],
-            "next": is_listed[: schedule.cursor.next].sum(),
-            "strays": strays_of(schedule)._asdict(),
-        },
-        "noise": {
-            "block": fields_of(noise.block),
-            "delays": noise.delays,
-            "targets": noise.targets,
-            "weights": noise.weights,
-        },
+        "pulses": _place_in(state.schedule) | {"strays": strays_of(state.schedule)._asdict()},
+        "noise": _present_block(noise),
         "probe": {
             "sampling": fields_of(probe.sampling),
             "neurons": probe.chosen.astype(np.int64),
@@ -66,6 +61,25 @@ def describe_run(simulation: Simulation) -> dict[str, Any]:
             "voltages": probe.voltages[: probe.sampling.taken],
             "currents": probe.currents[: probe.sampling.taken],
         },
+    }
+
+
+def _place_in(schedule: Schedule) -> dict[str, Any]:
+    """Return the order of the user's pulses or spikes, and how many of them are past."""
+    is_listed = schedule.numbers != STRAY
+    return {"order": schedule.numbers[is_listed], "next": is_listed[: schedule.cursor.next].sum()}
+
+
+def _present_block(noise: Noise) -> dict[str, Any]:
+    arrays = {name: getattr(noise, name) for name in ("delays", "targets", "weights")}
+    return {"block": fields_of(noise.block), **arrays}
+
+
+def _described_sources(sources: Any) -> dict[str, Any]:
+    return {
+        "spikes": _place_in(sources.listed),
+        "trains": _present_block(sources.trains),
+        "steps": sources.trains.sources.signals.taken,
     }
 
 
@@ -82,7 +96,8 @@ def restore_run(
     """
     n = recipe.n
     receptors, noises = _receptors(saved["receptors"], recipe), _white_noises(saved["white_noises"])
-    state = first_state(recipe, start_range, receptors, noises)
+    learnt = saved["plastic"]["learnt"] if saved["plastic"] else []
+    state = first_state(recipe, start_range, receptors, noises, learnt)
     neurons = neurons or state.neurons
     elapsed = Fraction(*map(int, saved["time"].split("/")))
     moment, clock = Moment(float(elapsed), neurons.time_scale), Clock.create(**saved["clock"])
@@ -92,25 +107,38 @@ def restore_run(
     drive(neurons, state.currents)
     neurons.restore_state(saved, float(clock.offset))
     cast(Stateful, state.wiring).restore_state(saved["wiring"], float(clock.offset))
+    if plastic := plastic_of(state):
+        require(plastic.learnt() == learnt, "the wrong projections have learnt")
+        flights = plastic.restore_state(saved["plastic"], moment.time + moment.slack)
+        invariants.check_waiting(flights.waiting, moment)
+        state = state._replace(flights=flights)
     state = state._replace(
         clock=clock,
         neurons=neurons,
         in_flight=_waiting_list(saved["in_flight"], n, moment),
         resting=_waiting_list(saved["resting"], n, moment),
-        noise=_noise(saved, state.noise, receptors, moment),
+        noise=_noise(saved["noise"], saved["steps"]["rates"], state.noise, receptors, moment),
         probe=_probe(saved["probe"], recipe, moment),
     )
     invariants.check_neurons(state, recipe, moment)
     invariants.check_volleys(state)
     simulation = Simulation(state, recipe.kind)
     simulation.elapsed, simulation.has_run = elapsed, saved["has_run"]
+    moment = moment._replace(time=simulation.time)
     simulation.state = state._replace(
         engine=ENGINES[recipe.engine].start(neurons, counters),
-        schedule=_schedule(
-            saved["pulses"], recipe, receptors, moment._replace(time=simulation.time)
-        ),
+        schedule=_schedule(saved["pulses"], recipe, receptors, moment),
+        sources=state.sources and _sources(saved["sources"], state.sources, recipe, moment),
     )
     return simulation
+
+
+def _sources(saved: dict[str, Any], fresh: Any, recipe: Recipe, moment: Moment) -> SourceGroups:
+    """Return the sources at their saved spikes. `fresh` are the same sources at time 0."""
+    trains = _noise(saved["trains"], saved["steps"], fresh.trains, (), moment)
+    to_come = trains.targets[trains.block.next : NOISE_BLOCK * (trains.rate.total > 0)]
+    require(np.isin(to_come, recipe.source_neurons()), "a neuron that is no source is to fire")
+    return source_groups(_listed(saved["spikes"], recipe.source_spikes, moment), trains)
 
 
 def _white_noises(saved: Any) -> Any:
@@ -123,12 +151,14 @@ def _white_noises(saved: Any) -> Any:
 
 def _receptors(saved: Any, recipe: Recipe) -> Receptors:
     """Return the saved receptors, if they begin with the recipe's own and are all possible."""
-    receptors = tuple(Receptor(**{name: float(v) for name, v in each.items()}) for each in saved)
+    given = (Receptor(**each) for each in saved)
+    receptors = tuple(Receptor(float(each.decay), float(each.rise), each.onto) for each in given)
     if (receptors or recipe.receptors) and not (
         recipe.fits(receptors)
         and len(receptors) <= MOST_RECEPTORS
         and recipe.equation.takes_decays
-        and all(each.decay == 0 or SHORTEST_DECAY <= each.decay <= 1e6 for each in receptors)
+        and all(map(is_possible, receptors))
+        and any(each.decay for each in receptors)
     ):
         raise ValueError("its currents are impossible")
     return receptors
@@ -143,15 +173,21 @@ def _targets(saved: Any, kind: type, count: int | None, n: int, receptors: Recep
     return targets
 
 
+def _listed(saved: dict[str, Any], given: PulseList, moment: Moment) -> Schedule:
+    """Return the user's pulses or spikes, with the cursor at the next one."""
+    order = expect(saved["order"], np.int64, (None,), len(given.times))
+    schedule = listed_schedule(given, order)
+    schedule.cursor.next = _within(saved["next"], len(order))
+    invariants.check_schedule(schedule, moment)
+    postpone(schedule, moment.time)
+    return schedule
+
+
 def _schedule(
     saved: dict[str, Any], recipe: Recipe, receptors: Receptors, moment: Moment
 ) -> Schedule:
     """Return the listed pulses and the strays, with the cursor at the next one to arrive."""
-    order = expect(saved["order"], np.int64, (None,), len(recipe.pulses.times))
-    schedule = listed_schedule(recipe.addressed_pulses(), order)
-    schedule.cursor.next = _within(saved["next"], len(order))
-    invariants.check_schedule(schedule, moment)
-    postpone(schedule, moment.time)
+    schedule = _listed(saved, recipe.addressed_pulses(), moment)
     strays = PulseList(**saved["strays"])
     shape = _targets(strays.targets, np.int64, None, recipe.n, receptors).shape
     times, weights = (expect(each, float, shape) for each in (strays.times, strays.weights))
@@ -160,11 +196,12 @@ def _schedule(
     return with_strays(schedule, strays)
 
 
-def _noise(saved: dict[str, Any], fresh: Noise, receptors: Receptors, moment: Moment) -> Noise:
-    """Return the Poisson input at its saved pulse. `fresh` is the same input at time 0."""
-    if _restore_steps(fresh.sources.signals, saved["steps"]["rates"], moment):
+def _noise(
+    own: dict[str, Any], steps: Any, fresh: Noise, receptors: Receptors, moment: Moment
+) -> Noise:
+    """Return Poisson trains at their saved pulse and steps. `fresh` are the same at time 0."""
+    if _restore_steps(fresh.sources.signals, steps, moment):
         weigh_sources(fresh)
-    own = saved["noise"]
     _within(own["block"]["next"], NOISE_BLOCK)
     weights = expect(own["weights"], float, (NOISE_BLOCK,))
     noise = fresh._replace(

@@ -1,7 +1,8 @@
 """Enlarge the buffers that fill during a batch of simulation, and stop runaway activity.
 
-The buffers are the `log` of spikes and two waiting lists: `in_flight` for spikes whose pulses have
-yet to arrive, and `resting` for neurons in their refractory period.
+The buffers are the `log` of spikes and three waiting lists: `in_flight` for spikes whose pulses
+have yet to arrive, `flights` for the same at plastic synapses, and `resting` for neurons in their
+refractory period.
 """
 
 from typing import Any, TypeVar
@@ -9,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..kernels.log import SpikeLog
+from ..kernels.plasticity import Flights, entries_of
 from ..kernels.state import State
 from ..kernels.waiting import WaitingList
 from ..machine.memory import TooLarge, available_bytes, require_memory
@@ -33,6 +35,9 @@ def enlarged_buffers(state: State) -> dict[str, Any]:
     wave = int(state.log.fill.count - state.log.fill.sent)
     wanted = {"log": 1, "in_flight": wave * state.bundles, "resting": wave}
     buffers = {name: getattr(state, name) for name in wanted}
+    if state.is_plastic:
+        wanted["flights"] = wave * state.plastic.most_bundles
+        buffers["flights"] = state.flights.waiting
     counts = {name: int(each.fill.count) + wanted[name] for name, each in buffers.items()}
     full = [name for name, each in buffers.items() if counts[name] > len(each.times)]
     if not full:
@@ -43,7 +48,12 @@ def enlarged_buffers(state: State) -> dict[str, Any]:
         require_memory(needed, "Keeping the latest spikes and those on their way", held)
     except TooLarge as error:
         raise MemoryError(f"{error}. The network may have run away. {RUNAWAY_ADVICE}") from None
-    return {name: _enlarged(buffers[name], counts[name]) for name in full}
+    return {name: _enlarged(getattr(state, name), counts[name]) for name in full}
+
+
+def spikes_in_flight(state: State) -> int:
+    """Return how many entries wait for their pulses to arrive, at fixed or plastic synapses."""
+    return int(state.in_flight.fill.count + state.flights.waiting.fill.count)
 
 
 def check_growth(state: State, stop: float, wanted: int) -> None:
@@ -52,7 +62,7 @@ def check_growth(state: State, stop: float, wanted: int) -> None:
     That is a MemoryError if the spikes will not fit, and a ValueError if time no longer advances.
     It is raised while there is still room to end the current instant, so the network can go on.
     """
-    size = state.log.fill.count + state.in_flight.fill.count
+    size = state.log.fill.count + spikes_in_flight(state)
     # A buffer must have room to double now, and once more to end the instant.
     if size > KEPT_LOG and 4 * _SPIKE_BYTES * size > available_bytes():
         raise MemoryError(
@@ -88,8 +98,10 @@ def _entry_bytes(buffer: Buffer) -> int:
     return sum(array.itemsize for array in _arrays_of(buffer).values())
 
 
-def _enlarged(buffer: Buffer, count: int) -> Buffer:
+def _enlarged(buffer: Any, count: int) -> Any:
     """Return a copy with room for so many entries, and for at least twice as many as before."""
+    if isinstance(buffer, Flights):
+        return Flights.of(entries_of(buffer), max(len(buffer.scales), count))
     larger: dict[str, Any] = {}
     filled = slice(buffer.fill.count)
     for name, array in _arrays_of(buffer).items():

@@ -4,6 +4,7 @@ The search starts from mean-field theory where that applies, continues with shor
 network, and ends with longer runs of a larger one. It moves along the positions of a `_DriveAxis`.
 """
 
+import dataclasses
 import math
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,9 +15,12 @@ import numpy as np
 from ..model.inputs.poisson import Poisson
 from ..model.inputs.signals import Sine, Steps
 from ..model.neurons.base import SMALLEST_EXCESS
+from ..model.neurons.by_group import without_sources
+from ..model.neurons.sources import PoissonSource
+from ..model.spikes import counted_part
 from ..model.synapses.base import graph_of
 from ..naming.groups import ByGroup
-from ..parameters.component import replaced, values_of
+from ..parameters.component import rebuilt, replaced
 from .mean_field.population import Population, spread_evenly
 from .mean_field.solving import fixed_points
 from .recipe import Recipe
@@ -26,30 +30,72 @@ _PULSES = 5e7  # Roughly the work of one close measurement.
 # Relative errors of the rate. Both leave room for the noise of a measurement.
 _AIM, _GOOD_ENOUGH = 0.004, 0.015
 _FEWEST_SPIKES = 60_000
+_SOURCE_SPIKES = 10**6  # Room for those in one batch.
 
 
-def find_drive(net: Any, rate: float) -> Any:
-    """Return the drive at which `net` fires at `rate` Hz, in the form that its drive has now."""
+def calibrate_drive(net: Any, rate: float) -> Any:
+    """Give `net` the drive at which it fires at `rate` Hz, in the form that it has, and return it.
+
+    With a model for each group, the result is a dict by group.
+    """
     recipe = Recipe.of(net)
-    inputs, neuron = map(_after_last_step, net.inputs), replaced(net.neuron, **recipe.own_values)
-    plain = replaced(net, neuron=neuron, inputs=tuple(inputs), v0=recipe.start_voltages)
-    found, given = _find_drive(plain, rate), net.neuron.drive
-    return given + float((found - neuron.drive)[0]) if isinstance(given, ByGroup) else found
+    if len(recipe.source_neurons()) == recipe.n:
+        raise ValueError("A network of sources alone has no drive to calibrate")
+    own = recipe.own_values["drive"]
+    if isinstance(net.neuron, ByGroup):
+        neuron = {group: _after_last_step(rebuilt(each, {})) for group, each in net.neuron.items()}
+    else:
+        neuron = replaced(net.neuron, **recipe.own_values)
+    parts = {"inputs": tuple(map(_after_last_step, net.inputs)), "v0": recipe.start_voltages}
+    found = _find_drive(replaced(net, neuron=neuron, synapses=_fixed(net.synapses), **parts), rate)
+    shift = float(np.ravel(found - own)[recipe.roster.counted()[0].start * (np.ndim(own) > 0)])
+    if not isinstance(net.neuron, ByGroup):
+        given = net.neuron.drive
+        net.neuron.drive = given + shift if isinstance(given, ByGroup) else found
+        return net.neuron.drive
+    cells = without_sources(net.neuron)
+    for model in set(cells.values()):  # Groups may share one.
+        model.drive = model.drive + shift
+    return {group: model.drive for group, model in cells.items()}
+
+
+def set_drive(net: Any, drive: Any) -> None:
+    """Give a network's neurons this drive: one value, or one for each neuron."""
+    if not isinstance(net.neuron, ByGroup):
+        net.neuron.drive = drive
+        return
+    cells, groups = without_sources(net.neuron), net.groups
+    for model in set(cells.values()):
+        own = {
+            group: drive[groups[group].start : groups[group].stop] if np.ndim(drive) else drive
+            for group in cells
+            if cells[group] is model
+        }
+        model.drive = own if len(own) > 1 else own.popitem()[1]
+
+
+def _fixed(synapses: Any) -> Any:
+    """Return the synapses without STDP, under which no rate would be stationary."""
+    if not graph_of(synapses).rules():
+        return synapses
+    return replaced(
+        synapses, projections=[replaced(p, plasticity=None) for p in synapses.projections]
+    )
 
 
 def _after_last_step(item: Any) -> Any:
-    """Return the input with any `Steps` replaced by their last value."""
-    name = "rate" if isinstance(item, Poisson) else "value"
+    """Return an input or a source with any `Steps` replaced by their last value."""
+    name = "rate" if isinstance(item, Poisson | PoissonSource) else "value"
     if isinstance(steps := getattr(item, name, None), Steps):
         return replaced(item, **{name: steps.values[-1:].sum()})
     return item
 
 
 def _find_drive(net: Any, rate: float) -> Any:
-    """Return the drive for a network that has no values by group and no `Steps`."""
-    neuron = net.neuron
+    """Return the drive, as one value or one for each neuron, for a network that has no `Steps`."""
+    periods = Recipe.of(net).refractory_periods()
     with np.errstate(divide="ignore"):
-        highest = float(np.mean(1 / np.asarray(neuron.refractory)))
+        highest = float(np.mean(1 / periods[np.isfinite(periods)]))
     if rate >= highest:
         raise _unreachable(rate, f"the refractory period keeps it below {highest:.4g} Hz")
     axis = _DriveAxis(net)
@@ -73,10 +119,14 @@ def _first_guess(net: Any, axis: "_DriveAxis", rate: float) -> tuple[float, floa
     Where theory has no answer, return the axis's own first guess and None.
     """
     misses: dict[float, float] = {}
+    if (recipe := Recipe.of(net)).sources:
+        return axis.first_guess, None
 
     def miss(position: float) -> float:
-        neuron = replaced(net.neuron, drive=axis.drive(position, net.n))
-        population = Population(Recipe(**values_of(net) | {"neuron": neuron}), math.inf)
+        neuron = replaced(
+            recipe.model, **recipe.own_values | {"drive": axis.drive(position, net.n)}
+        )
+        population = Population(dataclasses.replace(recipe, neuron=neuron), math.inf)
         stable = [point.rates for point in fixed_points(population) if point.is_stable]
         lowest = np.average(stable[0], weights=population.sizes) if stable else math.inf
         misses[position] = math.log(lowest / rate) if lowest else -math.inf
@@ -104,12 +154,16 @@ class _DriveAxis:
     """
 
     def __init__(self, net: Any) -> None:
-        recipe, own = Recipe.of(net), net.neuron.drive if np.ndim(net.neuron.drive) else 0.0
-        span, tabulated = recipe.equation.span(), recipe.ptc is not None
+        recipe = Recipe.of(net)
+        own = recipe.own_values["drive"] if np.ndim(recipe.own_values["drive"]) else 0.0
+        span = recipe.equation.span() / float(np.mean(recipe.equation.resistance))
+        tabulated, rheobase = recipe.ptc is not None, recipe.equation.rheobase()
         # At the origin, the first neuron is about to fire on its own.
-        self._base = np.min(recipe.equation.rheobase() - recipe.steady_current - own) + own
+        self._base = np.min(rheobase - recipe.steady_current - own) + own
         weights = [recipe.pulses.weights, *(source.weight for source in recipe.poisson)]
-        excited = bool(recipe.varying) or any(np.any(each > 0) for each in weights)
+        excited = bool(recipe.varying or recipe.sources) or any(
+            np.any(each > 0) for each in weights
+        )
         self._unit = max(1e10 * SMALLEST_EXCESS, 1e-14 * float(np.max(np.abs(self._base))))
         if tabulated:
             self._unit = max(1e-30 * span, 1e-10 * float(np.max(np.abs(self._base))))
@@ -143,6 +197,8 @@ def _reaches_all_alike(item: Any) -> bool:
 
 def _stand_in(net: Any, size: int) -> Any:
     """Return a separate network to try drives on, shrunk to about `size` neurons if it can be."""
+    if isinstance(net.neuron, ByGroup):
+        return replaced(net, neuron=rebuilt(net.neuron, {}), engine="auto")
     are_alike = all(map(_reaches_all_alike, net.inputs))
     synapses = graph_of(net.synapses).smaller(size) if are_alike else net.synapses
     own = {name: _thinned(value, synapses.n) for name, value in Recipe.of(net).own_values.items()}
@@ -161,20 +217,24 @@ class _Trials:
         # Both spans of time are in mean intervals between a neuron's spikes.
         affordable = effort * _PULSES / (net.n * (_pulses_per_spike(net) + 50))
         recipe = Recipe.of(net)
-        slowest = max([recipe.equation.time_scale(), *(each.decay for each in recipe.receptors)])
+        times = [time for receptor in recipe.receptors for time in receptor.lifetimes()]
+        times += [max(rule.tau_rec, rule.tau_fac) for rule in recipe.graph.rules()]
+        slowest = max([recipe.equation.time_scale(), *times])
         memory = (5 * slowest + 2 * recipe.graph.longest_delay()) * rate
         # A window must hold a few cycles of the slowest sine.
-        signals = [getattr(item, "rate", getattr(item, "value", None)) for item in net.inputs]
+        parts = [*net.inputs, *(source for _, source in recipe.sources.values())]
+        signals = [getattr(item, "rate", getattr(item, "value", None)) for item in parts]
+        counted = sum(map(len, recipe.roster.counted()))
         cycles = [2 * rate / s.frequency for s in signals if isinstance(s, Sine) and s.frequency]
         memory = max([memory, *cycles])
-        self._short_run = max(min(affordable / 4, 2), 0.5, memory, 1000 / net.n)
-        self._long_run = max(min(affordable, 16), 2 * memory, effort * _FEWEST_SPIKES / net.n)
+        self._short_run = max(min(affordable / 4, 2), 0.5, memory, 1000 / counted)
+        self._long_run = max(min(affordable, 16), 2 * memory, effort * _FEWEST_SPIKES / counted)
 
     def miss(self, position: float) -> float:
         """Simulate with the drive at this position, and return ln(measured rate / wanted rate)."""
         net, rate = self._net, self._rate
         net.reset()
-        net.neuron.drive = self._axis.drive(position, net.n)
+        set_drive(net, self._axis.drive(position, net.n))
         for _ in range(2):  # The first lets the network settle.
             measured = _windowed_rate(net, self._short_run / rate, rate)
         if measured < 2 * rate:
@@ -202,12 +262,16 @@ def _windowed_rate(net: Any, seconds: float, rate: float) -> float:
 
     The run ends early once it has far more spikes than the wanted `rate` would give.
     """
-    limit = math.ceil(net.n * (3 * rate * seconds + 1))
-    spikes = net.advance(seconds=seconds, spikes=limit)
-    if len(spikes) >= limit:
-        return len(spikes) / (net.n * max(spikes.duration, 1e-12))
-    window = 1 - np.cos(2 * np.pi * (spikes.times - spikes.start) / seconds)
-    return float(window.sum() / (net.n * seconds))
+    start, n = net.time, sum(map(len, Recipe.of(net).roster.counted()))
+    limit, count, weighed = math.ceil(n * (3 * rate * seconds + 1)), 0, 0.0
+    while (left := seconds - (net.time - start)) > 1e-9 * seconds:  # Sources may fill a batch.
+        spikes = counted_part(
+            net.advance(seconds=left, spikes=limit + _SOURCE_SPIKES * (n < net.n))
+        )
+        if (count := count + len(spikes)) >= limit:
+            return count / (n * max(net.time - start, 1e-12))
+        weighed += float(np.sum(1 - np.cos(2 * np.pi * (spikes.times - start) / seconds)))
+    return weighed / (n * seconds)
 
 
 def _search(

@@ -11,6 +11,7 @@ from ..kernels.engines.heap import HeapEngine
 from ..kernels.engines.horizon import HorizonEngine
 from ..kernels.neurons import LARGEST_DUE_KEY, find_dues
 from ..kernels.state import State
+from .buffers import spikes_in_flight
 from .states import offset_at
 
 
@@ -63,7 +64,7 @@ def diagnose(state: State, name: str, time: float, top: int) -> Diagnostics:
         heap_depth=max(heaped.bit_length(), min(listed, 1)),
         sorted_size=listed,
         spikes=spikes,
-        spikes_in_flight=int(state.in_flight.fill.count),
+        spikes_in_flight=spikes_in_flight(state),
         key_updates=int(counters.key_updates),
         swaps=int(counters.swaps),
         scans=int(counters.scans),

@@ -29,7 +29,8 @@ def receptors_after(recipe: Recipe, state: State, offset: float) -> Receptors:
     """
     neurons, schedule, equation = in_python(state.neurons), state.schedule, recipe.equation
     effects = {
-        receptor: np.abs(currents).max() * max(receptor.decay / equation.time_scale(), 1)
+        receptor: np.abs(currents * (equation.resistance if receptor.onto else 1)).max()
+        * max(receptor.decay / equation.time_scale(), 1)
         for receptor, currents in neurons.currents_at(offset).items()
     }
     to_come = slice(schedule.cursor.next, None)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats, Indices
 from ..checks.values import few_distinct, refusal
 from ..kernels.engines.conventional import ConventionalEngine
 from ..kernels.engines.heap import HeapEngine
@@ -19,11 +20,13 @@ from ..model.inputs.currents import Current, WhiteNoise
 from ..model.inputs.poisson import Poisson
 from ..model.inputs.pulses import PulseList, Pulses, count_listed, listed
 from ..model.inputs.signals import Signal
-from ..model.neurons.base import Equation, Needs, Neuron, equation_of
+from ..model.neurons.base import Equation, Needs, column, equation_of
+from ..model.neurons.by_group import leading_model, sources_in, spread_values, without_sources
+from ..model.neurons.sources import PoissonSource, SpikeSource, given_spikes, listed_spikes
 from ..model.ptc.direct import MOST_WEIGHTS
 from ..model.ptc.resolutions import Chebyshev, Lookup, NumericalPTC
 from ..model.ptc.tables import Tables, tables_serving
-from ..model.receptors import addressed, distinct_receptors
+from ..model.receptors import Action, action_of, addressed, distinct_receptors
 from ..model.synapses.base import GraphKind, Synapses, graph_of
 from ..naming.groups import ByGroup, uses_names
 from ..parameters.component import Component, derived, replaced, same, snapshot, values_of
@@ -52,6 +55,7 @@ class Kind(NamedTuple):
     has_noise: bool
     has_rate_steps: bool = False
     has_drive_steps: bool = False
+    has_sources: bool = False
 
 
 @dataclass
@@ -62,7 +66,7 @@ class Recipe:
     for, which must be before the parts change again.
     """
 
-    neuron: Neuron
+    neuron: Any  # One model, or one for each group.
     synapses: Synapses
     inputs: tuple[Input, ...]
     v0: Any
@@ -77,22 +81,41 @@ class Recipe:
         return copy.copy(derived(net, _unused_recipe))
 
     def __post_init__(self) -> None:
-        self.graph, model = graph_of(self.synapses), equation_of(self.neuron)
-        self.roster = self.graph.roster()
-        self.n = self.roster.n
+        self.graph = graph_of(self.synapses)
+        roster = self.graph.roster()
+        self.sources = sources_in(self.neuron, roster)  # The range and the model of each group.
+        ranges = [own for own, _ in self.sources.values()]
+        groups = [
+            name for name, own in roster.groups.items() if any(own.start in r for r in ranges)
+        ]
+        self.roster, self.n = roster._replace(sources=tuple(groups)), roster.n
+        self.model = leading_model(self.neuron)
+        model = equation_of(self.model)
         self.engine = "horizon" if self.engine == "auto" else self.engine
         self.ptc = resolved_ptc(self.ptc, model)
         self.poisson, self.currents = self._inputs(Poisson), self._inputs(Current, WhiteNoise)
-        self._pulses = tuple((p.times, p.neurons, p.weights, p.decay) for p in self._inputs(Pulses))
-        self.values = {
-            "run": (model.model(), self.graph.identity(), self._noted(self.v0), self.seed),
+        self._pulses = tuple(
+            (each.times, each.neurons, each.weights, action_of(each))
+            for each in self._inputs(Pulses)
+        )
+        self._source_spikes = tuple(
+            (name, own, *given_spikes(source))
+            for name, (own, source) in self.sources.items()
+            if isinstance(source, SpikeSource)
+        )
+        trains = tuple(each for each in self.sources.values() if isinstance(each[1], PoissonSource))
+        self.values: dict[str, Any] = {
+            "run": (model.model(), self.graph.identity(), self._noted(self.v0), self.seed, *ranges),
             "neurons": (
-                self._noted((self.neuron, *self.currents)),
+                self._noted((without_sources(self.neuron), *self.currents)),
                 self.engine,
                 snapshot(self.ptc),
             ),
             "synapses": snapshot(self.synapses),
             "delays": self.graph.timing(),
+            "projections": tuple(self.graph.projection_notes()),
+            "source spikes": self._source_spikes,
+            "source rates": snapshot(trains),
             "pulses": self._noted(self._pulses),
             "poisson": self._noted(self.poisson),
         }
@@ -112,7 +135,7 @@ class Recipe:
         return {key for key, value in self.values.items() if not same(value, earlier.values[key])}
 
     @cached_property
-    def _listed(self) -> list[tuple[PulseList, Any]]:
+    def _listed(self) -> list[tuple[PulseList, Action]]:
         return [listed(*given, self.roster) for given in self._pulses]
 
     @cached_property
@@ -126,16 +149,30 @@ class Recipe:
         """Return the listed pulses, with each target as the address of its receptor."""
         if len(self.receptors) < 2:
             return self.pulses
-        decays = np.hstack([[], *(decays for _, decays in self._listed)])
-        return self.pulses._replace(targets=addressed(self.pulses.targets, decays, self.receptors))
+        parts = (addressed(own.targets, action, self.receptors) for own, action in self._listed)
+        return self.pulses._replace(targets=np.concatenate([np.empty(0, np.int64), *parts]))
+
+    @cached_property
+    def source_spikes(self) -> PulseList:
+        """The spikes of each `SpikeSource`, as pulses whose targets are the neurons that fire."""
+        parts = [listed_spikes(*given) for given in self._source_spikes]
+        nothing = np.empty(0), np.empty(0, np.int64)
+        times, neurons = map(np.concatenate, zip(nothing, *parts, strict=True))
+        return PulseList(times, neurons, np.ones(len(times)))
+
+    def source_neurons(self) -> Indices:
+        """Return the numbers of all sources, in ascending order."""
+        parts = (
+            np.arange(own.start, own.stop, dtype=np.uint32) for own, _ in self.sources.values()
+        )
+        return np.concatenate([np.empty(0, np.uint32), *parts])
 
     @cached_property
     def receptors(self) -> Receptors:
         """The distinct receptors, or none if all pulses are instant. The graph's come first."""
-        given = [*(each[3] for each in self._pulses), *(each.decay for each in self.poisson)]
-        own = self.graph.receptors()
-        given += [receptor.decay for receptor in own]
-        others = set(distinct_receptors(np.hstack([self.equation.decays(), *given]))) - set(own)
+        own, adaptation = self.graph.receptors(), (np.array(self.equation.decays()), 0.0, "")
+        given = [*(each[3] for each in self._pulses), *map(action_of, self.poisson)]
+        others = set(distinct_receptors([*own, adaptation, *given])) - set(own)
         receptors = (*own, *sorted(others))
         return () if receptors == (INSTANT,) else receptors
 
@@ -147,12 +184,7 @@ class Recipe:
     @cached_property
     def own_values(self) -> dict[str, Any]:
         """The neuron's parameters, with values by group given to each neuron."""
-        return {
-            name: self.roster.each(name, value)
-            if isinstance(value, np.ndarray | ByGroup)
-            else value
-            for name, value in values_of(self.neuron).items()
-        }
+        return spread_values(self.neuron, self.roster)
 
     @cached_property
     def steady_current(self) -> Any:
@@ -177,12 +209,29 @@ class Recipe:
         values = self.own_values
         if len(self.varying) < len(self.currents):
             values = values | {"drive": values["drive"] + self.steady_current}
-        changes = {k: v for k, v in values.items() if v is not getattr(self.neuron, k)}
-        return equation_of(replaced(self.neuron, **changes) if changes else self.neuron)
+        changes = {k: v for k, v in values.items() if not same(v, getattr(self.model, k))}
+        return equation_of(replaced(self.model, **changes) if changes else self.model)
 
     @cached_property
     def start_voltages(self) -> Any:
-        return self.roster.each("v0", self.v0)
+        return None if self.v0 is None else self.spread_voltages("v0", self.v0)
+
+    def spread_voltages(self, name: str, given: Any) -> Any:
+        """Return the argument `name` as one voltage or one for each neuron, but for the sources."""
+        voltages = self.roster.each(name, given)
+        if not self.sources:
+            return voltages
+        voltages, is_source = np.zeros(self.n) + voltages, np.zeros(self.n, bool)
+        is_source[self.source_neurons()] = True
+        return np.where(is_source, self.equation.limits()[0], voltages)
+
+    def refractory_periods(self) -> Floats:
+        """Return one refractory period for all neurons, or one for each. A source's never ends."""
+        periods = column(self.equation.neuron.refractory)
+        if self.sources:
+            periods = np.zeros(self.n) + periods
+            periods[self.source_neurons()] = np.inf
+        return periods
 
     @cached_property
     def varying(self) -> tuple[Any, ...]:
@@ -215,7 +264,7 @@ class Recipe:
         """Which compiled kernels the network runs on."""
         keyed_by = TabulatedFlow if self.tables else self.equation.keyed_by(self.needs)
         rates_step = any(isinstance(item.rate, Signal) for item in self.poisson)
-        stimuli = bool(self.poisson), rates_step, bool(self.varying)
+        stimuli = bool(self.poisson), rates_step, bool(self.varying), bool(self.sources)
         return Kind(keyed_by, self.engine, self.graph.kind(), *stimuli)
 
     def size_in_bytes(self) -> float:
@@ -231,7 +280,11 @@ class Recipe:
         # A Poisson input to one group, at one rate, needs no list of its targets.
         listing = [item for item in uneven if not isinstance(item.to, str) or _differs(item.rate)]
         targets = sum(self._reach(item) for item in (*listing, *self.varying))
-        working = _TARGETED_BYTES * self.n if uneven or self.varying else 0
+        pulses += sum(
+            len(times) * len(own) if neurons is None else max(len(times), len(neurons))
+            for _, own, times, neurons in self._source_spikes
+        )
+        working = _TARGETED_BYTES * self.n if uneven or self.varying or self.sources else 0
         return _PULSE_BYTES * pulses + _TARGET_BYTES * targets + working
 
     def _reach(self, item: Any) -> int:

@@ -4,6 +4,7 @@ import threading
 from typing import Any
 
 from ..checks.warning import warn
+from ..model.inputs.pulses import PulseList
 from .driver import Simulation
 from .inputs.schedule import newly_past
 from .recipe import Recipe
@@ -39,10 +40,14 @@ class Run:
             # Nothing has happened yet. Starting afresh keeps `reset` exact to the bit.
             state = first_state(recipe, self.start_range)._replace(probe=simulation.state.probe)
             simulation.go_on_with(state, recipe.kind)
-        elif changes:
-            if "pulses" in changes and self._recipe and self.warns_of_past:
-                _warn_of_past(recipe, self._recipe, simulation.time)
-            state = changed_state(recipe, simulation.state, simulation.time, changes)
+        elif changes and (earlier := self._recipe):
+            if "pulses" in changes and self.warns_of_past:
+                _warn_of_past("pulses", recipe.pulses, earlier.pulses, simulation.time)
+            if "source spikes" in changes and self.warns_of_past:
+                _warn_of_past(
+                    "spikes", recipe.source_spikes, earlier.source_spikes, simulation.time
+                )
+            state = changed_state(recipe, earlier, simulation.state, simulation.time)
             simulation.go_on_with(state, recipe.kind)
         self.resume(recipe, simulation, self.start_range)
         return simulation
@@ -62,9 +67,9 @@ class Run:
         return recipe.changes_since(self._recipe)
 
 
-def _warn_of_past(recipe: Recipe, earlier: Recipe, time: float) -> None:
-    if len(past := newly_past(recipe.pulses, earlier.pulses, time)):
+def _warn_of_past(what: str, given: PulseList, earlier: PulseList, time: float) -> None:
+    if len(past := newly_past(given, earlier, time)):
         warn(
-            f"{len(past):,} of the new pulses lie in the past, from {past.min():g} s on, and do "
+            f"{len(past):,} of the new {what} lie in the past, from {past.min():g} s on, and do "
             f"not arrive: the network is at {time:g} s. Add net.time to their times, or reset it."
         )

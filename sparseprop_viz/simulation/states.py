@@ -1,30 +1,28 @@
 """The kernels' state: at the start, and after a live change."""
 
-from collections.abc import Callable
-from typing import Any, cast
+from collections.abc import Callable, Collection
+from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Integers, Table
+from ..arrays import Floats, Indices, Integers, Table
 from ..kernels.clock import Clock, Counters, between, later
 from ..kernels.inputs import Currents
 from ..kernels.log import SpikeLog
 from ..kernels.neurons import Neurons, get_voltages, in_python, set_voltages
-from ..kernels.python_side import Stateful
+from ..kernels.plasticity import Flights
 from ..kernels.receptors import Receptors
-from ..kernels.state import Inbox, Probe, State, list_in_flight
+from ..kernels.state import Inbox, Probe, State
 from ..kernels.tape import TapePage
 from ..kernels.waiting import WaitingList
-from ..kernels.wiring import VARIED
-from ..machine.memory import require_memory
-from ..model.inputs.pulses import PulseList
-from ..model.neurons.base import column
 from ..model.seeds import Purpose, generator
 from .inputs.currents import NO_NOISES, currents_from, drive
 from .inputs.noise import noise_from
-from .inputs.schedule import schedule_from, with_strays
+from .inputs.schedule import schedule_from
+from .inputs.sources import sources_from
 from .receptors import readdressed, receptors_after
 from .recipe import ENGINES, Recipe
+from .routing import rerouted, route_fields
 
 _CHUNK = 2**18  # Voltages pass through a small buffer, so a large network needs no second copy.
 
@@ -34,8 +32,13 @@ def first_state(
     start_range: tuple[Any, Any],
     receptors: Receptors = (),
     noises: Table = NO_NOISES,
+    learnt: Collection[int] = (),
 ) -> State:
-    """Return the state at time 0. A run that is restored brings its own receptors and noises."""
+    """Return the state at time 0.
+
+    A run that is restored brings its own receptors and noises, and its projections with learnt
+    weights.
+    """
     draws = generator(recipe.seed, Purpose.START)
 
     def voltages(part: slice) -> Any:
@@ -46,10 +49,14 @@ def first_state(
 
     neurons, currents = _driven_neurons(recipe, receptors or recipe.receptors, 0.0, noises)
     _set_all_voltages(neurons, voltages)
+    in_python(neurons).keep_resting(recipe.source_neurons())
     return State(
         clock=Clock.create(),
         **_neuron_fields(recipe, neurons, currents, Counters.create()),
-        **recipe.graph.routes()._asdict(),
+        **route_fields(recipe.graph.keeping(learnt).routes()),
+        flights=Flights.empty(),
+        has_sources=bool(recipe.sources),
+        sources=sources_from(recipe, 0.0, None),  # type: ignore[arg-type]
         in_flight=WaitingList.empty(),
         resting=WaitingList.empty(),
         schedule=schedule_from(recipe.addressed_pulses(), 0.0, None),
@@ -60,18 +67,14 @@ def first_state(
     )
 
 
-def changed_state(recipe: Recipe, state: State, time: float, changes: set[str]) -> State:
+def changed_state(recipe: Recipe, earlier: Recipe, state: State, time: float) -> State:
     """Return the state that goes on from `time` with the present values. The old one stays intact.
 
-    `changes` names the aspects that differ, as `Recipe.changes_since` gives them.
+    It had followed the `earlier` recipe.
     """
-    routes = recipe.graph.routes() if "synapses" in changes else None
-    if routes:
-        cast(Stateful, routes.wiring).carry_over(state.wiring, offset_at(state, time))
-    if routes and "delays" in changes and VARIED in (state.delay, routes.delay):
-        # The new rows fall into other volleys, so pulses on their way go on one by one.
-        schedule = with_strays(state.schedule, _pulses_in_flight(state))
-        state = state._replace(schedule=schedule, in_flight=WaitingList.empty())
+    changes = recipe.changes_since(earlier)
+    if "synapses" in changes:
+        state = rerouted(state, recipe, earlier, time, offset_at(state, time))
     if not recipe.fits(in_python(state.neurons).receptors()):
         changes = changes | {"neurons", "pulses", "poisson"}
     if "neurons" in changes:
@@ -81,11 +84,16 @@ def changed_state(recipe: Recipe, state: State, time: float, changes: set[str]) 
         state = state._replace(schedule=schedule)
     if "poisson" in changes:
         state = state._replace(noise=noise_from(recipe, time, state.noise))
-    if routes:
-        state = state._replace(**routes._asdict())
-        if recipe.tables and "neurons" not in changes and not state.has_currents:
-            neurons = recipe.tables.for_other_weights(state.neurons, recipe.few_weights())
-            state = state._replace(neurons=neurons)
+    if changes & {"source spikes", "source rates"}:
+        sources: Any = sources_from(recipe, time, state.sources, changes)
+        state = state._replace(sources=sources)
+    if (
+        changes & {"synapses", "neurons"} == {"synapses"}
+        and recipe.tables
+        and not state.has_currents
+    ):
+        neurons = recipe.tables.for_other_weights(state.neurons, recipe.few_weights())
+        state = state._replace(neurons=neurons)
     return state
 
 
@@ -105,7 +113,7 @@ def with_voltages(recipe: Recipe, state: State, time: float, given: Any) -> Stat
     neurons, currents = _driven_neurons(recipe, receptors, time, state.currents.noises)
     in_python(neurons).carry_over(earlier, offset)
     _set_all_voltages(neurons, voltages)
-    in_python(neurons).keep_resting(state.resting.neurons[: state.resting.fill.count])
+    in_python(neurons).keep_resting(resting_neurons(state, recipe))
 
     same_engine = isinstance(state.engine, ENGINES[recipe.engine])
     counters = state.engine.counters if same_engine else Counters.create()
@@ -117,6 +125,11 @@ def with_voltages(recipe: Recipe, state: State, time: float, given: Any) -> Stat
         now=now, now_remainder=remainder, origin=now, origin_remainder=remainder, reached=time
     )
     return state._replace(clock=clock, **fields)
+
+
+def resting_neurons(state: State, recipe: Recipe) -> Indices:
+    """Return the neurons that ignore pulses: those that are refractory, and all sources."""
+    return np.append(state.resting.neurons[: state.resting.fill.count], recipe.source_neurons())
 
 
 def _driven_neurons(
@@ -148,18 +161,9 @@ def _neuron_fields(
         "currents": currents,
         "input_varies": has_currents or len(currents.drives) > 0,
         "engine": ENGINES[recipe.engine].start(neurons, counters),
-        "refractory": column(recipe.equation.neuron.refractory),
+        "refractory": recipe.refractory_periods(),
         "inbox": Inbox.empty(0 if neurons.is_linear else recipe.n),
     }
-
-
-def _pulses_in_flight(state: State) -> PulseList:
-    """Return each pulse that is on its way, with its arrival time, target and weight."""
-    count = list_in_flight(state, np.empty(0), np.empty(0, np.uint32), np.empty(0))
-    require_memory(80 * count, f"A change of the delays of {count:,} pulses on their way")
-    times, targets, weights = np.empty(count), np.empty(count, np.uint32), np.empty(count)
-    list_in_flight(state, times, targets, weights)
-    return PulseList(times, targets.astype(np.int64), weights)
 
 
 def offset_at(state: State, time: float) -> float:

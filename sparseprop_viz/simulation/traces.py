@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..checks.values import number, whole_number
-from ..kernels.state import Probe, Sampling
+from ..kernels.state import Probe, Sampling, State
 from ..machine.memory import require_memory
 from ..naming.groups import Roster, clean_choice
 
@@ -17,8 +17,10 @@ class Traces:
     """The sampled voltages and currents of the neurons that `Network.trace` chose.
 
     times, neurons: the time of each sample in seconds, and the index of each traced neuron.
-    voltages: `voltages[i, j]` is the voltage of neuron `neurons[j]` at `times[i]`.
-    currents: the sum of each neuron's synaptic and adaptation currents, in the same layout.
+    voltages: `voltages[i, j]` is the voltage of neuron `neurons[j]` at `times[i]`. That of a source
+        is NaN.
+    currents: the sum of each neuron's synaptic and adaptation currents, in the same layout and in
+        the unit of the drive.
 
     >>> net = sp.Network(neuron=sp.LIF(drive=[0.1, 0.2, 0.3]))
     >>> net.trace(neurons=[0, 2], interval=0.001)
@@ -58,10 +60,17 @@ def with_keep(probe: Probe, keep: int) -> Probe:
     return probe._replace(voltages=voltages, currents=currents)
 
 
-def read_probe(probe: Probe) -> Traces:
+def read_probe(state: State) -> Traces:
     """Return a copy of the samples in the probe's ring buffer, from the oldest to the newest."""
+    probe = state.probe
     taken, ring = int(probe.sampling.taken), len(probe.voltages)
     samples = np.arange(max(taken - ring, 0), taken)
     times = probe.sampling.start + samples * probe.sampling.interval
     rows = samples % max(ring, 1)
-    return Traces(times, probe.chosen.astype(np.int64), probe.voltages[rows], probe.currents[rows])
+    traces = Traces(
+        times, probe.chosen.astype(np.int64), probe.voltages[rows], probe.currents[rows]
+    )
+    if state.has_sources:
+        are_sources = np.isinf(state.refractory[probe.chosen])
+        traces.voltages[:, are_sources], traces.currents[:, are_sources] = np.nan, 0
+    return traces

@@ -14,9 +14,11 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from ..checks.values import is_sparse, sparse_parts
 from ..checks.warning import warn
 from ..files.atomic import naming
 from ..model.neurons.integrate_and_fire import IntegrateAndFire, OwnEquation
+from ..model.spikes import Spikes
 from ..naming.groups import ByGroup
 from ..parameters.component import Component, replaced, telling_values
 from .fingerprint import Unknowable, fingerprint
@@ -108,6 +110,10 @@ def _as_plain_data(value: Any) -> Any:
         return type(value).__name__, _as_plain_data(given | own)
     if isinstance(value, np.ndarray):
         return value.shape, hashlib.sha256(np.ascontiguousarray(value).data).hexdigest()
+    if is_sparse(value):
+        return _as_plain_data(sparse_parts(value))
+    if isinstance(value, Spikes):
+        return _as_plain_data((value.times, value.neurons))
     if isinstance(value, ByGroup):
         return _as_plain_data(list(value.items()))
     if isinstance(value, dict):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..checks.values import instance_of
-from ..model.spikes import Spikes, trusted_spikes
+from ..model.spikes import Spikes, counted_part, trusted_spikes
 from ..naming.groups import Roster
 from ..network import Network
 from ..simulation.helpers import granting_threads
@@ -53,7 +53,9 @@ class Trial:
                 self._advance(net, self.settle)
                 spikes = self._advance(net, self.seconds)
             own = {name: float(measure(spikes)) for name, measure in self.measures.items()}
-            return _statistics(spikes, Recipe.of(net).equation.time_scale() / 10) | own
+            return (
+                _statistics(counted_part(spikes), Recipe.of(net).equation.time_scale() / 10) | own
+            )
         except Exception as error:
             return reason_for(error)
 

@@ -4,11 +4,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from reference import simulate
-from support import ENGINES, assert_close, random_network, stimulated_network
+from support import ENGINES, assert_close, assert_identical, random_network, stimulated_network
 
 import sparseprop_viz as sp
 
-CASES = {path.stem: path for path in sorted(Path(__file__).parents[1].glob("cases/*.json"))}
+FILES = {path.stem: path for path in sorted(Path(__file__).parents[1].glob("cases/*.json"))}
+CIRCUITS = {name: path for name, path in FILES.items() if name.startswith("synapses")}
+CASES = {name: path for name, path in FILES.items() if name not in CIRCUITS}
+RULES = {"short_term": sp.TsodyksMarkram, "plasticity": sp.STDP}
 
 
 def check(name, least_tolerance=0.0, **arguments):
@@ -32,6 +35,40 @@ def check(name, least_tolerance=0.0, **arguments):
 @pytest.mark.parametrize("name", CASES)
 def test_spike_times_are_the_true_ones(name, engine):
     check(name, engine=engine)
+
+
+def circuit_of(name, **arguments):
+    """Return a case whose groups have a model each, and its network."""
+    case = json.loads(CIRCUITS[name].read_text())
+    sizes = {group: own.pop("size") for group, own in case["groups"].items()}
+    neuron = {group: getattr(sp, own.pop("model"))(**own) for group, own in case["groups"].items()}
+    projections = [
+        sp.Projection(**own | {key: rule(**own[key]) for key, rule in RULES.items() if key in own})
+        for own in case["projections"]
+    ]
+    circuit = sp.Circuit(groups=sizes, projections=projections)
+    return case, sp.Network(neuron=neuron, synapses=circuit, v0=case["v0"], **arguments)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("name", CIRCUITS)
+def test_circuits_give_the_true_spikes_and_weights_whole_in_batches_and_across_a_save(
+    name, engine, tmp_path
+):
+    (case, whole), (_, net) = (circuit_of(name, engine=engine) for _ in range(2))
+    spikes, batches = whole.advance(seconds=case["seconds"]), []
+    assert_close(spikes, **case["spikes"], tolerance=case["tolerance"])
+    for batch in range(10):
+        batches.append(net.advance(seconds=case["seconds"] / 10))
+        if batch % 3 == 1:
+            net.save(tmp_path / "net.npz")
+            net = sp.load(tmp_path / "net.npz")
+    assert_identical(sp.Spikes.concatenate(batches), spikes)
+    for number, weights in case["weights"].items():
+        learnt, other = (each.to_edges(projection=int(number)).weight for each in (whole, net))
+        w_max = case["projections"][int(number)]["plasticity"]["w_max"]
+        np.testing.assert_allclose(learnt, weights, rtol=0, atol=1e-7 * w_max)
+        np.testing.assert_array_equal(other, learnt)
 
 
 @pytest.mark.parametrize("engine", ENGINES)

@@ -1,15 +1,16 @@
-"""What reaches a network from outside: listed pulses, Poisson pulses, and currents.
+"""What reaches a network from outside: listed pulses, Poisson pulses, currents, and sources.
 
 This is their state. The stages that act on it are compiled only for networks that have them.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ...arrays import Floats, Indices, Integers, IntegerTable, Table
-from ..clock import Instant
-from ..jit import Record, Word, methods
+from ..clock import Clock, Instant
+from ..jit import Record, Word, interface, methods
+from ..log import SpikeLog
 from .signals import Signals
 
 STRAY = -1  # The number of a listed pulse that comes from a spike, and not from the user.
@@ -84,6 +85,26 @@ class Noise(NamedTuple):
         return self.block.start, self.block.start_remainder
 
 
+class NextSpike(Record):
+    time: float
+    remainder: float
+
+
+@interface
+class Firing(Protocol):
+    """What the loop needs of groups of sources."""
+
+    @property
+    def upcoming(self) -> NextSpike:
+        """The instant at which they next need to `fire`. That may turn out to bring no spike."""
+
+    def fire(self, clock: Clock, log: SpikeLog) -> bool:
+        """Append the sources that fire in the present instant to the log.
+
+        Returns False if the log filled up first. It is then called again, with a larger one.
+        """
+
+
 class Currents(NamedTuple):
     """The currents that vary in time. The neurons that the same ones reach form a *cohort*."""
 
@@ -96,7 +117,8 @@ class Currents(NamedTuple):
     feed_starts: Integers
     feeds: Integers  # The signals of one cohort after another.
     steady: Floats  # The drive without the signals: one value, or one for each neuron.
-    root_taus: Floats  # √τ
+    resistance: Floats  # It turns a signal into a drive, which is in the unit of voltage.
+    root_taus: Floats  # √τ times the resistance.
     drives: Floats  # As they are at present.
     scratch: Floats
 
@@ -105,4 +127,4 @@ class Currents(NamedTuple):
         """Return the state of a network in which no current varies."""
         numbers, members, values = np.empty(0, np.int64), np.empty(0, np.uint32), np.empty(0)
         cohorts = numbers, members, numbers, numbers
-        return Currents(signals, numbers, noises, values, *cohorts, values, values, values, values)
+        return Currents(signals, numbers, noises, values, *cohorts, *[values] * 5)

@@ -57,7 +57,8 @@ def _drive(
         chosen = members[first : first + CHUNK]
         drives, draws = currents.scratch[: len(chosen)], currents.scratch[CHUNK:]
         for j in range(len(chosen)):
-            drives[j] = value_for(currents.steady, signed(chosen[j])) + level
+            drives[j] = value_for(currents.steady, signed(chosen[j]))
+            drives[j] += level * value_for(currents.resistance, signed(chosen[j]))
         for signal in feeds:
             density = currents.densities[signal]
             if density > 0:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Indices, Integers
-from ..clock import Instant, between, later, plus
+from ..clock import Clock, Instant, between, later, plus
 from ..jit import Word, inline, kernel, methods, signed, subroutine, unsigned
 from ..neurons import Receivers
 from ..numerics import elementary
@@ -52,7 +52,7 @@ class PoissonStage(NamedTuple):
 
     def next_delay(self, noise: Noise) -> float:
         if noise.block.next == NOISE_BLOCK:
-            _turn_block(noise, self.ring)
+            turn_block(noise, self.ring)
         return noise.delays[noise.block.next]
 
     def deliver(self, state: State, until: Instant, most: int) -> None:
@@ -97,7 +97,7 @@ def _count_before(delays: Floats, last_delay: float, lead: float, max_offset: fl
 
 
 @subroutine
-def _turn_block(noise: Noise, ring: Ring) -> None:
+def turn_block(noise: Noise, ring: Ring) -> None:
     """Begin the next block of pulses. Take it from the ring if it is there, or else draw it."""
     block, slots = noise.block, len(ring.numbers) // _SPACING
     block.start, block.start_remainder = plus(noise.block_start(), noise.delays[NOISE_BLOCK - 1])
@@ -168,23 +168,23 @@ def _aim(sources: Sources, stream: Word, targets: Indices, weights: Floats) -> N
 
 @methods
 class RateStage(NamedTuple):
-    """The `StepStage` for Poisson rates.
-
-    A train has no memory, so it starts afresh at each step.
-    """
+    """The `StepStage` for Poisson rates."""
 
     def take_step(self, state: State) -> None:
-        noise, moved = state.noise, 0
-        take_steps(noise.sources.signals, state.clock.now)
-        for each in noise.sources.signals.moved:
-            moved |= each
-        if moved:
-            _weigh_sources(noise)
-            noise.block.start, noise.block.start_remainder = (
-                state.clock.now,
-                state.clock.now_remainder,
-            )
-            noise.block.next, noise.delays[NOISE_BLOCK - 1] = NOISE_BLOCK, 0.0
+        step_rates(state.noise, state.clock)
+
+
+@inline
+def step_rates(noise: Noise, clock: Clock) -> None:
+    """Let the rates that are due take their steps. A train has no memory, so it starts afresh."""
+    moved = 0
+    take_steps(noise.sources.signals, clock.now)
+    for each in noise.sources.signals.moved:
+        moved |= each
+    if moved:
+        _weigh_sources(noise)
+        noise.block.start, noise.block.start_remainder = clock.now, clock.now_remainder
+        noise.block.next, noise.delays[NOISE_BLOCK - 1] = NOISE_BLOCK, 0.0
 
 
 @subroutine

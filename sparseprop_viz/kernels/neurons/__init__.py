@@ -12,7 +12,7 @@ import math
 from collections.abc import Sequence
 from typing import Protocol, cast
 
-from ...arrays import Floats, Indices, Integers
+from ...arrays import Floats, Indices, Integers, Table
 from ..candidates import Candidates
 from ..jit import inline, interface, kernel
 from ..python_side import Stateful
@@ -125,8 +125,11 @@ class NeuronsInPython(Stateful):
         """
         return ()
 
-    def currents_at(self, offset: float) -> dict[Receptor, Floats]:
-        """Return each neuron's current at this offset, for each receptor that has currents."""
+    def currents_at(self, offset: float) -> dict[Receptor, Table]:
+        """Return the state at this offset of each receptor that has currents.
+
+        That is a row with each neuron's current, and with a rise time a second row with its feed.
+        """
         return {}
 
     def keep_resting(self, chosen: Indices) -> None:

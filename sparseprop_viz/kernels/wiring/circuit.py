@@ -36,6 +36,7 @@ class Spread(IntEnum):
     NONE = 0
     UNIFORM = 1
     NORMAL = 2
+    LOGNORMAL = 3  # The weight is WEIGHT · exp(SCALE · draw).
 
 
 # Columns of `rules`. Unless ROWS points into `row_starts`, a sender has LEAST candidates, and as
@@ -119,6 +120,12 @@ def delay_at(wiring: CircuitWiring, sender: int, place: int) -> float:
     """Return the delay of the volley at this place."""
     own, step, _ = _parts_of(place)
     return wiring.steps[wiring.rules[_bundles_of(wiring, sender)[0] + own, STEPS] + step, DELAY]
+
+
+@inline
+def first_place_of(bundle: int) -> int:
+    """Return the lowest place that a sender's bundle of this number can have."""
+    return bundle << (STEP_BITS + _POSITION_BITS)
 
 
 @inline
@@ -225,8 +232,10 @@ def _draw_weights(
         for j in range(len(weights)):
             weights[j] = weight + scale * unit_interval(random_word(stream, position + j))
     else:
+        is_exponent = rule[SPREAD] == Spread.LOGNORMAL.value
         for j in range(len(weights)):
-            weights[j] = weight + scale * gaussian(random_word(stream, position + j))
+            draw = scale * gaussian(random_word(stream, position + j))
+            weights[j] = weight * elementary.exp(draw) if is_exponent else weight + draw
         for j in range(len(weights)):
             word = random_word(stream, position + j)
             while weights[j] * math.copysign(1.0, weight) <= 0 and weight != 0:

@@ -104,6 +104,30 @@ def lay_out(
 
 
 @kernel
+def store_bundle(
+    wiring: CircuitWiring, own: int, senders: Integers, stored: StoredVolleys, first_row: int
+) -> None:
+    """Store the bundle `own` of each of these senders as a row, from `first_row` on.
+
+    That row's start and its first volley must be set. If `stored` has no room for synapses, this
+    only counts them and their volleys.
+    """
+    rows = stored.rows
+    for row in range(first_row, first_row + len(senders)):
+        sender, volley, slot = senders[row - first_row], stored.firsts[row], rows.row_starts[row]
+        place, wait = wiring.depart(sender, own)
+        while wait < math.inf:
+            delay = delay_at(wiring, sender, place)
+            targets, weights, place, wait = wiring.find_volley(sender, place)
+            if len(rows.targets) and len(targets):
+                stored.starts[volley], stored.delays[volley] = slot, delay
+                for j in range(len(targets)):
+                    rows.targets[slot + j], rows.weights[slot + j] = targets[j], weights[j]
+            volley, slot = volley + (len(targets) > 0), slot + len(targets)
+        stored.firsts[row + 1], rows.row_starts[row + 1] = volley, slot
+
+
+@kernel
 def has_places(volleys: Volleys, bundles: int, senders: Indices, places: Integers) -> bool:
     """Return whether each sender has a volley at its place."""
     for slot in range(len(senders)):

@@ -1,15 +1,37 @@
 """Poisson input: pulses at random times."""
 
+from typing import Any
+
 from ...checks.values import refusal
 from ...naming.groups import Choosing
 from ...parameters.declarations import Quantity, Role
 from ...parameters.signatures import PerNeuron, documented
-from ..receptors import decay_parameter
+from ..receptors import check_action, decay_parameter, onto_parameter, rise_parameter
 from ..synapses.base import weight_parameter
 from .base import Input, targets_parameter
 from .signals import Signal, limits_of
 
 _HIGHEST_RATE = 1e9
+
+
+def rate_parameter(label: str, doc: str, **params: Any) -> Quantity:
+    return Quantity(
+        unit="Hz",
+        each=True,
+        or_instance=Signal,
+        bounds=(0, _HIGHEST_RATE),
+        label=label,
+        role=Role.STRENGTH,
+        doc=f"{doc} `Steps` or a `Sine` let it vary in time.",
+        **params,
+    )
+
+
+def check_rate(rate: Any) -> None:
+    """Raise if the rate is a signal that leaves the range of rates."""
+    for value in limits_of(rate) if isinstance(rate, Signal) else ():
+        if not 0 <= value <= _HIGHEST_RATE:
+            raise ValueError(refusal("rate", f"from 0 to {_HIGHEST_RATE:g} at all times", value))
 
 
 @documented
@@ -22,18 +44,12 @@ class Poisson(Input):
     20
     """
 
-    rate = Quantity(
-        unit="Hz",
-        each=True,
-        or_instance=Signal,
-        bounds=(0, _HIGHEST_RATE),
-        label="Input rate",
-        role=Role.STRENGTH,
-        doc="Pulses per second into each neuron. `Steps` or a `Sine` let it vary in time.",
-    )
+    rate = rate_parameter("Input rate", "Pulses per second into each neuron.")
     weight = weight_parameter("Input weight")
     to = targets_parameter()
     decay = decay_parameter()
+    rise = rise_parameter()
+    onto = onto_parameter()
 
     def __init__(
         self,
@@ -42,11 +58,10 @@ class Poisson(Input):
         weight: float,
         to: Choosing | None = None,
         decay: float = 0.0,
+        rise: float = 0.0,
+        onto: str | None = None,
     ) -> None: ...
 
     def _check(self) -> None:
-        for value in limits_of(self.rate) if isinstance(self.rate, Signal) else ():
-            if not 0 <= value <= _HIGHEST_RATE:
-                raise ValueError(
-                    refusal("rate", f"from 0 to {_HIGHEST_RATE:g} at all times", value)
-                )
+        check_rate(self.rate)
+        check_action(self)

@@ -1,5 +1,6 @@
 """Pulses at given times."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,10 +9,18 @@ from numpy.typing import ArrayLike
 from ...arrays import Floats, Integers
 from ...checks.values import check_length
 from ...checks.warning import warn
+from ...kernels.receptors import Receptor
 from ...naming.groups import Choosing, Roster, clean_choice, expanded, uses_names
 from ...parameters.declarations import Custom, Numbers
 from ...parameters.signatures import OneOrEach, documented
-from ..receptors import decay_parameter
+from ..receptors import (
+    Action,
+    action_of,
+    check_action,
+    decay_parameter,
+    onto_parameter,
+    rise_parameter,
+)
 from ..synapses.base import weight_parameter
 from .base import Input
 
@@ -35,18 +44,28 @@ class Pulses(Input):
     )
     weights = weight_parameter(each=True)
     decay = decay_parameter(each=True, by_group=False)
+    rise = rise_parameter(each=True, by_group=False)
+    onto = onto_parameter(each=True)
 
     def __init__(
-        self, *, times: ArrayLike, neurons: Choosing, weights: OneOrEach, decay: OneOrEach = 0.0
+        self,
+        *,
+        times: ArrayLike,
+        neurons: Choosing,
+        weights: OneOrEach,
+        decay: OneOrEach = 0.0,
+        rise: OneOrEach = 0.0,
+        onto: str | Sequence[str | None] | None = None,
     ) -> None: ...
 
     def _check(self) -> None:
+        count = max(map(np.size, action_of(self)))
         if not uses_names(self.neurons) and self.neurons.dtype != bool:
             if 1 not in (len(self.times), len(self.neurons)):
                 check_length("neurons", self.neurons, len(self.times), "times")
             count = len(self.neurons) if len(self.times) == 1 else len(self.times)
             check_length("weights", self.weights, count, "pulses")
-            check_length("decay", self.decay, count, "pulses")
+        check_action(self, count)
 
 
 class PulseList(NamedTuple):
@@ -57,19 +76,19 @@ class PulseList(NamedTuple):
     weights: Floats
 
 
-def count_listed(times: Floats, neurons: Any, weights: Any, decay: Any, roster: Roster) -> int:
+def count_listed(times: Floats, neurons: Any, weights: Any, action: Action, roster: Roster) -> int:
     """Return how many pulses `listed` would give, without making them."""
     firsts, counts = roster.stretches("Pulses.neurons", neurons)
-    reached, longest = int(counts.sum()), max(len(times), np.size(weights), np.size(decay))
+    reached, longest = int(counts.sum()), max(map(np.size, (times, weights, *action)))
     return reached * len(times) if len(firsts) == 1 and not 1 < reached == longest else reached
 
 
 def listed(
-    times: Floats, neurons: Any, weights: Any, decay: Any, roster: Roster
-) -> tuple[PulseList, Floats]:
-    """Return the pulses as flat arrays, and the decay of each pulse."""
+    times: Floats, neurons: Any, weights: Any, action: Action, roster: Roster
+) -> tuple[PulseList, Action]:
+    """Return the pulses as flat arrays, and how each of them acts."""
     firsts, counts = roster.stretches("Pulses.neurons", neurons)
-    longest = max(len(times), np.size(weights), np.size(decay))
+    longest = max(map(np.size, (times, weights, *action)))
     if len(firsts) < counts.sum() == longest:  # Each neuron of a group has a value of its own.
         if len(firsts) == 1 < len(times):
             warn(
@@ -82,9 +101,8 @@ def listed(
     elif len(firsts) == 1:
         firsts, counts = np.repeat(firsts, len(times)), np.repeat(counts, len(times))
     check_length("Pulses.neurons", firsts, len(times), "times")
-    check_length("Pulses.weights", weights, len(times), "pulses")
-    check_length("Pulses.decay", decay, len(times), "pulses")
-    weights, decay = (
-        np.repeat(np.broadcast_to(each, len(times)), counts) for each in (weights, decay)
-    )
-    return PulseList(np.repeat(times, counts), expanded(firsts, counts), weights), decay
+    for name, value in zip(("weights", *Receptor._fields), (weights, *action), strict=True):
+        check_length(f"Pulses.{name}", value, len(times), "pulses")
+    weights = np.repeat(np.broadcast_to(weights, len(times)), counts)
+    spread: Any = tuple(np.repeat(each, counts) if np.ndim(each) else each for each in action)
+    return PulseList(np.repeat(times, counts), expanded(firsts, counts), weights), spread

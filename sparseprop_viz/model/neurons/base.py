@@ -1,13 +1,14 @@
 """The bases of all neuron models: `Neuron` holds parameters, and `Equation` the mathematics."""
 
 from collections.abc import Hashable
-from functools import singledispatch
+from functools import cached_property, singledispatch
 from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
 from ...arrays import Floats
 from ...checks.values import check_length
+from ...checks.warning import warn
 from ...kernels.neurons import Neurons, integrated
 from ...kernels.neurons.fields import Field
 from ...kernels.neurons.tabulated import Fault
@@ -30,7 +31,8 @@ def drive_parameter(default: float) -> Quantity:
         softbounds=(1e-4, 10),
         label="Drive",
         role=Role.STRENGTH | Role.LEVEL | Role.PER_GROUP,
-        doc="Constant input current, in the unit of voltage. More drive means more spikes.",
+        doc="Constant input current, in the unit of voltage unless there is a resistance. More "
+        "drive means more spikes.",
     )
 
 
@@ -49,6 +51,53 @@ def threshold_parameter(default: float | None = 0.0, **params: Any) -> Quantity:
         doc="Voltage at which a neuron fires.",
         **params,
     )
+
+
+def rest_parameter() -> Quantity:
+    return Quantity(
+        0.0,
+        each=True,
+        quiet=True,
+        label="Rest",
+        role=Role.LEVEL,
+        doc="Resting potential: the voltage that the leak pulls towards.",
+    )
+
+
+def resistance_parameter() -> Quantity:
+    return Quantity(
+        1.0,
+        each=True,
+        quiet=True,
+        bounds=(1e-12, 1e12),
+        label="Resistance",
+        doc="Membrane resistance, which turns a current into a voltage. With mV and pA it is "
+        "1/g_L, for g_L in nS.",
+    )
+
+
+def warn_of_missing_rest(model: str, level: str, given: dict[str, Any]) -> None:
+    """Warn if the argument `level` is a real neuron's, in mV or V, while the rest is left at 0.
+
+    A negative drive is taken to stand for the resting potential.
+    """
+    try:
+        levels, drives = (_flat(given.get(name, 0.0)) for name in (level, "drive"))
+    except (TypeError, ValueError):
+        return  # The check of the arguments reports that.
+    in_volts = (levels >= -0.1) & (levels <= -0.02) & (_flat(given.get("reset", -1)).min() >= -0.1)
+    if "rest" not in given and np.all((levels <= -20) | in_volts) and np.all(drives >= 0):
+        warn(
+            f"This {model} neuron fires fast without any input: its voltage relaxes to rest = 0, "
+            f"far above {level} = {levels[0]:g}. Give its resting potential as rest."
+        )
+
+
+def _flat(value: Any) -> Floats:
+    """Return all numbers in one value, an array or a dict by group. Raises if there is none."""
+    parts = value.values() if isinstance(value, dict) else [value]
+    values = np.hstack([np.ravel(np.asarray(part, float)) for part in parts])
+    return values + 0 * values.max()
 
 
 def column(value: Any) -> Floats:
@@ -96,6 +145,8 @@ class Needs(NamedTuple):
 class Equation:
     """The mathematics of a neuron model, τV′ = f(V) + drive, and the kernel state that solves it.
 
+    That `drive` is in the unit of voltage. It includes the model's rest and its resistance.
+
     A subclass is registered for its `Neuron` with `equation_of`. A voltage that a method returns is
     one value for all neurons, or an array with one for each. The argument `n` is the number of
     neurons, and `needs` is what the network requires of their kernel.
@@ -107,6 +158,30 @@ class Equation:
 
     def __init__(self, neuron: Neuron) -> None:
         self.neuron: Any = neuron
+
+    @property
+    def resistance(self) -> Any:
+        """The factor that turns the model's own drive, or any current, into a voltage."""
+        return getattr(self.neuron, "resistance", 1.0)
+
+    @cached_property
+    def drive(self) -> Any:
+        """The constant term of the equation, rest + resistance·drive."""
+        return self.as_voltage(self.neuron.drive)
+
+    def as_voltage(self, drive: Any) -> Any:
+        """Return the constant term of the equation, if the model had this drive."""
+        rest, resistance = getattr(self.neuron, "rest", 0.0), self.resistance
+        is_plain = not (np.any(rest) or np.any(resistance != 1) or np.ndim(rest + resistance))
+        return drive if is_plain else rest + resistance * drive
+
+    def excess(self) -> Any:
+        """Return by how much `drive` exceeds the `firing_level`."""
+        return self.drive - self.firing_level()
+
+    def rheobase(self) -> Any:
+        """Return the model's own drive above which a neuron fires without any pulse."""
+        return (self.firing_level() - getattr(self.neuron, "rest", 0.0)) / self.resistance
 
     def per_neuron(self) -> dict[str, np.ndarray]:
         """Return the parameters that are given for each neuron, by name."""
@@ -122,7 +197,7 @@ class Equation:
                 raise ValueError(f"{name} must have one value, or one for each neuron, not none")
         reset, threshold = self.limits()
         self._refuse(reset >= threshold, "reset", "below the threshold")
-        excess = self.neuron.drive - self.rheobase()
+        excess = self.excess()
         self._refuse(
             (excess > 0) & (excess < SMALLEST_EXCESS),
             "drive",
@@ -136,9 +211,7 @@ class Equation:
 
     def require_firing(self, where: str) -> None:
         """Raise unless every neuron fires without input. `where` tells the user what needs that."""
-        too_weak, rheobase = np.broadcast_arrays(
-            self.neuron.drive <= self.rheobase(), self.rheobase()
-        )
+        too_weak, rheobase = np.broadcast_arrays(self.excess() <= 0, self.rheobase())
         first = rheobase.flat[np.argmax(too_weak)]
         allowed = f"above the rheobase of {first:.10g} {where}"
         self._refuse(too_weak, "drive", allowed)
@@ -167,14 +240,14 @@ class Equation:
         """Return the reset and the threshold, either of which may be infinite."""
         raise NotImplementedError
 
-    def rheobase(self) -> Any:
-        """Return the drive above which a neuron fires without any pulse."""
+    def firing_level(self) -> Any:
+        """Return the `drive` above which a neuron fires without any pulse."""
         raise NotImplementedError
 
     def quickest_rise(self) -> Any:
         """Return roughly the time from reset to threshold at a very strong drive, in units of τ."""
         low, high = self.start_range()
-        return (high - low) / np.maximum(np.abs(self.neuron.drive - self.rheobase()), 1e-100)
+        return (high - low) / np.maximum(np.abs(self.excess()), 1e-100)
 
     def start_range(self) -> tuple[Any, Any]:
         """Return the range from which initial voltages are drawn uniformly, whatever the drive."""
@@ -255,23 +328,23 @@ class Equation:
         )
 
     def integrated_kernel(
-        self, n: int, needs: Needs, zero: Any, unit: Any, top: Any
+        self, n: int, needs: Needs, zero: Any, unit: Any, top: Any, level: Any = 0.0
     ) -> TimedNeurons:
         """Return `TimedNeurons` that integrate τx′ = field(x) + (drive − zero)/unit.
 
-        The voltage is V = unit·x, and a neuron fires at x = top.
+        The voltage is V = level + unit·x, and a neuron fires at x = top.
         """
-        columns = (self.neuron.drive - zero) / unit, zero, unit, top, np.inf
+        columns = (self.drive - zero) / unit, zero, unit, top, np.inf
         cells = np.empty((max(*map(np.size, columns), n * (needs.steps != "none")), len(columns)))
         for place, values in enumerate(columns):
             cells[:, place] = values
         scratch = np.empty(integrated.NODE_COUNT)
         flow = integrated.IntegratedFlow(self.field(), cells, Fault.create(), scratch)
-        return self.timed_kernel(n, needs, flow, np.arange(len(cells)))
+        return self.timed_kernel(n, needs, flow, np.arange(len(cells)), level)
 
     def _may_idle(self, needs: Needs) -> bool:
         """Return whether a neuron may be without a next spike, so that it must store a voltage."""
-        return needs.steps != "none" or bool(np.any(self.neuron.drive <= self.rheobase()))
+        return needs.steps != "none" or bool(np.any(self.excess() <= 0))
 
 
 @singledispatch

@@ -88,7 +88,7 @@ class OwnEquation(Equation):
             self._bottlenecks[key] = _minimum(self.neuron.f, *key)
         return self._bottlenecks[key]
 
-    def rheobase(self) -> Any:
+    def firing_level(self) -> Any:
         if np.ndim(self.neuron.threshold) == 0:
             return 0.0 - self.bottleneck(self.neuron.threshold)[1]
         thresholds = self.known_thresholds()

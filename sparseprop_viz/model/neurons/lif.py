@@ -6,11 +6,13 @@ import numpy as np
 
 from ...arrays import Floats
 from ...checks.values import few_distinct
-from ...kernels.neurons import Neurons, slow_lif
+from ...kernels.neurons import Neurons, slow
 from ...kernels.neurons.lif import LIFFlow
 from ...kernels.neurons.lif_traits import Alike, Differing, Present, Stepping
 from ...kernels.neurons.scaled_lif import MOST_TAUS, WIDEST_RATIO, ScaledLIF
-from ...kernels.neurons.slow_lif import SlowLIF
+from ...kernels.neurons.slow.decaying import Decaying
+from ...kernels.neurons.slow.lif import KINDS, SlowLIF
+from ...kernels.neurons.slow.shaped import SHAPED_FACTORS, Shaped
 from ...kernels.neurons.timed import TimedNeurons
 from ...kernels.numerics.intrinsics import MASK_WIDTH
 from ...machine.memory import aligned_floats
@@ -18,16 +20,32 @@ from ...parameters.declarations import Quantity
 from ...parameters.signatures import PerNeuron, documented
 from ..ptc.passage import Dynamics
 from ..receptors import SHORTEST_DECAY, receptor_numbers
-from .base import Equation, Needs, Neuron, column, equation_of, reset_parameter, threshold_parameter
+from .base import (
+    Equation,
+    Needs,
+    Neuron,
+    column,
+    equation_of,
+    reset_parameter,
+    resistance_parameter,
+    rest_parameter,
+    threshold_parameter,
+    warn_of_missing_rest,
+)
+
+_OF_KEYS = {"tau", "drive", "threshold", "rest", "resistance"}  # What a scaled key depends on.
 
 
 @documented
 class LIF(Neuron):
-    """Leaky integrate-and-fire neurons: τV′ = −V + drive + synaptic and adaptation currents.
+    """Leaky integrate-and-fire neurons: τV′ = rest − V + resistance·(drive + other currents).
 
     >>> net = sp.Network(neuron=sp.LIF(tau=0.01, drive=[-0.5, 1.0]), v0=-1.0)
     >>> net.advance(seconds=1).rates  # Silent, and 1 / (τ·ln 2).
     array([  0., 144.])
+    >>> cell = sp.LIF(tau=0.02, rest=-70, threshold=-50, reset=-70, resistance=0.1, drive=300)
+    >>> sp.Network(neuron=cell, v0=-70).advance(spikes=1).times.round(4)  # In mV and pA: τ·ln 3.
+    array([0.022])
     """
 
     threshold = threshold_parameter()
@@ -51,6 +69,8 @@ class LIF(Neuron):
         label="Adaptation decay",
         doc="The time constant of the adaptation current.",
     )
+    rest = rest_parameter()
+    resistance = resistance_parameter()
 
     def __init__(
         self,
@@ -62,12 +82,22 @@ class LIF(Neuron):
         reset: PerNeuron = -1.0,
         adaptation: PerNeuron = 0.0,
         adaptation_decay: PerNeuron = 0.1,
+        rest: PerNeuron = 0.0,
+        resistance: PerNeuron = 1.0,
     ) -> None: ...
+
+    def _completed(self, params: dict[str, Any]) -> dict[str, Any]:
+        warn_of_missing_rest("LIF", "threshold", params)
+        return params
 
 
 @equation_of.register(LIF)
 class _LIFEquation(Equation):
-    formula, takes_decays = "−V", True
+    takes_decays = True
+
+    @property
+    def formula(self) -> str:  # type: ignore[override]
+        return "rest − V" if np.any(self.neuron.rest) else "−V"
 
     def decays(self) -> Any:
         weights, decays = np.broadcast_arrays(self.neuron.adaptation, self.neuron.adaptation_decay)
@@ -76,11 +106,11 @@ class _LIFEquation(Equation):
     def limits(self) -> tuple[Any, Any]:
         return self.neuron.reset, self.neuron.threshold
 
-    def rheobase(self) -> Any:
+    def firing_level(self) -> Any:
         return self.neuron.threshold
 
     def traits(self) -> tuple[Any, ...]:
-        return self.neuron.drive, self.neuron.threshold
+        return self.drive, self.neuron.threshold
 
     def dynamics(self, reset: float, *traits: float) -> Dynamics:
         drive, threshold = traits
@@ -88,10 +118,10 @@ class _LIFEquation(Equation):
 
     def keyed_by(self, needs: Needs) -> type:
         if needs.receptors:
-            return SlowLIF
+            return Shaped if _are_shaped(needs) else Decaying
         if not (needs.fastest and len(self._taus())):
             return LIFFlow
-        if needs.steps == "own" or self.per_neuron().keys() & {"tau", "drive", "threshold"}:
+        if needs.steps == "own" or self.per_neuron().keys() & _OF_KEYS:
             return Differing
         return Stepping if needs.steps == "shared" else Alike
 
@@ -103,17 +133,17 @@ class _LIFEquation(Equation):
     def bytes_per_neuron(self, needs: Needs) -> int:
         if (keyed_by := self.keyed_by(needs)) is LIFFlow:
             return super().bytes_per_neuron(needs)
-        if keyed_by is SlowLIF:
+        if needs.receptors:
             return 8 * (2 + _row_length(needs) + 2 * len(self.per_neuron()))
         return 8 + 25 * (keyed_by is Differing) + 8 * len(self.per_neuron())
 
     def kernel(self, n: int, needs: Needs) -> Neurons:
         if (keyed_by := self.keyed_by(needs)) is LIFFlow:
             return self.timed_neurons(n, needs)
-        if keyed_by is SlowLIF:
+        if needs.receptors:
             return self._slow_neurons(n, needs)
         neuron, taus = self.neuron, self._taus()
-        drive, excess = neuron.drive, neuron.drive - neuron.threshold
+        drive, excess = self.drive, self.excess()
         traits: Any
         if keyed_by is Differing:
             traits = Differing(aligned_floats(n), np.empty(n, np.uint8), np.empty(MASK_WIDTH))
@@ -126,29 +156,37 @@ class _LIFEquation(Equation):
 
     def _slow_neurons(self, n: int, needs: Needs) -> SlowLIF:
         neuron, receptors, taus = self.neuron, needs.receptors, column(self.neuron.tau)
-        decays = [receptor.decay for receptor in receptors]
+        shortest = min(time for receptor in receptors for time in receptor.lifetimes())
+        resistance, are_shaped = column(neuron.resistance), _are_shaped(needs)
+        decays = np.array([receptor.decay for receptor in receptors])
+        adaptation = neuron.adaptation_decay, 0.0, ""
         rows = aligned_floats(n * _row_length(needs)).reshape(n, -1)
         rows[:] = 0
-        rows[:, slow_lif.EXCESS] = neuron.drive - neuron.threshold
+        rows[:, slow.EXCESS] = self.excess()
         return SlowLIF(
             keys=aligned_floats(n),
-            time_scale=min(taus.min(), 16 * min(filter(None, decays))),
+            time_scale=min(taus.min(), 16 * shortest),
+            synaptic=Shaped.of(receptors, resistance) if are_shaped else Decaying(decays),
             rows=rows,
-            decays=np.array(decays),
             taus=taus,
-            kinds=(np.unique(taus, return_inverse=True)[1] % slow_lif.KINDS).astype(np.uint8),
+            kinds=(np.unique(taus, return_inverse=True)[1] % KINDS).astype(np.uint8),
             threshold=column(neuron.threshold),
             reset=column(neuron.reset),
+            resistance=resistance,
             adaptation=column(neuron.adaptation),
-            adaptation_receptors=column(receptor_numbers(neuron.adaptation_decay, receptors)),
-            factors=slow_lif.new_factors(),
+            adaptation_receptors=column(receptor_numbers(adaptation, receptors)),
+            factors=np.zeros((2 * KINDS, SHAPED_FACTORS if are_shaped else slow.FACTORS)),
         )
 
     def timed_neurons(self, n: int, needs: Needs) -> TimedNeurons:
-        threshold = self.neuron.threshold
-        return self.timed_kernel(n, needs, LIFFlow(), self.neuron.drive - threshold, threshold)
+        return self.timed_kernel(n, needs, LIFFlow(), self.excess(), self.neuron.threshold)
+
+
+def _are_shaped(needs: Needs) -> bool:
+    """Return whether any receptor has more than a decay."""
+    return any(receptor.rise or receptor.onto for receptor in needs.receptors)
 
 
 def _row_length(needs: Needs) -> int:
-    """Return the floats in a neuron's row, rounded up to 4 or 8 so that it fits a cache line."""
-    return 4 * -(-(slow_lif.CURRENTS + len(needs.receptors)) // 4)
+    """Return the floats in a neuron's row, as a multiple of 4 so that it fits cache lines."""
+    return 4 * -(-(slow.CURRENTS + len(needs.receptors) * (1 + _are_shaped(needs))) // 4)

@@ -36,7 +36,7 @@ class _QIFEquation(Equation):
     def limits(self) -> tuple[Any, Any]:
         return -math.inf, math.inf
 
-    def rheobase(self) -> Any:
+    def firing_level(self) -> Any:
         return 0.0
 
     def quickest_rise(self) -> Any:

@@ -86,7 +86,7 @@ def tables_serving(neuron: Neuron, ptc: NumericalPTC) -> Tables | None:
     if isinstance(f := getattr(neuron, "f", None), LostFunction):
         return f.tables.get(table_key(neuron, ptc))
     traits = equation.traits()
-    if np.any(neuron.drive <= equation.rheobase()) or not all(
+    if np.any(equation.excess() <= 0) or not all(
         len(few_distinct(trait, MOST_TABLES)) for trait in traits
     ):
         return None

@@ -1,6 +1,6 @@
 """The bases of all connectivity: `Synapses` holds parameters, and `Graph` builds the wiring."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import singledispatch
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from ...arrays import Floats, Indices, Integers
 from ...checks.values import MOST_NEURONS, freeze, refusal
+from ...kernels.plasticity.synapses import PlasticSynapses
 from ...kernels.receptors import Receptors, neuron_at, receptor_at
 from ...kernels.wiring import VARIED, Wiring
 from ...kernels.wiring.rows import copy_delays, copy_rows, measure_rows
@@ -16,7 +17,7 @@ from ...machine.memory import require_memory
 from ...naming.groups import Roster, ranges_of
 from ...parameters.component import Component
 from ...parameters.declarations import Count, Quantity, Role
-from ..receptors import distinct_receptors
+from ..receptors import action_of, arguments_for, distinct_receptors
 
 if TYPE_CHECKING:
     from .edges import Edges
@@ -29,6 +30,8 @@ GraphKind = Literal[
     "stored with delays",  # Each synapse has a delay of its own.
     "circuit",
     "stored circuit",
+    "mixed circuit",  # Some of its projections are listed or plastic.
+    "stored mixed circuit",
 ]
 
 
@@ -67,12 +70,37 @@ def check_delay(delay: Any) -> None:
 
 
 class Routes(NamedTuple):
-    """The fields of a kernel's state that say where spikes go."""
+    """Where spikes go: along the fixed synapses of the wiring, and along any plastic ones."""
 
     wiring: Wiring
     delay: float
     volleys: Any = None
     bundles: int = 1
+    plastic: PlasticSynapses | None = None
+
+
+class SynapseList(NamedTuple):
+    """Synapses as flat arrays. A delay that they all share is one number."""
+
+    senders: Integers
+    addresses: Integers
+    weights: Floats
+    delays: Any
+
+    @staticmethod
+    def by_sender(lists: Sequence["SynapseList"]) -> "SynapseList":
+        """Join lists, and sort them by sender. A single list stays in its own order."""
+        lists = [each for each in lists if len(each.senders)]
+        if len(lists) < 2:
+            none = np.empty(0, np.int64)
+            return lists[0] if lists else SynapseList(none, none, np.empty(0), 0.0)
+        order = np.argsort(np.concatenate([each.senders for each in lists]), kind="stable")
+        *columns, delays = zip(*lists, strict=True)
+        shares_delay = not any(map(np.ndim, delays)) and len(set(delays)) == 1
+        if not shares_delay:
+            columns.append([np.broadcast_to(each.delays, len(each.senders)) for each in lists])
+        arrays = [np.concatenate(column)[order] for column in columns]
+        return SynapseList(*arrays, *delays[:shares_delay])
 
 
 class WeightLayout(NamedTuple):
@@ -111,35 +139,13 @@ class Synapses(Component):
     def to_edges(self) -> "Edges":
         """Return the same synapses as explicit `Edges`, sorted by presynaptic neuron.
 
+        Plastic synapses come with their initial weights, and without their rules.
+
         >>> edges = sp.FixedOutDegree(n=3, k=2).to_edges()
         >>> edges.pre
         array([0, 0, 1, 1, 2, 2])
         """
-        from .edges import Edges
-
-        graph = graph_of(self)
-        require_memory(40 * graph.count(), f"A list of {graph.count():,.0f} synapses")
-        wiring, delay, volleys, bundles = graph.routes()
-        measure_rows(wiring, out_degrees := np.empty(self.n, np.int64))
-        row_starts = starts_of(out_degrees)
-        post, weight = np.empty(row_starts[-1], np.int64), np.empty(row_starts[-1])
-        delays = np.empty(row_starts[-1] if delay == VARIED else 0)
-        copy_rows(wiring, row_starts, post, weight)
-        if delay == VARIED:
-            copy_delays(volleys, bundles, row_starts, delays)
-        decays = [receptor.decay for receptor in graph.receptors()]
-        decay: Any = sum(decays)
-        if len(decays) > 1:
-            post, decay = neuron_at(post), freeze(np.take(decays, receptor_at(post)))
-        return Edges(
-            n=self.n,
-            pre=freeze(np.repeat(np.arange(self.n), out_degrees)),
-            post=freeze(post),
-            weight=freeze(weight),
-            delay=freeze(delays) if delay == VARIED else delay,
-            decay=decay,
-            groups=graph.sizes() or None,
-        )
+        return graph_of(self).edges(None, None)
 
 
 class Graph:
@@ -168,9 +174,21 @@ class Graph:
         """Return the parameters that decide the delays, so that a change to them can be seen."""
         return self.synapses.delay
 
+    def projection_notes(self) -> list[tuple[Any, Any]]:
+        """Return a snapshot of what decides each projection's weights, and one for its volleys."""
+        return []
+
+    def rules(self) -> list[Any]:
+        """Return the rules of plasticity of all its projections."""
+        return []
+
+    def keeping(self, learnt: Collection[int]) -> "Graph":
+        """Return the graph in which these projections have weights that are state."""
+        return self
+
     def receptors(self) -> Receptors:
         """Return the receptors that its pulses use. They get the first numbers in a network."""
-        return distinct_receptors(self.synapses.decay)
+        return distinct_receptors([action_of(self.synapses)])
 
     def longest_delay(self) -> float:
         """Return an upper bound on the delays, in seconds."""
@@ -211,6 +229,31 @@ class Graph:
         """Return the wiring with its delays. A graph whose delays may differ overrides this."""
         return Routes(self.wiring(), self.synapses.delay)
 
+    def listed(self, projection: Any, plastic: PlasticSynapses | None) -> SynapseList:
+        """Return the synapses of one projection or of all, with the weights of `plastic`."""
+        require_memory(40 * self.count(), f"A list of {self.count():,.0f} synapses")
+        return list_rows(self.routes(), self.synapses.n)
+
+    def edges(self, projection: Any, plastic: PlasticSynapses | None) -> "Edges":
+        """Return what `listed` does, as `Edges`."""
+        from .edges import Edges
+
+        senders, targets, weights, delays = self.listed(projection, plastic)
+        receptors, numbers = self.receptors(), 0
+        if len(receptors) > 1:
+            targets, numbers = neuron_at(targets), receptor_at(targets)
+            if projection is not None:
+                receptors = (receptors[int(np.max(numbers, initial=0))],)
+        return Edges(
+            n=self.synapses.n,
+            pre=freeze(senders),
+            post=freeze(targets),
+            weight=freeze(weights),
+            delay=freeze(delays) if np.ndim(delays) else delays,
+            **arguments_for(receptors, numbers),
+            groups=self.sizes() or None,
+        )
+
     def weight_layout(self, wiring: Wiring, delay: float) -> WeightLayout:
         """Return where each weight's derivative goes, given the wiring and delay of `routes`."""
         lengths = np.empty(self.synapses.n, np.int64)
@@ -227,6 +270,18 @@ class Graph:
 def graph_of(synapses: Synapses) -> Graph:
     """Return the `Graph` of some synapses, at the present values of their parameters."""
     raise TypeError(f"{type(synapses).__name__} is not a kind of synapses")
+
+
+def list_rows(routes: Routes, n: int) -> SynapseList:
+    """Return the fixed synapses of n neurons, row by row."""
+    measure_rows(routes.wiring, out_degrees := np.empty(n, np.int64))
+    row_starts = starts_of(out_degrees)
+    delays: Any = routes.delay
+    addresses, weights = np.empty(row_starts[-1], np.int64), np.empty(row_starts[-1])
+    copy_rows(routes.wiring, row_starts, addresses, weights)
+    if routes.delay == VARIED:
+        copy_delays(routes.volleys, routes.bundles, row_starts, delays := np.empty(len(weights)))
+    return SynapseList(np.repeat(np.arange(n), out_degrees), addresses, weights, delays)
 
 
 def starts_of(lengths: Any) -> Integers:

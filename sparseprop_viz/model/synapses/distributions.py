@@ -15,6 +15,7 @@ from ...parameters.declarations import Quantity, Role
 from ...parameters.signatures import documented
 
 _TAIL = 8.5  # Standard deviations. No random number is fine enough to reach further.
+_WIDEST = 1e6  # A lognormal's deviation, over its mean.
 _SHARES = (np.arange(2048) + 0.5) / 2048
 
 
@@ -40,6 +41,32 @@ class Normal(Distribution):
     )
 
     def __init__(self, *, mean: float, sd: float) -> None: ...
+
+
+@documented
+class LogNormal(Distribution):
+    """A lognormal distribution, for the weights or the delays of a `Projection`.
+
+    Its arguments describe the values themselves, and not their logarithms. With a negative mean,
+    all values are negative.
+
+    >>> weight = sp.LogNormal(mean=0.5, sd=0.3)
+    >>> projection = sp.Projection(pre="A", post="A", p=0.5, weight=weight)
+    >>> weights = sp.Circuit(groups={"A": 300}, projections=[projection]).to_edges().weight
+    >>> round(float(weights.mean()), 1), round(float(weights.std()), 1)
+    (0.5, 0.3)
+    """
+
+    mean = Quantity(unit="s?", label="Mean", role=Role.SIZE, doc="The mean.")
+    sd = Quantity(
+        unit="s?", bounds=(0, LARGEST_VOLTAGE), label="Deviation", doc="The standard deviation."
+    )
+
+    def __init__(self, *, mean: float, sd: float) -> None: ...
+
+    def _check(self) -> None:
+        if self.mean and self.sd > _WIDEST * abs(self.mean):
+            raise ValueError(refusal("sd", f"at most {_WIDEST:g} times the size of mean", self.sd))
 
 
 @documented
@@ -85,9 +112,26 @@ class Law:
         """Return equally likely weights, which mean-field theory uses for the distribution."""
         return self.base + self.scale * _SHARES if self.scale else np.array([self.base])
 
+    def quantiles(self, shares: Floats) -> Floats:
+        """Return the weights that uniform random numbers between 0 and 1 stand for."""
+        return self.base + self.scale * shares if self.scale else np.full(len(shares), self.base)
+
+    def typical_size(self) -> float:
+        """Return the largest size of a weight or, if that has no bound, the size of the mean."""
+        return max(map(abs, self.limits()))
+
     def chance_above(self, values: Floats) -> Floats:
         """Return the probability that a draw exceeds each of these values."""
         raise NotImplementedError
+
+    def longest_delay(self, step: float) -> float:
+        """Return an upper bound on the delays, if they are drawn in steps of this length."""
+        return self.limits()[1] + step * (self.spread != Spread.NONE)
+
+    def delays_at(self, shares: Floats, step: float) -> Floats:
+        """Return the delays that uniform random numbers between 0 and 1 stand for."""
+        table = self.delay_steps(step)
+        return table[np.searchsorted(table[:, delays.HAZARD], -np.log(shares)), delays.DELAY]
 
     def step_range(self, step: float) -> range:
         """Return the numbers of steps that a drawn delay can round to. Raises for a bad step."""
@@ -147,8 +191,50 @@ class _NormalLaw(Law):
         weights = self.base + self.scale * ndtri(_SHARES)
         return weights[weights * self.base >= 0]
 
+    def quantiles(self, shares: Floats) -> Floats:
+        from scipy.special import ndtr, ndtri
+
+        # Only the side of zero on which the mean lies counts.
+        kept = ndtr(abs(self.base) / self.scale) if self.base and self.scale else 1.0
+        return self.base - math.copysign(self.scale, self.base) * ndtri(kept * shares)
+
+    def typical_size(self) -> float:
+        return abs(self.base)
+
     def chance_above(self, values: Floats) -> Floats:
         return np.vectorize(math.erfc)((values - self.base) / (self.scale * math.sqrt(2))) / 2
+
+
+class _LogNormalLaw(Law):
+    """The law of base · exp(scale · a standard normal draw)."""
+
+    spread = Spread.LOGNORMAL
+
+    @staticmethod
+    def of(given: LogNormal) -> Law:
+        if not (given.mean and given.sd):
+            return Law(given.mean)
+        variance = math.log1p((given.sd / given.mean) ** 2)
+        return _LogNormalLaw(given.mean * math.exp(-variance / 2), math.sqrt(variance) or 1e-100)
+
+    def limits(self) -> tuple[float, float]:
+        low, high = sorted(self.base * math.exp(tail * self.scale) for tail in (-_TAIL, _TAIL))
+        return low, high
+
+    def sample(self) -> Floats:
+        weights = self.quantiles(_SHARES)  # They miss the far tail, and so some of the mean.
+        return weights * (self.typical_size() / abs(weights.mean()))
+
+    def quantiles(self, shares: Floats) -> Floats:
+        from scipy.special import ndtri
+
+        return self.base * np.exp(self.scale * ndtri(shares))
+
+    def typical_size(self) -> float:
+        return abs(self.base) * math.exp(self.scale**2 / 2)
+
+    def chance_above(self, values: Floats) -> Floats:
+        return _NormalLaw(math.log(self.base), self.scale).chance_above(np.log(values))
 
 
 @singledispatch
@@ -159,3 +245,4 @@ def law_of(value: Any) -> Law:
 
 law_of.register(Uniform, lambda each: _UniformLaw(each.low, each.high - each.low))
 law_of.register(Normal, lambda each: _NormalLaw(each.mean, each.sd))
+law_of.register(LogNormal, _LogNormalLaw.of)

@@ -1,6 +1,6 @@
 """`Edges`: explicitly listed synapses, with their import and export."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -17,7 +17,7 @@ from ...naming.names import check_names, clean_names
 from ...parameters.component import replaced
 from ...parameters.declarations import Custom, Numbers
 from ...parameters.signatures import OneOrEach, documented
-from ..receptors import decay_parameter
+from ..receptors import check_action, decay_parameter, onto_parameter, rise_parameter
 from .base import Synapses, check_delay, delay_parameter, graph_of, size_parameter, weight_parameter
 from .listed import ListedGraph
 
@@ -43,6 +43,8 @@ class Edges(Synapses):
     weight = weight_parameter(each=True)
     delay = delay_parameter(each=True, by_group=False)
     decay = decay_parameter(each=True, by_group=False)
+    rise = rise_parameter(each=True, by_group=False)
+    onto = onto_parameter(each=True)
     names = Custom(None, clean_names, doc="The name of each neuron, for plots and exports.")
     groups = Custom(
         None,
@@ -61,6 +63,8 @@ class Edges(Synapses):
         weight: OneOrEach,
         delay: OneOrEach = 0.0,
         decay: OneOrEach = 0.0,
+        rise: OneOrEach = 0.0,
+        onto: str | Sequence[str | None] | None = None,
         names: Iterable[str | int] | None = None,
         groups: Mapping[str, int | range] | None = None,
     ) -> None: ...
@@ -259,8 +263,9 @@ class Edges(Synapses):
 
     def _check(self) -> None:
         check_delay(self.delay)
-        for name in ("delay", "decay", "post", "weight"):
+        for name in ("delay", "post", "weight"):
             check_length(name, getattr(self, name), len(self), "entries of pre")
+        check_action(self, len(self), "entries of pre")
         check_indices("pre", self.pre, self.n)
         check_indices("post", self.post, self.n)
         check_names(self.names, self.n)

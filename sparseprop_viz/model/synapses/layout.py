@@ -1,4 +1,4 @@
-"""Store a circuit's synapses, in the order in which their pulses arrive."""
+"""Store a circuit's random synapses in the order of their arrival, and join listed ones to them."""
 
 import weakref
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...kernels.wiring import VARIED
+from ...kernels.wiring.joined import JoinedWiring
 from ...kernels.wiring.rows import lay_out, measure_rows
 from ...kernels.wiring.stored import StoredVolleys, StoredWiring
 from ...parameters.component import same
@@ -28,6 +29,29 @@ def laid_out(key: Any, routes: Routes, bundles: int, most_volleys: int, dtype: A
         _latest[:] = key, list(map(weakref.ref, arrays))
     volleys = _volleys(routes.wiring, arrays)
     return Routes(volleys.rows, routes.delay, volleys if routes.delay == VARIED else None)
+
+
+def joined(drawn: Routes, listed: Routes, may_overlap: bool) -> Routes:
+    """Return routes whose rows are those of `drawn`, followed by those of `listed`.
+
+    `listed` must have volleys. `may_overlap` says whether both may hold the same pair of neurons.
+    """
+    first: Any = drawn.wiring
+    stored = isinstance(first, StoredWiring)
+    room = np.diff(first.row_starts).max() if stored else len(first.weights)
+    room += np.diff(listed.volleys.rows.row_starts).max()
+    wiring = JoinedWiring(
+        drawn=first,
+        drawn_delay=drawn.delay,
+        drawn_volleys=drawn.volleys,
+        drawn_bundles=drawn.bundles,
+        listed=listed.volleys,
+        excites=first.excites or listed.wiring.excites,
+        repeats=first.repeats or may_overlap,
+        targets=np.empty(room, np.uint32),
+        weights=np.empty(room),
+    )
+    return Routes(wiring, VARIED, wiring, drawn.bundles + 1)
 
 
 def _volleys(wiring: Any, arrays: list[Any]) -> StoredVolleys:

@@ -1,4 +1,4 @@
-"""Sort the synapses of `Edges` into the rows that the kernel stores."""
+"""Sort listed synapses, such as those of `Edges`, into the rows that the kernel stores."""
 
 import weakref
 from collections.abc import Mapping
@@ -6,12 +6,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Indices, Integers
+from ...arrays import Floats, Indices, Integers
 from ...files.edges.edge_list import distinct_synapses, shared_or_each
 from ...kernels.wiring import VARIED, Wiring
 from ...kernels.wiring.stored import StoredVolleys, StoredWiring
-from ..receptors import addressed
-from .base import Coupling, Graph, GraphKind, Routes, WeightLayout, rows_of_one_weight, starts_of
+from ..receptors import action_of, addressed
+from .base import (
+    Coupling,
+    Graph,
+    GraphKind,
+    Routes,
+    SynapseList,
+    WeightLayout,
+    rows_of_one_weight,
+    starts_of,
+)
 
 
 class ListedGraph(Graph):
@@ -49,40 +58,32 @@ class ListedGraph(Graph):
         return not len(self.synapses)
 
     def size_in_bytes(self) -> float:
-        is_sorted = np.ndim(self.synapses.delay) or np.ndim(self.synapses.decay)
+        is_sorted = any(map(np.ndim, (self.synapses.delay, *action_of(self.synapses))))
         return (80 if is_sorted else 48) * self.count() + 32 * self.synapses.n
 
     def weight_layout(self, wiring: Wiring, delay: float) -> WeightLayout:
         return super().weight_layout(wiring, delay)._replace(places=self._rows().places)
 
     def routes(self) -> Routes:
-        edges, delay, rows = self.synapses, self._delay(), self._rows()
-        weights: Any = np.broadcast_to(edges.weight, len(edges))
-        weights = np.array(weights) if rows.places is None else np.bincount(rows.places, weights)
-        if len(weights) and weights.min() == weights.max():
-            kinds = np.zeros(edges.n, np.int64)
-            wiring = rows_of_one_weight(rows.starts, rows.targets, weights[:1], kinds)
-        else:
-            excites = bool(np.any(weights > 0))
-            wiring = StoredWiring(rows.starts, rows.targets, rows.starts, weights, excites)
-        return Routes(wiring, delay, StoredVolleys(wiring, *rows.volleys) if rows.volleys else None)
+        edges = self.synapses
+        return _routes(self._rows(), np.broadcast_to(edges.weight, len(edges)), self._delay())
 
     def _delay(self) -> float:
         """Return the delay that all synapses share, or `VARIED`."""
-        delay = shared_or_each(self.synapses.delay)
-        return VARIED if np.ndim(delay) else delay
+        return _shared(self.synapses.delay)
 
     def _rows(self) -> "_Rows":
         """Return the synapses sorted into rows. Sorting is slow, so new weights reuse the rows."""
         edges, receptors = self.synapses, self.receptors()
         delays = edges.delay if self._delay() == VARIED else None
-        arrays = edges.post, delays, edges.decay if len(receptors) > 1 else None
-        key, senders = (edges.n, *map(id, arrays)), id(edges.pre)
+        action = action_of(edges) if len(receptors) > 1 else ()
+        arrays = edges.post, delays, *(each if np.ndim(each) else None for each in action)
+        key, senders = (edges.n, receptors * bool(action), *map(id, arrays)), id(edges.pre)
         known_key, references, rows = _known_rows.get(senders, (None, (), None))
         if rows is None or key != known_key or any(each() is None for each in references):
             if rows is None:
                 weakref.finalize(edges.pre, _known_rows.pop, senders, None)
-            targets = addressed(edges.post, edges.decay, receptors)
+            targets = addressed(edges.post, action_of(edges), receptors)
             rows = _sorted_rows(edges.n, edges.pre, targets, delays)
             references = [weakref.ref(each) for each in arrays if each is not None]
             _known_rows[senders] = key, references, rows
@@ -103,6 +104,36 @@ class _Rows(NamedTuple):
 _known_rows: dict[int, tuple[Any, Any, _Rows]] = {}
 
 
+def listed_routes(n: int, synapses: SynapseList, in_volleys: bool = False) -> Routes:
+    """Return routes that store these synapses. With `in_volleys`, even one delay is `VARIED`."""
+    senders, addresses, weights, delays = synapses
+    delay = VARIED if in_volleys else _shared(delays)
+    each = np.broadcast_to(delays, len(senders)) if delay == VARIED else None
+    return _routes(_sorted_rows(n, senders, addresses, each), weights, delay)
+
+
+def volley_starts(senders: Integers, delays: Floats) -> Integers:
+    """Return where each volley starts, among synapses that are sorted by sender and delay."""
+    return np.flatnonzero((np.diff(senders, prepend=-1) != 0) | (np.diff(delays, prepend=0) != 0))
+
+
+def _shared(delays: Any) -> float:
+    delay = shared_or_each(delays)
+    return VARIED if np.ndim(delay) else delay
+
+
+def _routes(rows: _Rows, weights: Any, delay: float) -> Routes:
+    """Return the routes of these rows, given a weight for each synapse as it was listed."""
+    weights = np.array(weights) if rows.places is None else np.bincount(rows.places, weights)
+    if len(weights) and weights.min() == weights.max():
+        kinds = np.zeros(len(rows.starts) - 1, np.int64)
+        wiring = rows_of_one_weight(rows.starts, rows.targets, weights[:1], kinds)
+    else:
+        excites = bool(np.any(weights > 0))
+        wiring = StoredWiring(rows.starts, rows.targets, rows.starts, weights, excites)
+    return Routes(wiring, delay, StoredVolleys(wiring, *rows.volleys) if rows.volleys else None)
+
+
 def _sorted_rows(n: int, pre: Integers, targets: Any, delays: Any) -> _Rows:
     kept: Any
     if delays is None:
@@ -116,6 +147,6 @@ def _sorted_rows(n: int, pre: Integers, targets: Any, delays: Any) -> _Rows:
     if delays is None:
         return _Rows(row_starts, targets, places, ())
     delays = delays[kept]
-    starts = np.flatnonzero((np.diff(pre, prepend=-1) != 0) | (np.diff(delays, prepend=0) != 0))
+    starts = volley_starts(pre, delays)
     firsts, ends = np.searchsorted(starts, row_starts), np.append(starts, len(pre))
     return _Rows(row_starts, targets, places, (firsts, ends, np.array(delays[starts])))

@@ -25,6 +25,7 @@ from ..driver import Simulation
 from ..inputs.currents import drive
 from ..recipe import Recipe
 from ..states import voltages_at
+from .coverage import require_derivatives
 from .tape import Tape, size_of
 
 _SMALLEST_PAGE, _LARGEST_PAGE = 2**12, 2**21  # Events or entries.
@@ -46,6 +47,7 @@ def record_or_undo(
 
     If the tape outgrows its limit, this raises `TapeFull` and leaves the simulation as it was.
     """
+    require_derivatives("Gradients", recipe, simulation.state)
     require_memory(_WORKING_BYTES * recipe.n, f"Recording a network of n = {recipe.n:,}")
     state, before = simulation.state, dict(vars(simulation))
     recorder = Recorder(
@@ -53,6 +55,7 @@ def record_or_undo(
         recipe.graph.weight_layout(state.wiring, state.delay),
         listed=len(recipe.pulses.times),
         max_bytes=max_bytes,
+        resistance=recipe.equation.resistance,
     )
     shared = state.wiring, state.volleys, state.log
     backup = copy.deepcopy(state, {id(part): part for part in shared})
@@ -89,7 +92,8 @@ def model_of(recipe: Recipe, currents: Currents | None = None) -> Model:
 
 
 def slow_model_of(neurons: Any) -> SlowModel:
-    return SlowModel(*(getattr(neurons, name) for name in SlowModel._fields))
+    own = (getattr(neurons, name) for name in SlowModel._fields[1:])
+    return SlowModel(neurons.synaptic.decays, *own)
 
 
 def _is_affine(model: Model | SlowModel) -> bool:
@@ -150,9 +154,14 @@ class Recorder:
     """Records runs of one network on tapes, page by page."""
 
     def __init__(
-        self, model: Any, weights: WeightLayout, listed: int = 0, max_bytes: float = math.inf
+        self,
+        model: Any,
+        weights: WeightLayout,
+        listed: int = 0,
+        max_bytes: float = math.inf,
+        resistance: Any = 1.0,
     ) -> None:
-        self._model, self._weights = model, weights
+        self._model, self._weights, self._resistance = model, weights, resistance
         self._listed, self._max_bytes = listed, max_bytes
         self._pages: list[TapePage] = []
 
@@ -186,9 +195,8 @@ class Recorder:
         except BaseException:
             simulation.interrupted = result
             raise
-        return result, Tape(
-            pages, result.n, len(result), self._listed, self._weights, resting, slow
-        )
+        sizes = result.n, len(result), self._listed
+        return result, Tape(pages, *sizes, self._weights, resting, slow, self._resistance)
 
     def _turn_page(self, full: TapePage) -> TapePage:
         self._keep(full)

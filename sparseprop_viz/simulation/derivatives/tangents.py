@@ -39,7 +39,7 @@ class Tangents:
         self._simulation, self._model = simulation, model_of(recipe, state.currents)
         self._weights = recipe.graph.weight_layout(state.wiring, state.delay)
         self._tau, self._span = equation.time_scale(), equation.span()
-        may_stand = recipe.varying or np.any(equation.neuron.drive <= equation.rheobase())
+        may_stand = recipe.varying or np.any(equation.excess() <= 0)
         self._least_speed = (0.05 if may_stand else 1e-9) * self._span
         self._longest_delay = recipe.graph.longest_delay() * (1 + 1e-9)
         self._shortest = self._step = float(np.min(equation.neuron.tau))

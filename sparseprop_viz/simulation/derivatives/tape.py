@@ -63,6 +63,7 @@ class Tape:
     _weights: WeightLayout
     _resting: Any  # The neurons that were refractory at the start.
     _slow: Any  # For neurons with currents: their model, and when the tape starts and stops.
+    _resistance: Any
 
     @property
     def nbytes(self) -> int:
@@ -93,7 +94,7 @@ class Tape:
         return Gradients(
             weight=d_weights[:count] if places is None else d_weights[places],
             v0=d_neurons[:, BY_VOLTAGE].copy(),
-            drive=d_neurons[:, BY_DRIVE].copy(),
+            drive=d_neurons[:, BY_DRIVE] * self._resistance,
             input_times=d_causes[self._spikes : -1].copy(),
             input_weights=d_weights[count:-1].copy(),
         )

@@ -43,7 +43,7 @@ def currents_from(recipe: Recipe, neurons: Any, time: float, earlier_noises: Tab
     noises = noises_after(recipe, earlier_noises)
     if not (given := recipe.varying):
         return Currents.none(signals_at([], time), noises)
-    neuron = recipe.equation.neuron
+    equation = recipe.equation
     if in_python(neurons).shares_one_drive():
         n, targets = 1, [np.zeros(1, np.int64)] * len(given)
     else:
@@ -66,9 +66,10 @@ def currents_from(recipe: Recipe, neurons: Any, time: float, earlier_noises: Tab
         members=order.astype(np.uint32),
         feed_starts=starts_of([len(each) for each in feeds]),
         feeds=np.array([signal for each in feeds for signal in each], np.int64),
-        steady=column(neuron.drive),
-        root_taus=np.sqrt(column(neuron.tau)),
-        drives=np.zeros(n) + neuron.drive,
+        steady=column(equation.drive),
+        resistance=column(equation.resistance),
+        root_taus=column(np.sqrt(equation.neuron.tau) * equation.resistance),
+        drives=np.zeros(n) + equation.drive,
         scratch=np.empty(2 * CHUNK),
     )
     in_python(neurons).expect_steps(targets, currents.signals.waves[:, INTERVAL])

@@ -1,27 +1,55 @@
 """Poisson inputs, merged into one train."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...kernels import inputs
 from ...kernels.inputs import NOISE_BLOCK, Noise, NoiseBlock, NoiseRate, Sources
 from ...kernels.inputs.poisson import LEAST_RATE, pair_up, weigh_sources
+from ...kernels.receptors import address_of
 from ...model.inputs.poisson import Poisson
 from ...model.inputs.signals import Signal
-from ...model.receptors import addressed
+from ...model.receptors import action_of, receptor_numbers
 from ...model.seeds import Purpose, stream
 from ...naming.groups import Roster
 from ..recipe import Recipe
 from .signals import signals_at
 
 
+class Train(NamedTuple):
+    """Independent Poisson trains of pulses into some neurons."""
+
+    chosen: Any  # The neurons, or None for all.
+    rates: Any  # One rate, or one for each. A signal multiplies them.
+    signal: Signal | None
+    weight: float
+    receptor: int
+
+
 def noise_from(recipe: Recipe, time: float, earlier: Noise | None) -> Noise:
     """Return the Poisson input from `time` on, with random numbers that `earlier` has not used."""
-    sources = _sources(recipe, time)
+    trains = (
+        Train(
+            *targets_and_rates(each, recipe.roster),
+            each.rate if isinstance(each.rate, Signal) else None,
+            each.weight,
+            int(receptor_numbers(action_of(each), recipe.receptors)),
+        )
+        for each in recipe.poisson
+    )
+    return merged_trains(trains, recipe.n, stream(recipe.seed, Purpose.NOISE), time, earlier)
+
+
+def merged_trains(
+    trains: Iterable[Train], n: int, draws: np.uint64, time: float, earlier: Noise | None
+) -> Noise:
+    """Return these trains among n neurons as one, from the stream `draws`, as `noise_from` does."""
+    sources = _sources(trains, n, time)
     noise = Noise(
-        stream=stream(recipe.seed, Purpose.NOISE),
-        n=recipe.n,
+        stream=draws,
+        n=n,
         sources=sources,
         rate=NoiseRate.create(),
         delays=np.zeros(NOISE_BLOCK),
@@ -46,13 +74,12 @@ def targets_and_rates(source: Poisson, roster: Roster) -> tuple[Any, Any]:
     return chosen, roster.each("Poisson.rate", rate, chosen)
 
 
-def _sources(recipe: Recipe, time: float) -> Sources:
+def _sources(trains: Iterable[Train], n: int, time: float) -> Sources:
     totals, weights, reaches, signals = [], [], [], list[Signal]()
     members, shares, aliases = [np.empty(0, np.uint32)], [np.empty(0)], [np.empty(0, np.uint32)]
-    for source in recipe.poisson:
-        chosen, rates = targets_and_rates(source, recipe.roster)
-        size = recipe.n if chosen is None else len(chosen)
-        if not size or source.weight == 0 or np.max(rates) <= LEAST_RATE:
+    for chosen, rates, signal, weight, receptor in trains:
+        size = n if chosen is None else len(chosen)
+        if not size or weight == 0 or np.max(rates) <= LEAST_RATE:
             continue
         reach = np.full(inputs.SOURCE_COLUMNS, -1)
         reach[inputs.FIRST], reach[inputs.SIZE] = 0, size
@@ -61,17 +88,17 @@ def _sources(recipe: Recipe, time: float) -> Sources:
         elif chosen is not None:
             reach[inputs.LISTED] = sum(map(len, members))
             members.append(chosen.astype(np.uint32))
-        reach[inputs.FIRST] = addressed(reach[inputs.FIRST], source.decay, recipe.receptors)
+        reach[inputs.FIRST] = address_of(reach[inputs.FIRST], receptor)
         if np.ptp(rates) > 0:
             reach[inputs.ALIASED] = sum(map(len, shares))
             shares.append(np.array(rates / rates.mean()))
             aliases.append(np.empty(size, np.uint32))
             pair_up(shares[-1], aliases[-1])
-        if isinstance(source.rate, Signal):
+        if signal:
             reach[inputs.SIGNAL] = len(signals)
-            signals.append(source.rate)
+            signals.append(signal)
         totals.append(size * np.mean(rates))
-        weights.append(source.weight)
+        weights.append(weight)
         reaches.append(reach)
     table = np.array(reaches, np.int64).reshape(-1, inputs.SOURCE_COLUMNS)
     return Sources(
@@ -82,8 +109,6 @@ def _sources(recipe: Recipe, time: float) -> Sources:
         members=np.concatenate(members),
         kept_shares=np.concatenate(shares),
         aliases=np.concatenate(aliases),
-        are_uniform=all(
-            tuple(reach[: inputs.SIGNAL]) == (0, recipe.n, -1, -1) for reach in reaches
-        ),
+        are_uniform=all(tuple(reach[: inputs.SIGNAL]) == (0, n, -1, -1) for reach in reaches),
         signals=signals_at(signals, time),
     )

@@ -46,23 +46,27 @@ class Population:
     """A network divided into stretches, with the inputs that it has at one time.
 
     `drive`, `noise` and the rates in `trains` are each one value for all neurons, or one per
-    neuron.
+    neuron. The first two are in the unit of voltage.
     """
 
     def __init__(self, recipe: Recipe, time: float) -> None:
         if recipe.receptors:
             raise NoTheory("it is for instant pulses, and not for a decay or adaptation")
+        if recipe.graph.rules():
+            raise NoTheory("it is for fixed weights, and not for plastic synapses")
+        if recipe.sources:
+            raise NoTheory("it takes Poisson inputs, but no groups of sources")
         self.recipe, self.neuron = recipe, recipe.equation.neuron
         if isinstance(self.neuron, LIF):  # Their spread of rates is solved later, if asked for.
             self.neuron = replaced(self.neuron)
-        self.drive = self.neuron.drive
+        self.drive, resistance = recipe.equation.drive, recipe.equation.resistance
         self.noise: Any = 0.0  # σ²
         for item in recipe.varying:
             chosen = None if item.to is None else recipe.roster.distinct("to", item.to)
             if isinstance(item, WhiteNoise):
-                self.noise = self.noise + self._only(chosen, item.sigma**2)
+                self.noise = self.noise + resistance**2 * self._only(chosen, item.sigma**2)
             else:
-                self.drive = self.drive + self._only(chosen, _level(item.value, time))
+                self.drive = self.drive + resistance * self._only(chosen, _level(item.value, time))
         self.trains = [  # The weight and the rate of each Poisson input.
             (
                 item.weight,

@@ -186,7 +186,7 @@ def _number(value: float | np.ndarray) -> str:
 
 
 def _draw_titles(frame: Frame, history: History) -> None:
-    (n, names, _), rows = history.recipe.roster, history.recent.rows
+    (n, names, *_), rows = history.recipe.roster, history.recent.rows
     share = f"{rows:,} of the" if rows < n else "all"
     frame.set("spikes.title", text=f"Spikes of {share} {n:,} neurons")
     frame.range("spikes.y", -0.5 - 0.01 * n, n - 0.5)

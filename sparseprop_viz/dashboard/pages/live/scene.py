@@ -11,7 +11,7 @@ from ....model.neurons.integrate_and_fire import IntegrateAndFire, has_same_func
 from ....model.spikes import Spikes
 from ....network import Network, run_of, simulation_of
 from ....parameters.component import replaced, values_of
-from ....simulation.buffers import RUNAWAY_ADVICE
+from ....simulation.buffers import RUNAWAY_ADVICE, spikes_in_flight
 from ....simulation.diagnostics import Diagnostics, diagnose
 from ....simulation.driver import Simulation
 from ....simulation.recipe import Recipe
@@ -133,7 +133,7 @@ class LiveScene:
                 self._follow(net)
             simulation: Any = run.simulation
             self._history.log.add(self._report(simulation))
-            traces = read_probe(simulation.state.probe)
+            traces = read_probe(simulation.state)
             self._drawing.draw(frame, self._history, traces, self.running, everything)
         return frame
 
@@ -147,7 +147,8 @@ class LiveScene:
             state = simulation.state
         if self.listener:
             self.listener(spikes)
-        if state.in_flight.fill.count / state.bundles > 5 * _MOST_SPIKES + 2 * net.n:
+        bundles = state.bundles + (state.plastic.most_bundles if state.is_plastic else 0)
+        if spikes_in_flight(state) / bundles > 5 * _MOST_SPIKES + 2 * net.n:
             raise ValueError(
                 f"The network has run away: ever more spikes are on their way. {RUNAWAY_ADVICE} "
                 "Then press Reset."

@@ -1,0 +1,82 @@
+"""Synapses whose strength changes as the network runs.
+
+They are apart from the wiring, with a queue of their own, so the fixed synapses of the same network
+keep all their short cuts. `synapses.py` sends and delivers their pulses, by the rules in
+`short_term.py` and `stdp.py`.
+"""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ...arrays import Floats, Indices, Integers
+from ..clock import Clock, Instant
+from ..jit import interface, methods, signed
+from ..waiting import WaitingList
+
+
+@methods
+class Flights(NamedTuple):
+    """The spikes that are on their way to plastic synapses, with an entry for each bundle.
+
+    In place of a neuron, the waiting list holds a *ticket*: an index into the other arrays.
+    The tickets that are free lie in the unused slots of the list.
+    """
+
+    waiting: WaitingList
+    bundles: Indices
+    senders: Indices
+    scales: Floats  # The factor on the pulses, as it was at the spike.
+
+    @staticmethod
+    def empty(capacity: int = 0) -> "Flights":
+        waiting = WaitingList.empty(capacity)
+        waiting.neurons[:] = np.arange(capacity)
+        bundles, senders = np.zeros((2, capacity), np.uint32)
+        return Flights(waiting, bundles, senders, np.zeros(capacity))
+
+    @staticmethod
+    def of(entries: dict[str, np.ndarray], room: int) -> "Flights":
+        """Return the `entries`, which must form a heap, with room for so many more."""
+        count = len(entries["times"])
+        flights = Flights.empty(count + room)
+        for name, values in entries.items():
+            getattr(flights if name in Flights._fields else flights.waiting, name)[:count] = values
+        flights.waiting.fill.count = count
+        return flights
+
+    def launch(self, arrival: Instant, bundle: int, sender: int, place: int, scale: float) -> None:
+        """Add a spike whose first volley in this bundle arrives then. There must be room."""
+        ticket = signed(self.waiting.neurons[self.waiting.fill.count])
+        self.bundles[ticket], self.senders[ticket], self.scales[ticket] = bundle, sender, scale
+        self.waiting.enlist(arrival, ticket, place)
+
+    def land(self) -> None:
+        """Remove the entry that is due first."""
+        ticket = self.waiting.take_first()
+        self.waiting.neurons[self.waiting.fill.count] = ticket
+
+
+def entries_of(flights: Flights) -> dict[str, np.ndarray]:
+    """Return what each entry holds, in the order of the heap and without the tickets."""
+    waiting, used = flights.waiting, slice(flights.waiting.fill.count)
+    entries = {name: getattr(waiting, name)[used] for name in ("times", "remainders", "places")}
+    return entries | {k: getattr(flights, k)[waiting.neurons[used]] for k in Flights._fields[1:]}
+
+
+@interface
+class Plastic(Protocol):
+    """What the loop needs of synapses that change."""
+
+    @property
+    def most_bundles(self) -> int:
+        """The most entries that one spike adds to the flights."""
+
+    def take_spikes(self, wave: Integers, clock: Clock, flights: Flights) -> None:
+        """Let the synapses onto these neurons learn from their spikes, and send those spikes."""
+
+    def take_pulses(self, clock: Clock, flights: Flights) -> tuple[Indices, Floats]:
+        """Return the targets and weights of the volley that is due first, and let it learn.
+
+        They are valid until the next call.
+        """
