@@ -43,12 +43,35 @@ def brunel(work: Brunel) -> list[Any]:
     parts = [cells, noise]
     groups = cells[: work.excitatory], cells[work.excitatory :]
     for group, k, weight in zip(groups, work.sources, work.weights, strict=True):
-        pulse = f"v_post += {weight}"
-        synapses = b2.Synapses(group, cells, on_pre=pulse, delay=work.delay * b2.second)
+        pulse, targets = f"v_post += {weight}", cells
+        if work.stdp and group is groups[0]:
+            parts.append(learning(work, group, when))
+            targets = groups[1]
+        synapses = b2.Synapses(group, targets, on_pre=pulse, delay=work.delay * b2.second)
         synapses.connect(i=f"m for m in sample(N_pre, size={k})")
         synapses.pre.when = when
         parts.append(synapses)
     return parts
+
+
+def learning(work: Brunel, cells: Any, when: str) -> Any:
+    """Additive STDP among these cells, with traces that each synapse updates at its events."""
+    a_plus, a_minus, w_max, tau = work.stdp
+    synapses = b2.Synapses(
+        cells,
+        cells,
+        f"""
+        w : 1
+        dpre_trace/dt = -pre_trace / ({tau} * second) : 1 (event-driven)
+        dpost_trace/dt = -post_trace / ({tau} * second) : 1 (event-driven)
+        """,
+        on_pre=f"v_post += w; pre_trace += 1; w = clip(w - {a_minus} * post_trace, 0, {w_max})",
+        on_post=f"post_trace += 1; w = clip(w + {a_plus} * pre_trace, 0, {w_max})",
+        delay=work.delay * b2.second,
+    )
+    synapses.connect(i=f"m for m in sample(N_pre, size={work.sources[0]})")
+    synapses.w, synapses.pre.when = work.weights[0], when
+    return synapses
 
 
 def cuba(work: Cuba) -> list[Any]:

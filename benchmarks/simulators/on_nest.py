@@ -28,15 +28,16 @@ def paper(model: str, work: Paper) -> Any:
 
 
 def brunel(model: str, work: Brunel) -> Any:
-    cells = create(
-        model, work, V_th=work.threshold, V_reset=work.reset, t_ref=1e3 * work.refractory
-    )
+    values = {"V_th": work.threshold, "V_reset": work.reset, "t_ref": 1e3 * work.refractory}
+    peak = work.tau / (math.e * work.alpha) if work.alpha else 1  # The weight of a unit of charge.
+    values |= dict.fromkeys(["tau_syn_ex", "tau_syn_in"] if work.alpha else [], 1e3 * work.alpha)
+    cells = create(model, work, **values)
     groups, delay = (cells[: work.excitatory], cells[work.excitatory :]), 1e3 * work.delay
     for group, k, weight in zip(groups, work.sources, work.weights, strict=True):
         rule = {"rule": "fixed_indegree", "indegree": k, **SIMPLE_GRAPH}
-        nest.Connect(group, cells, rule, {"weight": weight, "delay": delay})
+        nest.Connect(group, cells, rule, {"weight": peak * weight, "delay": delay})
     noise = nest.Create("poisson_generator", params={"rate": work.input_rate})
-    nest.Connect(noise, cells, syn_spec={"weight": work.weights[0], "delay": delay})
+    nest.Connect(noise, cells, syn_spec={"weight": peak * work.weights[0], "delay": delay})
     return cells
 
 

@@ -13,8 +13,29 @@ from .workload import Brunel, Cuba, Microcircuit, Paper, Result, Workload, answe
 TURNS = 10  # With the floor, or with other engines, since the speed of a shared machine drifts.
 
 
+def brunel_circuit(work: Brunel) -> sp.Network:
+    """Brunel's network with alpha currents, or with a projection for E→E so that it can learn."""
+    net, shape = sp.presets.brunel(), {"decay": work.alpha, "rise": work.alpha}
+    net.inputs[0].param.update(shape)
+    projections = [
+        sp.Projection(pre=pre, post=post, in_degree=k, weight=weight, delay=work.delay, **shape)
+        for pre, k, weight in zip("EI", work.sources, work.weights, strict=True)
+        for post in (["E", "I"] if work.stdp and pre == "E" else [["E", "I"]])
+    ]
+    if work.stdp:
+        a_plus, a_minus, w_max, tau = work.stdp
+        projections[0].plasticity = sp.STDP(
+            a_plus=a_plus, a_minus=a_minus, w_max=w_max, tau_plus=tau, tau_minus=tau
+        )
+    groups = {"E": work.excitatory, "I": work.n - work.excitatory}
+    net.synapses = sp.Circuit(groups=groups, projections=projections)
+    return net
+
+
 def build(work: Workload, engine: str = "auto") -> sp.Network:
-    if isinstance(work, Brunel):
+    if isinstance(work, Brunel) and (work.alpha or work.stdp):
+        net = brunel_circuit(work)
+    elif isinstance(work, Brunel):
         net = sp.presets.brunel()
     elif isinstance(work, Cuba):
         net = sp.gallery.Cuba(seed=work.seed).network()
@@ -38,7 +59,9 @@ def build(work: Workload, engine: str = "auto") -> sp.Network:
 
 def compile_for(work: Workload, engine: str) -> None:
     """Load or compile the kernels on a small network, so that set-up does not count that."""
-    if isinstance(work, Brunel):
+    if isinstance(work, Brunel) and (work.alpha or work.stdp):
+        small = build(replace(work, n=10, excitatory=8, sources=(2, 1)))
+    elif isinstance(work, Brunel):
         synapses = sp.FixedInDegree(sizes=[8, 2], k=[2, 1], weights=work.weights)
         small = sp.Network(neuron=sp.LIF(), synapses=synapses)
     elif isinstance(work, Cuba):

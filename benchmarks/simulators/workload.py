@@ -42,6 +42,8 @@ class Brunel:
     reset: float = 10.0
     refractory: float = 0.002
     delay: float = 0.0015
+    alpha: float = 0.0  # The time constant of alpha currents, which carry the same charge.
+    stdp: tuple[float, float, float, float] | None = None  # On E→E: a_plus, a_minus, w_max and τ.
     settle: float = 0.1
     seconds: float = 0.5
 

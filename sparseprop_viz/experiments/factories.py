@@ -78,11 +78,13 @@ def _brunel(
     return FixedInDegree(sizes=sizes, k=degrees, weights=weights, **shared)
 
 
-def _brunels_input(model: str, threshold: float, weight: float, tau: float, eta: float) -> Poisson:
+def _brunels_input(
+    model: str, threshold: float, rest: float, weight: float, tau: float, eta: float
+) -> Poisson:
     """Return Poisson input at `eta` times the rate whose mean input just reaches threshold."""
-    if model != "lif" or threshold <= 0:
-        raise ValueError("graph 'brunel' needs model 'lif' with a threshold above 0")
-    return Poisson(rate=eta * (threshold / weight / tau), weight=weight)
+    if model != "lif" or threshold <= rest:
+        raise ValueError("graph 'brunel' needs model 'lif' with a threshold above rest")
+    return Poisson(rate=eta * ((threshold - rest) / weight / tau), weight=weight)
 
 
 def _from_file(edges: Edges | None, scale: float | None, delay: float, decay: float) -> Edges:
@@ -119,4 +121,7 @@ def settings_used_by(factory: Callable[..., Any]) -> tuple[str, ...]:
 def from_settings(factory: Callable[..., Any], settings: Any, **overrides: Any) -> Any:
     """Call a factory with the attributes of `settings` that it names, or with their overrides."""
     names = settings_used_by(factory)
-    return factory(**{name: overrides.get(name, getattr(settings, name)) for name in names})
+    values = {name: overrides.get(name, getattr(settings, name)) for name in names}
+    if factory in MODELS.values() and values.get("rest") == 0:
+        del values["rest"]  # Only then does the model warn of a threshold that needs one.
+    return factory(**values)

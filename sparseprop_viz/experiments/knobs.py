@@ -205,6 +205,8 @@ class _Finder:
             role = getattr(declared, "role", Role.PLAIN)
             if Role.OF_CURRENTS in role and not self._equation.takes_decays:
                 continue
+            if name == "rise" and not np.all(part.decay):
+                continue  # Instant pulses cannot have one.
             if isinstance(value, Component) and isinstance(declared, Quantity):
                 yield from self.within((*path, name), f"{prefix}{name}_", about, declared)
             elif isinstance(value, Component):

@@ -93,6 +93,7 @@ class OneNeuron(Experiment):
     threshold, reset, slope = (like(SETTINGS[name]) for name in ("threshold", "reset", "slope"))
     decay, adaptation = like(SETTINGS["decay"]), like(SETTINGS["adaptation"], bounds=(0, 100))
     adaptation_decay = like(SETTINGS["adaptation_decay"], bounds=(1e-3, 1))
+    rest, resistance, onset = (like(SETTINGS[name]) for name in ("rest", "resistance", "onset"))
     coefficients = like(SETTINGS["coefficients"])
 
     def network(self) -> Network:

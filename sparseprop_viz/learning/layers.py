@@ -17,12 +17,13 @@ from ..kernels.waiting import WaitingList
 from ..kernels.wiring.stored import StoredWiring
 from ..model.neurons.qif import QIF
 from ..model.spikes import Spikes
-from ..model.synapses.base import WeightLayout, starts_of
+from ..model.synapses.base import Routes, WeightLayout, starts_of
 from ..model.synapses.edges import Edges
 from ..simulation.derivatives.recording import Recorder, model_of
 from ..simulation.derivatives.tape import Tape
 from ..simulation.driver import Simulation
 from ..simulation.recipe import Recipe
+from ..simulation.routing import route_fields
 from ..simulation.states import first_state
 from .losses import race_entropy
 
@@ -142,7 +143,7 @@ class _Copies:
         recipe.v0 = recipe.start_voltages = v0
         wiring = StoredWiring(self._row_starts, self._targets, self._weight_starts, weights, True)
         state = first_state(recipe, (0.0, 0.0))._replace(
-            wiring=wiring,
+            **route_fields(Routes(wiring, 0.0)),
             in_flight=WaitingList.empty(n),
             resting=WaitingList.empty(n),
             log=SpikeLog.empty(n + 1),

@@ -2,7 +2,7 @@
 
 import difflib
 import weakref
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
@@ -46,6 +46,7 @@ class Component(param.Parameterized):
         self._approved = dict(values)
         super().__init__(**values, **label)
         self._check()
+        self._advise(params.keys())
         # Only now: a refused object lives on in a traceback, and must have no say over its parts.
         for part in _parts(self):
             _WHOLES.setdefault(part, weakref.WeakSet()).add(self)
@@ -58,6 +59,9 @@ class Component(param.Parameterized):
 
     def _check(self) -> None:
         """Raise if the parameters do not fit together."""
+
+    def _advise(self, given: Collection[str]) -> None:
+        """Warn of a likely mistake in a new object. `given` names the arguments that it got."""
 
     def _approve(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """Try changes on a copy and in all that contain it, and return the checked values."""

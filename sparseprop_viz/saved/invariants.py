@@ -114,6 +114,7 @@ def check_volleys(state: State) -> None:
     """Check that each spike in flight is at a volley that its sender has."""
     waiting = state.in_flight
     senders, places = waiting.neurons[: waiting.fill.count], waiting.places
+    require(state.bundles or not len(senders), "a spike is on its way to no synapses")
     if state.delay == VARIED and not has_places(state.volleys, state.bundles, senders, places):
         raise ValueError("a spike is on its way to synapses that do not exist")
 

@@ -64,7 +64,7 @@ def test_the_controls_for_decays_and_adaptation_come_last_unless_in_use():
         return {name for name, knob in experiment_of(net).knobs.items() if knob.rank == 2}
 
     net = sp.presets.paper(n=200)
-    assert last(net) == {"adaptation", "adaptation_decay", "decay"}
+    assert last(net) == {"adaptation", "adaptation_decay", "rest", "resistance", "decay"}
     net.synapses.decay = 0.005
-    assert last(net) == {"adaptation", "adaptation_decay"}
+    assert last(net) == {"adaptation", "adaptation_decay", "rest", "resistance"}
     assert last(sp.presets.paper(n=200, model="qif")) == set()

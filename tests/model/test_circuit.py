@@ -208,7 +208,7 @@ def circuit_with(**arguments):
     ("arguments", "message"),
     [
         ({"p": 0.1, "post": ["I", "X"]}, "names 'X', which is no group. There are 'E', 'I'"),
-        ({}, "exactly one of p, out_degree, in_degree, total, not none"),
+        ({}, "exactly one of p, out_degree, in_degree, total, .*, not none"),
         ({"p": 0.1, "total": 3}, "not p and total"),
         ({"out_degree": 6}, "out_degree must be at most 5"),
         ({"in_degree": 10, "post": ["E", "I"]}, "in_degree must be at most 9"),

@@ -202,9 +202,9 @@ def test_what_decays_cannot_do_is_refused_clearly():
     with pytest.raises(ValueError, match="decay must be 0 for QIF neurons"):
         net.synapses.decay = 0.01
     assert net.synapses.decay == 0
-    inputs = [sp.Poisson(rate=1, weight=1, decay=j / 100) for j in range(5)]
+    inputs = [sp.Poisson(rate=1, weight=1, decay=j / 100) for j in range(8)]
     net = sp.Network(neuron=sp.LIF(), inputs=inputs)
-    with pytest.raises(ValueError, match="at most 4 distinct decays, not 5"):
+    with pytest.raises(ValueError, match="at most 8 receptors"):
         net.neuron.adaptation = 1
     with pytest.raises(ValueError, match="decay must be"):
         inputs[0].decay = -1

@@ -1,6 +1,6 @@
 """The bases of all neuron models: `Neuron` holds parameters, and `Equation` the mathematics."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from functools import cached_property, singledispatch
 from typing import Any, ClassVar, Literal, NamedTuple
 
@@ -76,28 +76,27 @@ def resistance_parameter() -> Quantity:
     )
 
 
-def warn_of_missing_rest(model: str, level: str, given: dict[str, Any]) -> None:
-    """Warn if the argument `level` is a real neuron's, in mV or V, while the rest is left at 0.
+def missing_rest(neuron: Any) -> str | None:
+    """Return a warning if a model's voltages are a real cell's, in mV or V, but its rest is 0.
 
     A negative drive is taken to stand for the resting potential.
     """
-    try:
-        levels, drives = (_flat(given.get(name, 0.0)) for name in (level, "drive"))
-    except (TypeError, ValueError):
-        return  # The check of the arguments reports that.
-    in_volts = (levels >= -0.1) & (levels <= -0.02) & (_flat(given.get("reset", -1)).min() >= -0.1)
-    if "rest" not in given and np.all((levels <= -20) | in_volts) and np.all(drives >= 0):
-        warn(
-            f"This {model} neuron fires fast without any input: its voltage relaxes to rest = 0, "
-            f"far above {level} = {levels[0]:g}. Give its resting potential as rest."
-        )
-
-
-def _flat(value: Any) -> Floats:
-    """Return all numbers in one value, an array or a dict by group. Raises if there is none."""
-    parts = value.values() if isinstance(value, dict) else [value]
-    values = np.hstack([np.ravel(np.asarray(part, float)) for part in parts])
-    return values + 0 * values.max()
+    if not hasattr(neuron, "rest"):
+        return None
+    name = "threshold" if hasattr(neuron, "threshold") else "onset"
+    levels, rests, drives, resets = (
+        np.hstack([[], *value.values()]) if isinstance(value, ByGroup) else np.ravel(value)
+        for value in (getattr(neuron, each) for each in (name, "rest", "drive", "reset"))
+    )
+    if not all(map(len, (levels, rests, drives, resets))):
+        return None
+    in_volts = levels.max() <= -0.02 and resets.min() >= -0.1
+    if rests.any() or drives.min() < 0 or not (levels.max() <= -20 or in_volts):
+        return None
+    return (
+        f"This neuron fires fast without any input: its voltage relaxes to rest = 0, far above "
+        f"{name} = {levels.max():g}. Give its resting potential as rest."
+    )
 
 
 def column(value: Any) -> Floats:
@@ -127,6 +126,10 @@ class Neuron(Component):
         label="Refractory period",
         doc="Time after a spike during which a neuron stays at reset and ignores pulses.",
     )
+
+    def _advise(self, given: Collection[str]) -> None:
+        if "rest" not in given and (warning := missing_rest(self)):
+            warn(warning)
 
     def _check(self) -> None:
         # Values by group have their meaning only in a network, which checks them.

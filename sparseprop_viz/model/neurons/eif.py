@@ -19,7 +19,6 @@ from .base import (
     reset_parameter,
     resistance_parameter,
     rest_parameter,
-    warn_of_missing_rest,
 )
 
 _EXP_TAIL = np.array([1 / math.factorial(power) for power in range(17, 1, -1)])
@@ -69,10 +68,6 @@ class EIF(Neuron):
         resistance: PerNeuron = 1.0,
         onset: PerNeuron = 0.0,
     ) -> None: ...
-
-    def _completed(self, params: dict[str, Any]) -> dict[str, Any]:
-        warn_of_missing_rest("EIF", "onset", params)
-        return params
 
 
 @equation_of.register(EIF)

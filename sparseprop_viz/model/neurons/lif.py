@@ -30,7 +30,6 @@ from .base import (
     resistance_parameter,
     rest_parameter,
     threshold_parameter,
-    warn_of_missing_rest,
 )
 
 _OF_KEYS = {"tau", "drive", "threshold", "rest", "resistance"}  # What a scaled key depends on.
@@ -85,10 +84,6 @@ class LIF(Neuron):
         rest: PerNeuron = 0.0,
         resistance: PerNeuron = 1.0,
     ) -> None: ...
-
-    def _completed(self, params: dict[str, Any]) -> dict[str, Any]:
-        warn_of_missing_rest("LIF", "threshold", params)
-        return params
 
 
 @equation_of.register(LIF)

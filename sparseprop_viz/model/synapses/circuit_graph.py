@@ -151,7 +151,8 @@ class CircuitGraph(Graph):
             [each.synapses for each in parts if isinstance(each.synapses, Bundle)]
         )
         plastic = plastic_synapses(self.synapses, parts, drawn.wiring, self._receptors)
-        return self._fixed_routes()._replace(plastic=plastic)
+        routes = self._fixed_routes()._replace(plastic=plastic)
+        return routes if self._fixed(self._parts) else routes._replace(bundles=0)
 
     def listed(self, projection: Any, plastic: PlasticSynapses | None) -> SynapseList:
         if projection is not None:

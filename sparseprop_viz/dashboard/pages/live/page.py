@@ -90,7 +90,10 @@ class LivePage(ExperimentPage):
         """Let the drive's slider count from the rheobase, so that its whole range is useful."""
         if (values := self.values)["preset"] == "saved":
             return {}
-        rheobase = {"eif": -values["slope"], "lif": values["threshold"]}.get(values["model"], 0.0)
+        levels = {"eif": values["onset"] - values["slope"], "lif": values["threshold"]}
+        rheobase = (levels.get(values["model"], values["rest"]) - values["rest"]) / values[
+            "resistance"
+        ]
         rheobase -= values["preset"] == "file"  # There, noise makes up for a lower drive.
         return {"drive": rheobase if values["drive"] > rheobase else 0.0}
 

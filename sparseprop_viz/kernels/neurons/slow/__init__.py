@@ -64,6 +64,19 @@ class Synaptic(Protocol):
     ) -> None:
         """Do `Neurons.receive` for neurons that share τ and have at most two receptors."""
 
+    def add_train(
+        self,
+        keys: Floats,
+        rows: Table,
+        pulses: tuple[Indices, Floats, Floats],
+        times: tuple[float, float],
+        found: Candidates,
+    ) -> int:
+        """Do `Receivers.receive_train` for such neurons, or return 0 if there is no faster way.
+
+        `pulses` are its targets, weights and offsets, and `times` are τ and the time scale.
+        """
+
     def bends(self, row: Floats, factors: Floats) -> tuple[float, float, float]:
         """Return −ΣI′, a bound on the integral of max(ΣI″, 0) from now on, and a scale.
 

@@ -108,6 +108,16 @@ class Decaying(NamedTuple):
                 top = excess + (max(first * fades[0], 0.0) + max(second * fades[1], 0.0))
                 rekey(keys, signed(neuron), safe_key(x, top, tau, offset), horizon, found)
 
+    def add_train(
+        self,
+        keys: Floats,
+        rows: Table,
+        pulses: tuple[Indices, Floats, Floats],
+        times: tuple[float, float],
+        found: Candidates,
+    ) -> int:
+        return 0
+
     def bends(self, row: Floats, factors: Floats) -> tuple[float, float, float]:
         fading = bending = size = 0.0
         for receptor in range(len(self.decays)):

@@ -79,6 +79,11 @@ class SlowLIF(NamedTuple):
     def receive_train(
         self, targets: Indices, weights: Floats, offsets: Floats, found: Candidates
     ) -> int:
+        if len(self.taus) == 1 and len(self.synaptic.decays) <= 2:
+            pulses, times = (targets, weights, offsets), (self.taus[0], self.time_scale)
+            count = self.synaptic.add_train(self.keys, self.rows, pulses, times, found)
+            if count:
+                return count
         horizon = report_bound(found)
         for j in range(len(targets)):
             if _receive(self, signed(targets[j]), weights[j], offsets[j], horizon, found):

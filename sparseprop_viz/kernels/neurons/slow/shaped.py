@@ -13,7 +13,7 @@ another, and is computed without a difference of them. So it stays precise where
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,6 @@ from ...candidates import Candidates
 from ...jit import inline, methods, signed, subroutine, unsigned
 from ...python_side import for_python
 from ...receptors import INPUT, MOST_RECEPTORS, Receptor, Receptors, neuron_at, receptor_at
-from .. import value_for
 from ..timed import report_bound
 from . import (
     CURRENTS,
@@ -50,6 +49,8 @@ _RESERVE, _PHI, _CHI, _INTO_A = range(FACTORS, FACTORS + 4)
 SHAPED_FACTORS = FACTORS + 4 * MOST_RECEPTORS
 # Columns of `shapes`. _P is 0 without a rise. _PEAK is the largest I that follows from a = 1.
 _P, _Q, _PEAK, _IS_CURRENT = range(4)
+_Four = tuple[float, float, float, float]
+_TRAIN = 32  # Poisson pulses whose factors are worked out together.
 _SERIES = 20  # Terms that give a second difference of exp(−x) in full, for x up to 1.
 
 
@@ -61,34 +62,22 @@ class Shaped(NamedTuple):
     rises: Floats
     shapes: Table  # A row for each receptor.
     resistance: Floats  # One value, or one for each neuron.
+    train: Floats  # Room for the factors at _TRAIN offsets, as [column, offset].
 
     @staticmethod
     def of(receptors: Receptors, resistance: Floats) -> "Shaped":
         shapes = [(*_rates(each), _peak(*_rates(each)), each.onto == INPUT) for each in receptors]
         decays, rises = np.array([(each.decay, each.rise) for each in receptors]).T.copy()
-        return Shaped(decays, rises, np.array(shapes, float), resistance)
+        train = np.zeros(SHAPED_FACTORS * _TRAIN)
+        return Shaped(decays, rises, np.array(shapes, float), resistance, train)
 
     def fill_factors(self, factors: Floats, time_scale: float) -> None:
-        tau, offset, growth = factors[TAU], factors[OFFSET], factors[GROWTH]
         for receptor in range(len(self.decays)):
-            shape, own = self.shapes[unsigned(receptor)], factors[4 * receptor :]
-            p, q = shape[_P], shape[_Q]
-            fade = psi = reserve = phi = chi = into_j = into_a = 0.0
-            if q > 0:
-                grown_q = grown(q * offset)
-                fade = 1 / grown_q
-                psi = standing_response(1 / tau, q, (factors[SHRINK], fade), offset, time_scale)
-                into_j = (1.0 if shape[_IS_CURRENT] else tau * q) * grown_q
-                if p > 0:
-                    grown_p = grown_q if p == q else grown(p * offset)
-                    fades = factors[SHRINK], fade, fade if p == q else 1 / grown_p
-                    phi = standing_response(q, p, (fade, fades[2]), offset, time_scale)
-                    chi = _through_both((1 / tau, q, p), fades, phi, offset, time_scale)
-                    into_a = (1 / shape[_PEAK] if shape[_IS_CURRENT] else tau * p) * grown_p
-                    into_j, reserve = -into_a * phi * grown_q, fades[2] * shape[_PEAK]
-            own[FADE], own[PSI], own[INTO_J] = fade, psi, into_j
-            own[_RESERVE], own[_PHI], own[_CHI], own[_INTO_A] = reserve, phi, chi, into_a
-            own[INTO_U] = -(into_j * psi + into_a * chi) * growth if q > 0 else growth
+            shape, own = _shape(self, receptor), factors[4 * receptor :]
+            common = factors[TAU], factors[OFFSET], factors[GROWTH], factors[SHRINK]
+            values = _factors_of(shape, common, time_scale, True)
+            own[FADE], own[PSI], own[INTO_U], own[INTO_J] = values[:4]
+            own[_RESERVE], own[_PHI], own[_CHI], own[_INTO_A] = values[4:]
 
     def read_row(self, row: Floats, factors: Floats) -> tuple[float, float, float]:
         return _read(row, factors, len(self.decays))
@@ -101,13 +90,7 @@ class Shaped(NamedTuple):
     def add_pulse(
         self, row: Floats, neuron: int, receptor: int, weight: float, factors: Floats
     ) -> None:
-        if self.shapes[unsigned(receptor), _IS_CURRENT]:
-            weight *= value_for(self.resistance, neuron)
-        row[U] += weight * factors[unsigned(INTO_U + 4 * receptor)]
-        row[unsigned(CURRENTS + 2 * receptor)] += weight * factors[unsigned(INTO_J + 4 * receptor)]
-        row[unsigned(CURRENTS + 2 * receptor + 1)] += (
-            weight * factors[unsigned(_INTO_A + 4 * receptor)]
-        )
+        _add(self, row, neuron, receptor, weight, factors)
 
     def add_volley(
         self,
@@ -118,16 +101,32 @@ class Shaped(NamedTuple):
         factors: Floats,
         found: Candidates,
     ) -> None:
-        tau, offset, horizon = factors[TAU], factors[OFFSET], report_bound(found)
+        horizon = report_bound(found)
         for j in range(len(targets)):
-            neuron = signed(neuron_at(targets[j]))
-            row = rows[unsigned(neuron)]
-            self.add_pulse(row, neuron, signed(receptor_at(targets[j])), weights[j], factors)
-            if weights[j] > 0 and row[U] > -math.inf:
-                # With a constant count, the loop over the receptors is written out.
-                is_one = len(self.decays) == 1
-                x, _, most = _read(row, factors, 1) if is_one else _read(row, factors, 2)
-                rekey(keys, neuron, safe_key(x, row[EXCESS] + most, tau, offset), horizon, found)
+            _receive(self, keys, rows, signed(targets[j]), weights[j], factors, horizon, found)
+
+    def add_train(
+        self,
+        keys: Floats,
+        rows: Table,
+        pulses: tuple[Indices, Floats, Floats],
+        times: tuple[float, float],
+        found: Candidates,
+    ) -> int:
+        (targets, weights, offsets), (tau, time_scale) = pulses, times
+        for receptor in range(len(self.decays)):
+            if _has_near_rates(_shape(self, receptor), 1 / tau, time_scale):
+                return 0
+        horizon = report_bound(found)
+        for first in range(0, len(targets), _TRAIN):
+            count = min(len(targets) - first, _TRAIN)
+            _fill_train(self, tau, offsets[first : first + count], time_scale)
+            for j in range(count):
+                target, weight = signed(targets[unsigned(first + j)]), weights[unsigned(first + j)]
+                factors = self.train[j::_TRAIN]
+                if _receive(self, keys, rows, target, weight, factors, horizon, found):
+                    return first + j + 1
+        return len(targets)
 
     def bends(self, row: Floats, factors: Floats) -> tuple[float, float, float]:
         # The current that a = 1 brings starts with the slope q, and none is below −q·_PEAK.
@@ -211,19 +210,115 @@ def _read(row: Floats, factors: Floats, receptors: int) -> tuple[float, float, f
 
 
 @inline
-def _through_both(
+def _add(
+    shaped: Shaped, row: Floats, neuron: int, receptor: int, weight: float, factors: Floats
+) -> None:
+    """Do `add_pulse`."""
+    if shaped.shapes[unsigned(receptor), _IS_CURRENT]:
+        weight *= shaped.resistance[unsigned(neuron if len(shaped.resistance) > 1 else 0)]
+    row[U] += weight * factors[unsigned(INTO_U + 4 * receptor)]
+    row[unsigned(CURRENTS + 2 * receptor)] += weight * factors[unsigned(INTO_J + 4 * receptor)]
+    row[unsigned(CURRENTS + 2 * receptor + 1)] += weight * factors[unsigned(_INTO_A + 4 * receptor)]
+
+
+@inline
+def _receive(
+    shaped: Shaped,
+    keys: Floats,
+    rows: Table,
+    target: int,
+    weight: float,
+    factors: Floats,
+    horizon: float,
+    found: Candidates,
+) -> bool:
+    """Apply a pulse, for at most two receptors, and return whether its neuron reported."""
+    neuron = neuron_at(target)
+    row = rows[unsigned(neuron)]
+    _add(shaped, row, neuron, receptor_at(target), weight, factors)
+    if weight <= 0 or row[U] == -math.inf:
+        return False
+    # With a constant count, the loop over the receptors is written out.
+    x, _, most = _read(row, factors, 1) if len(shaped.decays) == 1 else _read(row, factors, 2)
+    key = safe_key(x, row[EXCESS] + most, factors[TAU], factors[OFFSET])
+    return rekey(keys, neuron, key, horizon, found)
+
+
+@subroutine
+def _fill_train(shaped: Shaped, tau: float, offsets: Floats, time_scale: float) -> None:
+    """Work out the factors at each of these offsets, in loops that vectorise."""
+    train = shaped.train
+    for j in range(len(offsets)):
+        growth = grown(1 / tau * offsets[j])
+        train[TAU * _TRAIN + j], train[OFFSET * _TRAIN + j] = tau, offsets[j]
+        train[GROWTH * _TRAIN + j], train[SHRINK * _TRAIN + j] = growth, 1 / growth
+    for receptor in range(len(shaped.decays)):
+        shape, own = _shape(shaped, receptor), train[4 * receptor * _TRAIN :]
+        for j in range(len(offsets)):
+            common = tau, offsets[j], train[GROWTH * _TRAIN + j], 0.0
+            values = _factors_of(shape, common, time_scale, False)
+            own[FADE * _TRAIN + j], own[PSI * _TRAIN + j] = values[:2]
+            own[INTO_U * _TRAIN + j], own[INTO_J * _TRAIN + j] = values[2:4]
+            own[_RESERVE * _TRAIN + j], own[_PHI * _TRAIN + j] = values[4:6]
+            own[_CHI * _TRAIN + j], own[_INTO_A * _TRAIN + j] = values[6:]
+
+
+@inline
+def _shape(shaped: Shaped, receptor: int) -> _Four:
+    own = shaped.shapes[unsigned(receptor)]
+    return own[_P], own[_Q], own[_PEAK], own[_IS_CURRENT]
+
+
+@inline
+def _has_near_rates(shape: _Four, r: float, time_scale: float) -> bool:
+    """Return whether any two of r, q and p are near one another, other than by p = q."""
+    p, q = shape[_P], shape[_Q]
+    gap = min(abs(r - p), p - q if p > q else math.inf) if p > 0 else math.inf
+    return q > 0 and min(abs(r - q), gap) * time_scale <= NEAR
+
+
+@inline
+def _factors_of(shape: _Four, common: _Four, time_scale: float, may_be_near: bool) -> Any:
+    """Return a receptor's eight factors, from the four that all receptors have in common.
+
+    Where `may_be_near` is the constant False, this calls nothing, and so vectorises.
+    """
+    (p, q, peak, is_current), (tau, time, growth, shrink) = shape, common
+    r, grown_q = 1 / tau, grown(q * time)
+    grown_p = grown_q if p == q or p == 0 else grown(p * time)
+    fade, fade_p = 1 / grown_q, 1 / grown_p
+    if may_be_near and _has_near_rates(shape, r, time_scale):
+        psi = standing_response(r, q, (shrink, fade), time, time_scale)
+        phi = standing_response(q, p, (fade, fade_p), time, time_scale) if p > 0 else 0.0
+        chi = _near_chi((r, q, p), (shrink, fade, fade_p), phi, time, time_scale) if p > 0 else 0.0
+    else:
+        psi = r / (r - q) * fade
+        phi = (q * time if p == q else q / (q - p)) * fade_p
+        chi = r / (r - p) * (phi - (q / (r - p) if p == q else 0.0) * fade_p)
+    if p == 0:
+        into_j = (1.0 if is_current else tau * q) * grown_q
+        into_u = -into_j * psi * growth if q > 0 else growth
+        return fade * (q > 0), psi * (q > 0), into_u, into_j, 0.0, 0.0, 0.0, 0.0
+    into_a = (1 / peak if is_current else tau * p) * grown_p
+    into_j = -into_a * phi * grown_q
+    into_u = -(into_j * psi + into_a * chi) * growth
+    return fade, psi, into_u, into_j, fade_p * peak, phi, chi, into_a
+
+
+@inline
+def _near_chi(
     rates: tuple[float, float, float],
     fades: tuple[float, float, float],
     phi: float,
     time: float,
     time_scale: float,
 ) -> float:
-    """Return χ, from the rates r, q and p, their exp(−rate·time), and φ."""
+    """Return χ for any rates r, q and p, from their exp(−rate·time) and from φ."""
     r, q, p = rates
     if (p - q) * time_scale > NEAR:
         return q / (q - p) * standing_response(r, p, (fades[0], fades[2]), time, time_scale)
     if min(abs(r - q), abs(r - p)) * time_scale > NEAR:
-        return r * (phi * (r - p) - q * fades[2]) / ((r - q) * (r - p))
+        return r / (r - q) * (phi - q / (r - p) * fades[2])
     slowest, middle = min(r, q), min(max(r, q), p)
     difference = _second_difference((middle - slowest) * time, (max(r, p) - slowest) * time)
     return (r * time) * (q * time) * max(fades[0], fades[1]) * difference
