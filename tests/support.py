@@ -133,3 +133,66 @@ def slow_network(seed, engine="auto", noise=False):
         if "decay" in each.param:
             each.decay = rng.choice(decays)
     return net
+
+
+def plastic_circuit(seed, engine="auto", noise=False):
+    """Sources and LIF groups, with a random mix of rules, receptors and plasticity."""
+    rng = np.random.default_rng(seed)
+    sizes, tau = {"X": 4, "E": 4, "Y": 2, "I": 3}, 0.02
+    times = [0, 0.0004, 0.003, tau, tau * (1 + 1e-9), 0.9 * tau, 0.003 * (1 - 1e-7)]
+    actions = [{}] + [
+        {"decay": rng.choice(times[1:]), "rise": rng.choice(times), "onto": [None, "I"][j % 2]}
+        for j in rng.permutation(4)[: seed % 4]
+    ]
+
+    def projection(pre, post):
+        (rows, columns), sign = (sizes[pre], sizes[post]), -1 if pre == "I" else 1
+        given = {"pre": pre, "post": post, **actions[rng.integers(len(actions))]}
+        size = 30 if given.get("onto") else 3
+        drawn = sp.Uniform(low=min(sign * size, 0), high=max(sign * size, 0))
+        weights = sign * size * rng.random((rows, columns))
+        pairs = rng.integers(0, rows, 7), rng.integers(0, columns, 7)
+        given |= [
+            {"p": 0.7, "weight": drawn},
+            {"p": 0.3, "width": 0.4, "weight": sign * size / 2},
+            {"in_degree": 1, "weight": sp.LogNormal(mean=sign * size / 2, sd=size / 2)},
+            {"total": 7, "weight": drawn, "post": sorted({post, "I"})},
+            {"pairs": pairs, "weight": weights[pairs]},
+            {"matrix": weights * (rng.random(weights.shape) < 0.6)},
+            {"one_to_one": True, "weight": drawn} if rows == columns else {"p": 1, "weight": drawn},
+        ][rng.integers(7)]
+        delays = [0.0, 0.001, sp.Uniform(low=0.0005, high=0.004)]
+        given["delay"] = delays[rng.integers(3)]
+        if "pairs" in given and rng.random() < 0.6:
+            given["delay"] = rng.choice([0, 0.001, 0.00123, 0.03], 7)
+        if rng.random() < 0.5:
+            tau_rec, tau_fac = rng.choice([0, 0.03, 0.5], 2)
+            u, u_rest = rng.uniform(0.1, 1), rng.choice([0, 0.2])
+            given["short_term"] = sp.TsodyksMarkram(
+                U=u, tau_rec=tau_rec, tau_fac=tau_fac, u_rest=u_rest
+            )
+        if rng.random() < 0.5:
+            a_plus, a_minus, offset = size * rng.uniform(-0.1, 0.4, 3) * [1, 1, seed % 2 / 4]
+            tau_plus, tau_minus = rng.choice([2e-4, 0.01, 0.04], 2)
+            rule = {"a_plus": a_plus, "a_minus": a_minus, "offset": offset, "w_max": size}
+            rule |= {"tau_plus": tau_plus, "tau_minus": tau_minus, "mu": rng.choice([0, 1, 1.5])}
+            given["plasticity"] = sp.STDP(**rule)
+        return sp.Projection(**given)
+
+    def source(size):  # On a grid of time, so that spikes and pulses often share an instant.
+        cells = rng.choice(size * 150, 8 * size, replace=False)
+        return sp.SpikeSource(times=cells // size / 1000, neurons=cells % size)
+
+    cell = {"rest": -60, "threshold": -50, "reset": -58, "refractory": rng.choice([0.0007, 0.0023])}
+    neuron = {
+        "X": source(4),
+        "E": sp.LIF(tau=tau, resistance=0.1, drive=rng.uniform(80, 160, 4), **cell),
+        "Y": sp.PoissonSource(rate=[30, 90]) if noise else source(2),
+        "I": sp.LIF(tau=[tau, 0.01][seed % 3 == 0], resistance=0.2, drive=61.7, **cell),
+    }
+    ends = ["XE", "XE", "XI", "XY", "YE", "EE", "EI", "IE", "EY"]
+    projections = [projection(*each) for each in ends]
+    inputs = [sp.Poisson(rate=300, weight=0.5, **actions[-1])] * noise
+    circuit = sp.Circuit(groups=sizes, projections=projections, seed=seed, stored=seed % 5 == 0)
+    v0 = rng.uniform(-60, -50, circuit.n)
+    return sp.Network(neuron=neuron, synapses=circuit, inputs=inputs, v0=v0, engine=engine)

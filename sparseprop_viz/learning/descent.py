@@ -12,7 +12,7 @@ from ..arrays import Floats
 from ..checks.values import instance_of, number, refusal, whole_number
 from ..model.spikes import Spikes
 from ..model.synapses.edges import Edges
-from ..network import Network
+from ..network import Network, holds_learnt_weights, simulation_of
 from ..parameters.component import rebuilt, replaced
 from ..simulation.calibration import set_drive
 from ..simulation.derivatives.coverage import require_derivatives
@@ -61,7 +61,8 @@ class Descent:
         learning_rate: float,
         learn: Sequence[str],
     ) -> None:
-        require_derivatives("Gradients", Recipe.of(net))
+        state = simulation_of(net).state if holds_learnt_weights(net) else None
+        require_derivatives("Gradients", Recipe.of(net), state)
         self.net = replaced(net, neuron=rebuilt(net.neuron, {}), synapses=replaced(net.synapses))
         self._loss, self._seconds, self._steps = loss, seconds, steps
         self.losses: list[float] = []

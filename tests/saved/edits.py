@@ -15,6 +15,7 @@ from collections import Counter
 import numpy as np
 
 from sparseprop_viz.network import load_from
+from sparseprop_viz.simulation.recipe import Recipe
 
 NUMBERS = [-1, 0, 1, 3, 1e-300, 0.5, 1e9, 2**62, 1e300, -1e300, np.inf, -np.inf, np.nan]
 OTHERS = [None, True, "text", [], {}]
@@ -88,7 +89,7 @@ def outcome_of_running(net):
             assert 0 <= start <= net.time <= (start + 0.03) * (1 + 1e-12)
             assert np.all(np.diff([start, *spikes.times, net.time]) >= 0), spikes.times
             assert np.all((spikes.neurons >= 0) & (spikes.neurons < net.n))
-            assert not np.isnan(net.voltages).any()
+            assert np.isnan(net.voltages).sum() == len(Recipe.of(net).source_neurons())
             assert not np.isnan(net.traces.voltages).any()
             assert not np.isnan(net.traces.currents).any()
             net.engine = "heap" if net.engine != "heap" else "auto"

@@ -7,7 +7,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import ENGINES, assert_identical, paper_like, slow_network, stimulated_network
+from support import (
+    ENGINES,
+    assert_identical,
+    paper_like,
+    plastic_circuit,
+    slow_network,
+    stimulated_network,
+)
 
 import sparseprop_viz as sp
 
@@ -37,6 +44,18 @@ def test_no_edit_of_a_released_file_crashes_hangs_or_gives_impossible_spikes(nam
 @pytest.mark.slow
 def test_no_edit_of_a_present_file_crashes_hangs_or_gives_impossible_spikes(name, tmp_path):
     sp.load(RELEASED / f"81f2798/networks/{name}.npz").save(tmp_path / "net.npz")
+    edit_every_field(tmp_path / "net.npz")
+
+
+@pytest.mark.slow
+def test_no_edit_of_a_plastic_circuit_crashes_hangs_or_gives_impossible_spikes(tmp_path):
+    net = plastic_circuit(2, noise=True)
+    net.synapses.projections = [
+        each for each in net.synapses.projections if each.short_term and each.plasticity
+    ][:2]
+    net.advance(seconds=0.05)
+    net.advance(spikes=1)
+    net.save(tmp_path / "net.npz")
     edit_every_field(tmp_path / "net.npz")
 
 

@@ -158,9 +158,11 @@ class _LIFEquation(Equation):
         rows = aligned_floats(n * _row_length(needs)).reshape(n, -1)
         rows[:] = 0
         rows[:, slow.EXCESS] = self.excess()
+        # With a rise, terms that cancel grow as the square of the offset, so rebase sooner.
+        time_scale = min(taus.min(), 16 * shortest) / (2 if are_shaped else 1)
         return SlowLIF(
             keys=aligned_floats(n),
-            time_scale=min(taus.min(), 16 * shortest),
+            time_scale=time_scale,
             synaptic=Shaped.of(receptors, resistance) if are_shaped else Decaying(decays),
             rows=rows,
             taus=taus,
