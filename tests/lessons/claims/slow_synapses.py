@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from lessons.checks import asked, claim, digits, exactly, falls, rises, xy
 from scipy.optimize import brentq
 
@@ -29,6 +30,30 @@ def a_slower_pulse_has_a_lower_peak_and_the_same_area(curves, net):
     assert rises([times[rise.argmax()] for times, rise in traces])
     areas = [np.trapezoid(rise, times) for times, rise in traces]
     assert np.allclose(areas, 0.5 * net.neuron.tau, rtol=0.005, atol=0)
+
+
+@claim("The peak is then lower and later still, and the area is the same.")
+def a_rise_time_lowers_and_delays_the_peak(at_rest, curves):
+    net, _ = at_rest(sp.Pulses(times=[0.01], neurons=0, weights=0.5, decay=0.01, rise=0.002))
+    times, sudden = xy(curves[0.01])
+    gradual = net.traces.voltages[:, 0] + 1
+    assert gradual.max() < sudden.max()
+    assert gradual.argmax() > sudden.argmax()
+    assert np.trapezoid(gradual, times) == pytest.approx(0.5 * net.neuron.tau, rel=1e-5)
+
+
+@claim(
+    "Pulses with the same rise and decay share a *receptor*, and a network may have up to eight "
+    "receptors."
+)
+def a_ninth_receptor_is_refused(at_rest):
+    pulses = [
+        sp.Pulses(times=[0.01], neurons=0, weights=0.1, decay=0.01, rise=0.001 * number)
+        for number in range(1, 10)
+    ]
+    at_rest(*pulses[:8], pulses[0])
+    with pytest.raises(ValueError, match="at most 8 receptors"):
+        at_rest(*pulses)
 
 
 @claim(
