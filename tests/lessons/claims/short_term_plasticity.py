@@ -201,14 +201,20 @@ def the_voltage_settles_where_the_mean_resources_say(crowd, simulated, levels, m
     "height.",
     "reports the *relative change* of a rate",
 )
-def equal_relative_steps_give_equal_transients(simulated, levels, mean_x):
+def equal_relative_steps_give_equal_transients(simulated, levels, mean_x, depressing, cell):
     times, voltages = xy(simulated)
     first, second = (
         voltages[(times > start) & (times < start + 0.2)].max() - level
         for start, level in [(2, levels[0]), (3, levels[1])]
     )
     assert second == roughly(first)
-    assert first == roughly(levels[0] + 70)
+    # The input doubles and then relaxes with the resources, and the membrane filters it.
+    since, speed = np.arange(0, 0.1, 0.001), 1 / depressing.tau_rec + depressing.U * 20
+    before, after = levels[:2] + 70
+    excess = (2 * before - after) / (1 - speed * cell.tau)
+    leak = np.exp(-since / cell.tau)
+    expected = after + (before - after) * leak + excess * (np.exp(-speed * since) - leak)
+    assert mean_between(simulated, 2, 2.1) + 70 == about(expected.mean())
     assert second > 3 * (levels[2] - levels[0])
     assert mean_between(simulated, 4.02, 4.08) < levels[3] - 2
     assert mean_x[1] / mean_x[0] == approx(0.5, abs=0.06)

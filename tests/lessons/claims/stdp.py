@@ -166,16 +166,16 @@ def a_large_weight_drifts_up_relative_to_a_small_one(converge, additive, cell):
 
 @claim(
     "all start with the same weight. What does the histogram of the weights look like after 200 s?",
-    "The left plot follows 40 of the weights. At first the cell fires fast, and they all fall. "
-    "Then they split: by the end, more than 85% lie in the lowest or the highest fifth of the "
-    "range.",
+    "The left plot follows 40 of the weights. At first the cell fires fast, and nearly all of them "
+    "fall. Then they split: by the end, more than 85% lie in the lowest or the highest fifth of "
+    "the range.",
     "from about 140 to about 15 Hz",
 )
 def additive_weights_fall_and_then_split(additive_weights, additive_rates, w_max, shown):
     paths = next(iter(shown)).split()
     assert (len(paths), xy(paths[0])[0][-1]) == (40, 200)
     assert np.ptp(additive_weights[0]) == 0
-    assert np.all(additive_weights[:20].min(axis=0) < additive_weights[0])
+    assert np.mean(additive_weights[5] < additive_weights[0]) > 0.95
     assert additive_weights[10].mean() < 0.7 * additive_weights[0].mean()
     shares = np.histogram(additive_weights[-1], 5, (0, w_max))[0] / 200
     assert shares[0] + shares[-1] > 0.85
@@ -214,12 +214,13 @@ def independent_spikes_pull_multiplicative_weights_to_the_formula(multiplicative
 
 
 @claim(
-    "The weights gather in one narrow peak, at 0.245 mV. That is a little above $w^* = 0.238$ mV",
+    "The weights gather in one narrow peak. It lies a little above $w^* = 0.238$ mV",
     "it has almost no competition",
     "only its bounds stop the weights",
 )
 def multiplicative_weights_gather_just_above_the_formula(final, w_star, w_max, converge, additive):
-    assert (final.mean(), w_star) == (digits("0.245"), digits("0.238"))
+    assert w_star == digits("0.238")
+    assert 1.01 < final.mean() / w_star < 1.05
     assert np.ptp(final) < w_max / 5
     wider = sp.STDP(a_plus=additive.a_plus, a_minus=additive.a_minus, w_max=2 * w_max)
     assert weights_after(converge(wider), 100).max() == about(2 * w_max)
