@@ -4,7 +4,17 @@ from ...experiments import gallery
 from ..hosting.site import SITE
 from .live.experiment_page import ExperimentPage
 
-_GALLERY = ["Bump", "Decision", "SynfireChain", "BrunelHakim", "MontbrioPazoRoxin", "Cuba"]
+_GALLERY = [
+    "Bump",
+    "Decision",
+    "SynfireChain",
+    "BrunelHakim",
+    "MontbrioPazoRoxin",
+    "Cuba",
+    "StdpWindow",
+    "WorkingMemory",
+    "Clusters",
+]
 
 
 class GalleryPage(ExperimentPage):
