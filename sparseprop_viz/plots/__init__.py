@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .rasters import raster
     from .results import interval_histogram, rate, rate_histogram, spectrum
     from .sweeps import phase_diagram
+    from .weights import weight_histogram, weight_matrix
 
 __all__ = [
     "fi_curve",
@@ -23,9 +24,12 @@ __all__ = [
     "rate_histogram",
     "spectrum",
     "voltages",
+    "weight_histogram",
+    "weight_matrix",
 ]
 _MODULES = {"raster": ".rasters", "phase_diagram": ".sweeps"}
 _MODULES |= dict.fromkeys(["fi_curve", "ptc", "voltages"], ".neurons")
+_MODULES |= dict.fromkeys(["weight_histogram", "weight_matrix"], ".weights")
 
 
 def __getattr__(name: str) -> Any:

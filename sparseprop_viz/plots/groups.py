@@ -32,9 +32,12 @@ def _of_group(spikes: Spikes, name: str) -> Spikes:
     return trusted_spikes(times, neurons, spikes.start, spikes.stop, Roster(len(own), None, {}))
 
 
-def group_lines(names: Iterable[str], are_steps: bool = False) -> list[Callable[..., None]]:
-    """Return the plot hooks that draw a line for each group, from an element's further columns."""
-    shades = colours.of_groups(names)
+def group_lines(
+    spikes: Spikes, names: Iterable[str], are_steps: bool = False
+) -> list[Callable[..., None]]:
+    """Return the plot hooks that draw the named groups' lines from an element's further columns."""
+    of_all = colours.of_groups(spikes.groups)  # A group keeps its colour if others are left out.
+    shades = {name: of_all[name] for name in names}
 
     def draw(plot: Any, element: Any) -> None:
         x, drawn = element.dimension_values(0), plot.handles.setdefault("group_lines", {})

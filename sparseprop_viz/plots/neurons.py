@@ -30,6 +30,7 @@ def voltages(
     """Plot the voltages that `net.trace` has sampled, the threshold, and a stroke at each spike.
 
     The strokes need `spikes`. A voltage that diverges to infinity is clipped near its usual range.
+    Sources have no voltage, and are left out.
 
     >>> net = sp.Network(neuron=sp.LIF(drive=[0.1, 0.5]))
     >>> net.trace(neurons=[0, 1])
@@ -80,6 +81,8 @@ def _traced(recipe: Recipe, traced: Any, neurons: Any) -> Any:
         wanted = recipe.roster.distinct("neurons", clean_choice("neurons", neurons))
         if not len(chosen := wanted[np.isin(wanted, traced)]):
             raise ValueError(refusal("neurons", "among those that are traced", neurons))
+    if not len(chosen := chosen[~np.isin(chosen, recipe.source_neurons())]):
+        raise ValueError("Sources have no voltage. Trace other neurons, or see plots.raster")
     if len(chosen) > _MOST_TRACES:
         raise ValueError(f"Choose at most {_MOST_TRACES} neurons to draw, not {len(chosen):,}")
     return chosen

@@ -14,7 +14,7 @@ from ..model.variability import whole_bins
 from ..naming.groups import Choosing
 from . import colours
 from .groups import group_lines, lined_groups
-from .style import LOW, NARROW, RATE, TIME, colour_for, hv, line, styled
+from .style import LOW, NARROW, RATE, TIME, bars, hv, line
 
 
 def chosen_part(spikes: Any, neurons: Any, start: Any, stop: Any) -> Spikes:
@@ -54,7 +54,8 @@ def rate(
     columns, values, groups = _by_group(spikes, label, RATE, rates)
     times = spikes.start + width * (np.arange(len(columns[0])) + 0.5)
     curve = hv.Curve((times, *columns), TIME, values, label=label)
-    return line(curve, LOW, label, group_lines(groups), ylim=(0, None), **_grey_if_grouped(groups))
+    hooks = group_lines(spikes, groups)
+    return line(curve, LOW, label, hooks, ylim=(0, None), **_grey_if_grouped(groups))
 
 
 def spectrum(
@@ -83,7 +84,8 @@ def spectrum(
     columns, values, groups = _by_group(spikes, label, hv.Dimension("power", unit="Hz²/Hz"), power)
     across = hv.Dimension("frequency", unit="Hz")
     curve = hv.Curve((frequencies[1:-1], *columns), across, values, label=label)
-    return line(curve, NARROW, label, group_lines(groups), logy=True, **_grey_if_grouped(groups))
+    hooks = group_lines(spikes, groups)
+    return line(curve, NARROW, label, hooks, logy=True, **_grey_if_grouped(groups))
 
 
 def rate_histogram(
@@ -175,12 +177,9 @@ def _bars(
 ) -> Any:
     """Return a histogram of `measure` for all neurons, with a stepped line for each group."""
     columns, values, groups = _by_group(spikes, label, hv.Dimension(name), measure, False)
-    bars = hv.Histogram((edges, *columns), kdims=[across], vdims=values, label=label)
-    colour, alpha = colour_for(label), 0.25 if groups else 0.6
-    options |= {"hooks": group_lines(groups, are_steps=True)} if groups else {}
-    of_bokeh = {"fill_color": colour, "fill_alpha": alpha, "line_color": "white"}
-    of_matplotlib = {"facecolor": colour, "alpha": alpha, "edgecolor": "white"}
-    return styled(bars, NARROW, of_bokeh, of_matplotlib, **options)
+    histogram = hv.Histogram((edges, *columns), kdims=[across], vdims=values, label=label)
+    options |= {"hooks": group_lines(spikes, groups, are_steps=True)} if groups else {}
+    return bars(histogram, NARROW, label, 0.25 if groups else 0.6, **options)
 
 
 def _with_duration(spikes: Spikes) -> Spikes:

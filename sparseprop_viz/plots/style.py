@@ -49,6 +49,16 @@ def line(element: Any, size: tuple[int, int], label: str, hooks: Any = (), **opt
     return styled(element, size, None, thin, **{"color": colour_for(label)} | more | options)
 
 
+def bars(
+    element: Any, size: tuple[int, int], label: str, alpha: float = 0.6, **options: Any
+) -> Any:
+    """Return a histogram in the standard style, coloured as `colour_for` its label says."""
+    colour = colour_for(label)
+    of_bokeh = {"fill_color": colour, "fill_alpha": alpha, "line_color": "white"}
+    of_matplotlib = {"facecolor": colour, "alpha": alpha, "edgecolor": "white"}
+    return styled(element, size, of_bokeh, of_matplotlib, **options)
+
+
 def plain(text: str) -> str:
     """Escape dollar signs, which matplotlib would take for a formula."""
     return text.replace("$", r"\$")

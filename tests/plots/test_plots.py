@@ -108,3 +108,40 @@ def test_the_fi_curve_is_the_formula_and_noise_smooths_it():
         0,
         pytest.approx(97, abs=15),
     ]
+
+
+def with_sources():
+    neuron = {
+        "in": sp.PoissonSource(rate=500),
+        "a": sp.LIF(rest=-70, threshold=-50, reset=-65, resistance=0.1, drive=250),
+        "b": sp.LIF(rest=-70, threshold=-55, reset=-65, resistance=0.1, drive=250),
+    }
+    return sp.Network(neuron=neuron, synapses=sp.Circuit(groups={"in": 5, "a": 1, "b": 1}))
+
+
+def test_sources_get_a_line_of_their_own_and_count_in_nothing_else():
+    spikes = with_sources().advance(seconds=1)
+    cells, rate = spikes.select(neurons=["a", "b"]), sp.plots.rate(spikes)
+    assert rate["rate of in"].mean() == pytest.approx(spikes.group_rates["in"])
+    for name in OF_SPIKES[1:]:
+        plot = getattr(sp.plots, name)
+        np.testing.assert_array_equal(plot(spikes).array([0, 1]), plot(cells).array([0, 1]))
+    drawn = colours_drawn(sp.plots.rate_histogram(spikes))
+    assert drawn & {"#D55E00", "#0072B2", "#009E73"} == {"#0072B2", "#009E73"}  # As in the raster.
+
+
+def test_voltages_leave_out_sources_and_show_each_group_s_threshold():
+    net = with_sources()
+    net.trace(neurons=range(7))
+    net.advance(seconds=0.05)
+    figure = sp.plots.voltages(net)
+    assert [each.label for each in figure][:2] == ["neuron 5", "neuron 6"]
+    assert [each["voltage"][0] for each in figure][2:] == [-55, -50]
+    with pytest.raises(ValueError, match="Sources have no voltage"):
+        sp.plots.voltages(net, neurons="in")
+
+
+def test_the_fi_curve_of_a_cell_in_real_units_begins_at_its_rheobase():
+    curve = sp.plots.fi_curve(neuron=with_sources().neuron["a"])
+    assert curve["drive"][curve["rate"] == 0].max() == pytest.approx(200)
+    assert curve.array()[-1] == pytest.approx([350, 100 / np.log(2)])
