@@ -11,6 +11,7 @@ from ..experiments.base import built
 from ..files.growing import GrowingFile
 from ..model.inputs.pulses import Pulses
 from ..network import Network, simulation_of
+from ..simulation.recipe import Recipe
 from .checkpoint import Job, load_checkpoint
 from .network_flags import add_network_flags, checked_experiment, completed, network_flags, show
 from .outputs import check_distinct, check_new, quoted
@@ -183,7 +184,9 @@ def _summarise(loop: RunLoop, earlier_count: int, earlier_time: float) -> None:
     added, seconds = count - earlier_count, net.time - earlier_time
     if seconds > 0:
         since = f" since {earlier_time:.6g} s" if earlier_time else ""
-        show(rate=f"{added / net.n / seconds:.4g} Hz{since}")
+        n = sum(map(len, Recipe.of(net).roster.counted()))
+        whose = ", without the sources" * (n < net.n)
+        show(rate=f"{loop.counted / n / seconds:.4g} Hz{since}{whose}")
         show(speed=f"{added / loop.spent:,.0f} spikes/s, {seconds / loop.spent:.3g} × real time")
     if loop.job.out:
         show(written_to=loop.job.out)

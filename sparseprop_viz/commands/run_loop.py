@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from ..files.growing import GrowingFile
 from ..files.spikes import SpikeRows
-from ..model.spikes import Spikes
+from ..model.spikes import Spikes, counted_part
 from ..network import Network
 from .checkpoint import Job, save_checkpoint
 
@@ -31,6 +31,7 @@ class RunLoop:
         self._rows = SpikeRows(net.synapses.names)
         self.stopped_by = 0  # A signal.
         self.spent = 0.0  # Real seconds, on simulating alone.
+        self.counted = 0  # The spikes of this process that count in the rate: not those of sources.
 
     def run(self, checkpoint_every: float, quiet: bool) -> None:
         """Run the job, with a checkpoint at both ends and every `checkpoint_every` real seconds."""
@@ -71,6 +72,7 @@ class RunLoop:
             for rows in self._rows.rows(batch.times, batch.neurons):
                 self._file.append(rows)
         self.job.count += len(batch)
+        self.counted += len(counted_part(batch))
         return bool(len(batch) or batch.duration)
 
     def _save(self) -> None:

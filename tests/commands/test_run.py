@@ -110,3 +110,12 @@ def test_quiet_silences_the_notices_only_while_its_command_runs(monkeypatch):
     )
     assert main(["run", "--quiet"]) == 0
     assert (during, notices.level) == ([logging.ERROR], logging.NOTSET)
+
+
+def test_the_printed_rate_leaves_out_sources(tmp_path, capsys):
+    neuron = {"in": sp.PoissonSource(rate=500), "cell": sp.LIF(drive=1.0)}
+    net = sp.Network(neuron=neuron, synapses=sp.Circuit(groups={"in": 20, "cell": 2}))
+    net.save(path := tmp_path / "net.npz")
+    assert main(["run", "--resume", str(path), "--seconds", "1"]) == 0
+    rate = net.advance(seconds=1).group_rates["cell"]
+    assert f" {rate:.4g} Hz, without the sources" in capsys.readouterr().out
