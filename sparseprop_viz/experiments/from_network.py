@@ -1,11 +1,12 @@
 """An experiment made from an existing network, so that a page can run and control it."""
 
+from contextlib import suppress
 from typing import ClassVar
 
 from ..network import Network
 from ..parameters.component import rebuilt
 from .base import Experiment, setting_values
-from .knobs import Knob, knobs_of, turn
+from .knobs import Knob, Path, knobs_of, turn, turned
 from .python_code import assignment_for, imports_for, python_for
 from .traits import Traits, traits_of
 
@@ -19,18 +20,29 @@ class NetworkExperiment(Experiment):
 
     def network(self) -> Network:
         """Return a copy of the original network at time 0, with the changed values applied."""
-        net: Network = rebuilt(self.original, {})
-        turn(net, self.knobs, self._changed_values())
-        return net
+        return turned(self.original, self.knobs, self._changed_values())
 
     def as_python(self) -> str:
         """Return code that loads the network's file and changes it, or else builds the network."""
         if not self.file:
             return python_for(self.network())
-        paths = dict.fromkeys(self.knobs[name].path for name in self._changed_values())
-        net = self.network()
+        paths, net = self._changed_paths(), self.network()
         lines = [f"net = sp.load({self.file!r})", *(assignment_for(net, path) for path in paths)]
         return "\n".join([imports_for("".join(lines)), *lines, ""])
+
+    def _changed_paths(self) -> list[Path]:
+        """Return the changed parameters, in an order in which they can be set one by one.
+
+        A weight may have to wait for a larger `w_max`, say.
+        """
+        trial, numbers = rebuilt(self.original, {}), self._changed_values()
+        accepted: dict[str, float] = {}
+        for name in [*numbers] * 3:
+            if name not in accepted:
+                with suppress(ValueError):
+                    turn(trial, self.knobs, {name: numbers[name]})
+                    accepted[name] = numbers[name]
+        return list(dict.fromkeys(self.knobs[name].path for name in accepted | numbers))
 
     def _changed_values(self) -> dict[str, float]:
         """Return the settings whose values differ from those of the original network."""

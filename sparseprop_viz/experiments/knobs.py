@@ -17,6 +17,7 @@ from ..parameters.component import (
     Component,
     declared_parameters,
     members_of,
+    rebuilt,
     telling_values,
     values_of,
 )
@@ -25,6 +26,7 @@ from ..simulation.recipe import Recipe
 
 Path = tuple[str, ...]
 _MOST_KNOBS = 1000  # More would take a page minutes to build, and nobody could find them.
+_TINY = 1e-100
 
 
 class Lens:
@@ -75,16 +77,23 @@ class Summary(Lens):
 
 @dataclass
 class Largest(Lens):
-    """The number is the weight of largest size in a dense or sparse matrix, and scales them all."""
+    """The number is the weight of largest size in a dense or sparse matrix, and scales them all.
+
+    At 0 they become tiny instead. A zero would remove its synapse, and so restart the run.
+    """
 
     shape: Any
 
     def read(self, value: Any) -> Any:
-        place = np.argmax(np.abs(_entries(self.shape)))
-        return float(_entries(value)[place])
+        largest = self._largest(value)
+        return largest if abs(largest) > 2 * _TINY else 0.0
 
     def written(self, value: Any, number: Any) -> Any:
-        return self.shape * (number / self.read(self.shape))
+        was = self._largest(self.shape)
+        return self.shape * (number / was if number else _TINY / abs(was))
+
+    def _largest(self, value: Any) -> float:
+        return float(_entries(value)[np.argmax(np.abs(_entries(self.shape)))])
 
 
 def _entries(matrix: Any) -> Any:
@@ -143,6 +152,24 @@ def turn(net: Network, knobs: Mapping[str, Knob], numbers: Mapping[str, Any]) ->
         own[leaf] = knob.lens.written(own.get(leaf, getattr(owner, leaf)), number)
     for owner, values in changes.items():
         owner.param.update(values)
+
+
+def turned(net: Network, knobs: Mapping[str, Knob], numbers: Mapping[str, Any]) -> Network:
+    """Return a copy of the network at time 0, with all these knobs set at once.
+
+    The copy shares no part with the network. Groups that share a model there all get its changes.
+    """
+    changes: dict[Path, Any] = {}
+    for name, number in numbers.items():
+        knob = knobs[name]
+        value = changes.get(knob.path, getattr(knob.owner(net), knob.path[-1]))
+        changes[knob.path] = knob.lens.written(value, number)
+    models = net.neuron if isinstance(net.neuron, ByGroup) else ByGroup()
+    for path, value in list(changes.items()):
+        for group in models if path[0] == "neuron" else ():
+            if models[group] is models[path[1]]:
+                changes["neuron", group, *path[2:]] = value
+    return rebuilt(net, changes)
 
 
 def knobs_of(net: Network) -> dict[str, Knob]:
