@@ -49,11 +49,11 @@ def check_on_a_phone(tab):
         tab.until(lambda: tab.page.evaluate("document.documentElement.scrollWidth <= innerWidth"))
     find = tab.page.locator
     wanted = [
-        find(".bk-Canvas").first,
+        find(".bk-Canvas:visible").first,
         find(".sidebar button").first,
         find("input[type=range]:visible").first,
     ]
     for each in [*wanted, *find("nav a").all(), *find(".header button:visible").all()]:
         tab.until(lambda each=each: each.evaluate(IS_IN_VIEW))
-    assert find(".bk-Canvas").first.bounding_box()["width"] > 300
+    assert find(".bk-Canvas:visible").first.bounding_box()["width"] > 300
     tab.page.set_viewport_size(size)

@@ -52,9 +52,20 @@ class RecentSpikes:
 
 
 class PopulationRate:
-    """Keeps the mean firing rate of each group, in time bins over the last `window` seconds."""
+    """Keeps the mean firing rate of each group, in time bins over the last `window` seconds.
 
-    def __init__(self, sizes: Sequence[int], window: float, start: float, bins: int = 250) -> None:
+    `counted` says of each group whether it counts in the rate of all neurons. Default: all do.
+    """
+
+    def __init__(
+        self,
+        sizes: Sequence[int],
+        window: float,
+        start: float,
+        bins: int = 250,
+        counted: Sequence[bool] = (),
+    ) -> None:
+        self._counted = np.array(counted or [True] * len(sizes))
         self._sizes, self._start, self._width = np.array(sizes), start, window / bins
         self._counts = np.zeros((len(sizes), bins + 1))
         self._open_bin = 0  # The number of the last bin, which is still filling.
@@ -79,7 +90,8 @@ class PopulationRate:
         numbers = np.arange(max(self._open_bin - size + 1, 0), self._open_bin)
         rates = self._counts[:, size - 1 - len(numbers) : -1] / self._width
         times = self._start + (numbers + 0.5) * self._width
-        return times, rates.sum(axis=0) / self._sizes.sum(), rates / self._sizes[:, None]
+        overall = rates[self._counted].sum(axis=0) / self._sizes[self._counted].sum()
+        return times, overall, rates / self._sizes[:, None]
 
 
 class RunningSpectrum:

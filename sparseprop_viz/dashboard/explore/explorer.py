@@ -50,8 +50,9 @@ def explore(subject: Network | Experiment) -> "Explorer":
 class Explorer(pn.viewable.Viewer):
     """A live view, which can be shown whole or as parts in a user's own layout.
 
-    The parts are `controls`, `raster`, `rate`, `voltages`, `histograms` and `engine`. The network
-    runs while one of them is in view and no cell is busy.
+    The parts are `controls`, `raster`, `rate`, `voltages`, `histograms`, `weights`,
+    `short_term` and `engine`. The network runs while one of them is in view and no cell is busy.
+    `weights` is empty without STDP, and `short_term` without short-term plasticity.
     """
 
     def __init__(self, page: ExplorePage) -> None:
@@ -63,6 +64,7 @@ class Explorer(pn.viewable.Viewer):
             lambda f: _stack(plots.theory(f), *plots.stacked(plots.rate(f, 130), plots.stimulus(f)))
         )
         self.voltages, self.engine = part(plots.voltages), part(plots.engine)
+        self.weights, self.short_term = part(plots.weights), part(plots.short_term)
         self.histograms = part(lambda f: columns(*((200, [each]) for each in plots.histograms(f))))
         self._view = part(partial(_whole, page), styles={"background": "white", "color": "#222"})
 

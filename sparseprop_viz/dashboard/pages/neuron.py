@@ -9,12 +9,14 @@ from ...analysis.curves import firing_rates
 from ...analysis.theory import noisy_rates
 from ...arrays import Floats
 from ...experiments.factories import MODELS, settings_used_by
-from ...experiments.one_neuron import OneNeuron
+from ...experiments.one_neuron import SYNAPSES, OneNeuron
 from ...model.inputs.currents import Current
 from ...model.inputs.signals import limits_of
 from ...model.neurons.base import equation_of
+from ...model.neurons.by_group import leading_model
 from ...network import Network
 from ...plots import colours
+from ..changes import Values
 from ..streaming.frame import Frame
 from ..widgets.figures import AS_THEORY, AxisTop, Figures, columns, stack, style_legend
 from .live import plots
@@ -29,8 +31,18 @@ class NeuronPage(ExperimentPage):
     def __init__(self) -> None:
         super().__init__({"OneNeuron": OneNeuron()})
 
+    def defaults(self, values: Values) -> Values:
+        """Return the defaults, some of which a plastic synapse replaces with its own."""
+        return super().defaults(values) | SYNAPSES.get(values.get("stimulus", ""), {})
+
+    def merged(self, changes: Values) -> Values:
+        """Return all values after these changes. A new stimulus brings its own defaults."""
+        before, after = self.defaults(self.values), self.defaults(self.values | changes)
+        return super().merged({k: v for k, v in after.items() if v != before[k]} | changes)
+
     def make_plots(self, figures: Figures) -> Any:
         over_time = plots.stacked(plots.voltages(figures, 270), plots.stimulus(figures, 200))
+        over_time.append(plots.short_term(figures, 200))  # It takes the place of the input.
         curve = figures.figure("fi", "f–I curve", "constant input", "rate (Hz)", 470)
         draw = partial(figures.curve, curve, x="input", y="rate")
         draw("fi", export="f–I curve", legend_label="exact")
@@ -51,14 +63,17 @@ class NeuronPage(ExperimentPage):
 
     def extra_frame(self, experiment: Any, net: Network) -> Frame:
         """Return the f–I curves, with marks at the lowest and highest input of the stimulus."""
-        frame, (stimulus,) = Frame(), net.inputs
+        frame, stimulus, neuron = Frame(), next(iter(net.inputs), None), leading_model(net.neuron)
+        frame.set("stimulus.plot", visible=stimulus is not None)
+        unit = 1 / equation_of(neuron).resistance  # The input that moves the voltage by 1.
         added = limits_of(stimulus.value) if isinstance(stimulus, Current) else (0.0,)
         if experiment.stimulus == "pulses":
-            added = (0.0, experiment.weight * experiment.frequency * experiment.tau)
-        marks, rheobase = experiment.drive + np.array(added), equation_of(net.neuron).rheobase()
-        low, high = min(marks.min() - 0.1, rheobase - 0.5), max(marks.max() + 0.1, rheobase + 1)
+            added = (0.0, experiment.weight * experiment.frequency * experiment.tau * unit)
+        marks, rheobase = experiment.drive + np.array(added), equation_of(neuron).rheobase()
+        low = min(marks.min() - 0.1 * unit, rheobase - 0.5 * unit)
+        high = max(marks.max() + 0.1 * unit, rheobase + unit)
         inputs = np.r_[low, rheobase + (high - rheobase) * np.linspace(0, 1, 120) ** 3]
-        rates = firing_rates(net.neuron, np.r_[inputs, marks])
+        rates = firing_rates(neuron, np.r_[inputs, marks])
         frame.table("fi", input=inputs, rate=rates[: len(inputs)])
         at_marks, noisy = rates[len(inputs) :], (np.empty(0), np.empty(0))
         if experiment.stimulus == "noise":
@@ -72,7 +87,7 @@ class NeuronPage(ExperimentPage):
         has_theory = experiment.stimulus == "noise" and experiment.model == "lif"
         has_theory = has_theory and not experiment.adaptation
         smooth = np.linspace(low, high, 80 * has_theory)
-        predicted = noisy_rates(net.neuron, smooth, experiment.sigma) if has_theory else smooth
+        predicted = noisy_rates(neuron, smooth, experiment.sigma) if has_theory else smooth
         frame.table("theory fi", input=smooth, rate=predicted)
         frame.table("fi marks", input=marks, rate=at_marks)
         frame.range("fi.x", low, high)

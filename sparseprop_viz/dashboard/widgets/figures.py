@@ -1,5 +1,6 @@
 """Bokeh figures in the project's style, whose named parts a frame can change."""
 
+import html
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -189,6 +190,12 @@ def _legend_sample(plot: Any, renderer: Any) -> Any:
     """
     blank = ColumnDataSource({column: [math.nan] for column in renderer.data_source.data})
     return plot.add_glyph(blank, renderer.glyph)
+
+
+def legend_entry(label: str, colour: str, note: str = "") -> str:
+    """Return the HTML of a coloured label, which may be any text, and of a note after it."""
+    label = html.escape(label).replace("$", "$\N{WORD JOINER}")  # Or Bokeh would typeset it.
+    return f'<span style="white-space:nowrap"><b style="color:{colour}">■ {label}</b>{note}</span>'
 
 
 def stack(*items: Any, **layout: Any) -> Any:

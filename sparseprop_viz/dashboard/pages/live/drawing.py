@@ -1,19 +1,21 @@
 """Turns the history of a live view into the frames that fill its plots."""
 
-import html
 import math
 from collections import defaultdict
 
 import numpy as np
 
+from ....kernels.state import State
 from ....naming.names import Names, shortened
 from ....plots import colours
 from ....plots.ticks import tick_names
-from ....simulation.traces import Traces
+from ....simulation.routing import plastic_of
+from ....simulation.traces import Traces, read_probe
 from ...streaming.frame import Frame
-from ...widgets.figures import AxisTop, log_ticks
+from ...widgets.figures import AxisTop, legend_entry, log_ticks
 from .history import History, Period
 from .plots import OVER_TIME, TRACE_COLOURS
+from .stimulus import has_only_sources
 from .theory import draw_theory
 
 _FRAMES_PER_SLOW_PART = 6
@@ -27,7 +29,7 @@ class Drawing:
         self._tops: dict[str, AxisTop] = defaultdict(AxisTop)
 
     def draw(
-        self, frame: Frame, history: History, traces: Traces, is_running: bool, everything: bool
+        self, frame: Frame, history: History, state: State, is_running: bool, everything: bool
     ) -> None:
         """Fill a frame. Slowly changing plots join only every few frames, or with `everything`."""
         everything, self._history = everything or id(history) != self._history, id(history)
@@ -38,7 +40,8 @@ class Drawing:
             "raster", time=history.recent.times, neuron=history.recent.neurons.astype(np.int32)
         )
         self._draw_rates(frame, history)
-        self._draw_voltages(frame, history, traces)
+        self._draw_voltages(frame, history, read_probe(state))
+        history.short_term.draw(frame, everything)
         if everything:
             _draw_groups(frame, history)
             _draw_names(frame, history.recipe.roster.names)
@@ -49,6 +52,7 @@ class Drawing:
             self._draw_histograms(frame, history)
             _draw_spectrum(frame, history)
             draw_theory(frame, history, periods)
+            history.weights.draw(frame, plastic_of(state), everything)
             history.log.draw(frame)
 
     def _draw_rates(self, frame: Frame, history: History) -> None:
@@ -76,7 +80,8 @@ class Drawing:
             "traces", time=table[:, 0], **{f"voltage_{j}": v for j, v in enumerate(voltages.T)}
         )
         frame.range("voltage.y", low - depth * span, top)
-        frame.set("threshold", location=foot, visible=math.isfinite(threshold))
+        has_threshold = math.isfinite(threshold) and not has_only_sources(history.recipe)
+        frame.set("threshold", location=foot, visible=has_threshold)
         strokes = [
             (colour, np.repeat(times, 3), np.tile([foot, top, np.nan], len(times)))
             for colour, times in zip(TRACE_COLOURS, history.fired, strict=True)
@@ -121,7 +126,7 @@ def _draw_spectrum(frame: Frame, history: History) -> None:
 def _draw_stimulus(frame: Frame, history: History, periods: list[Period]) -> None:
     lines = [line for period in periods for line in period.stimulus]
     frame.lines("stimulus", lines)
-    values = np.hstack([line[2] for line in lines])
+    values = np.hstack([line[2] for line in lines] or [0.0])
     low, high = np.nanmin(values), np.nanmax(values)
     low, high = (min(low, 0), max(high, 0)) if low == high else (low, high)
     margin = 0.12 * (high - low) or 1.0
@@ -161,28 +166,14 @@ def _draw_readout(frame: Frame, history: History, is_running: bool) -> None:
     speed = [f"{spikes_per_second:,.0f} spikes per second", f"{pace:.3g} × real time"]
     frame.set("readout", text="  ·  ".join(parts + (speed if is_running else ["paused"])))
 
-    equation = history.equation
-    reset, threshold = (_number(limit) for limit in equation.limits())
-    about = [
-        f"τ dV/dt = {equation.formula} + input"
-        f"{' + slow currents' * bool(history.recipe.receptors)}. "
-        f"At V = {threshold}, a spike (drawn as a stroke) resets V to {reset}."
-    ]
+    about = [history.equation_text]
     for (name, colour), own in zip(
         colours.of_groups(history.groups).items(), of_groups, strict=False
     ):
         rate = f" {own[-30:].mean():.3g} Hz" if len(own) else ""
-        label = html.escape(shortened(name, 16)).replace("$", "$\N{WORD JOINER}")
-        about.append(
-            f'<span style="white-space:nowrap"><b style="color:{colour}">■ {label}</b>{rate}</span>'
-        )
+        rate += " (sources)" * (name in history.recipe.roster.sources)
+        about.append(legend_entry(shortened(name, 16), colour, rate))
     frame.set("about", text=" &nbsp; ".join(about))
-
-
-def _number(value: float | np.ndarray) -> str:
-    """Format a number, or the mean of values that differ between neurons."""
-    text = f"{np.mean(value):.4g}".replace("-", "−").replace("inf", "∞")
-    return text if np.min(value) == np.max(value) else f"about {text}"
 
 
 def _draw_titles(frame: Frame, history: History) -> None:
@@ -193,4 +184,6 @@ def _draw_titles(frame: Frame, history: History) -> None:
     frame.set("chosen", location=history.traced[0])
     first, *others = (shortened(names[j], 24) if names else f"{j:,}" for j in history.traced)
     whose = f" of neuron {first} (thick), {' and '.join(others)}" if others else ""
-    frame.set("voltage.title", text=f"Voltage{whose}")
+    has_voltage = not has_only_sources(history.recipe)
+    frame.set("voltage.title", text=f"Voltage{whose}" if has_voltage else f"Spikes{whose}")
+    frame.set("voltage.axis", visible=has_voltage)

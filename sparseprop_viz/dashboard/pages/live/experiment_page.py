@@ -58,7 +58,8 @@ VIEW_SETTINGS = named(
         0,
         bounds=(0, MOST_NEURONS),
         label="Chosen neuron",
-        doc="The neuron to trace (thick line) and to poke. A click on a spike also chooses it.",
+        doc="The neuron to trace (thick line) and to poke. A click on a spike also chooses it. "
+        "A source stands for the next neuron that has a voltage.",
     ),
     poke_size=Count(
         1,
@@ -71,10 +72,10 @@ VIEW_SETTINGS = named(
     ),
 )
 GUIDE = (
-    "The raster shows a sample of the neurons, while all other plots count all of them. The "
-    "histograms and the spectrum restart at every change. A new graph, size, model or seed starts "
-    "the network again; anything else changes it as it runs. Click a spike to follow its neuron's "
-    "voltage, and poke it."
+    "The raster shows a sample of the neurons, while all other plots count all of them. "
+    "Sources count only in their own group's rate. The histograms and the spectrum restart at "
+    "every change. A new graph, size, model or seed starts the network again; anything else "
+    "changes it as it runs. Click a spike to follow its neuron's voltage, and poke it."
 )
 
 

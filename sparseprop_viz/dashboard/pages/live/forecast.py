@@ -7,6 +7,7 @@ import numpy as np
 
 from ....analysis.theory import Prediction, Solution, prediction_for, step_times, steps_of
 from ....model.inputs.signals import level_at
+from ....simulation.mean_field.population import NoTheory
 from ....simulation.recipe import Recipe
 
 Span = tuple[float, float, tuple[Solution, ...]]  # From when to when these are expected.
@@ -17,18 +18,24 @@ class Forecast:
     """The stationary prediction for each interval in which the inputs are constant.
 
     It begins at the time `since`. If the `earlier` forecast was for the same network, as in a
-    replay, its solutions are reused.
+    replay, its solutions are reused. There is none for a network that `has_learnt` its weights.
     """
 
     recipe: Recipe
     known: dict[tuple[float, ...], Prediction | str]  # By the levels of the signals.
 
-    def __init__(self, recipe: Recipe, since: float, earlier: "Forecast | None") -> None:
+    def __init__(
+        self, recipe: Recipe, since: float, earlier: "Forecast | None", has_learnt: bool
+    ) -> None:
         steps, signals = step_times(recipe), steps_of(recipe)
         self._starts = np.append(since, steps[steps > since][:_MOST_STEPS])
         self._outcomes: list[Prediction | str] = []
         known = earlier.known if earlier and not recipe.changes_since(earlier.recipe) else {}
         self.recipe, self.known = recipe, known
+        if has_learnt:  # They stay, even once their rule is gone.
+            self._starts = self._starts[:1]
+            self._outcomes = [str(NoTheory("it is for given weights, and not for learnt ones"))]
+            return
         for start in self._starts:
             levels = tuple(level_at(each, start) for each in signals)
             if len(self._outcomes) == _MOST_STEPS or (

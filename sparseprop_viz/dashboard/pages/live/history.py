@@ -7,13 +7,17 @@ import numpy as np
 
 from ....analysis.running import Histograms, PopulationRate, RecentSpikes, RunningSpectrum
 from ....arrays import Floats
-from ....model.spikes import Spikes
+from ....kernels.plasticity.synapses import PlasticSynapses
+from ....model.spikes import Spikes, counted_part
 from ....simulation.diagnostics import Diagnostics
 from ....simulation.recipe import Recipe
 from ....simulation.traces import Traces
 from .engine_log import EngineLog
+from .equation import equation_text
 from .forecast import Forecast, Span
+from .short_term import ShortTermLog
 from .stimulus import Line, Stimulus
+from .weights import LearningWeights
 
 TRACE_SAMPLES, TRACED = 600, 3
 MOST_GROUPS = 16
@@ -33,32 +37,46 @@ class Period(NamedTuple):
 class History:
     """The recent spikes, rates, histograms and voltages of a run, which a live view draws.
 
+    Sources count only in the raster and in the rates of their own groups.
+
     recipe: the network's parameters.
+    plastic: its plastic synapses, if it has any.
     report: its diagnostics at the moment at which the history begins.
     window: the simulated seconds that the plots over time show.
     earlier: the history that this one replaces, whose predictions may be reused.
     """
 
     def __init__(
-        self, recipe: Recipe, report: Diagnostics, window: float, earlier: "History | None"
+        self,
+        recipe: Recipe,
+        plastic: PlasticSynapses | None,
+        report: Diagnostics,
+        window: float,
+        earlier: "History | None",
     ) -> None:
         self.since = self.now = report["time"]
         self.window, self.log, groups = window, EngineLog(report), recipe.roster.groups
         self.groups = groups if 1 < len(groups) <= MOST_GROUPS else {}
         self.recent = RecentSpikes(recipe.n, window)
-        sizes = [len(own) for own in self.groups.values()] or [recipe.n]
-        self.rate = PopulationRate(sizes, window, self.now, bins=250 if len(sizes) <= 4 else 125)
+        self._counted = recipe.roster.counted()
+        self._size = sum(map(len, self._counted))
+        sizes = [len(own) for own in self.groups.values()] or [self._size]
+        counts = [any(own.start in each for each in self._counted) for own in self.groups.values()]
+        self.rate = PopulationRate(sizes, window, self.now, 250 if len(sizes) <= 4 else 125, counts)
+        self.short_term = ShortTermLog(window)
         self._past: deque[Period] = deque(maxlen=100)
         self.traced: list[int] = []
         self.fired: list[Floats] = [np.empty(0)] * TRACED
         self._earlier = np.empty((0, 1 + TRACED))  # Traces from before a neuron was chosen.
-        self._begin_period(recipe, earlier.forecast if earlier else None)
+        self._begin_period(recipe, plastic, earlier.forecast if earlier else None)
 
-    def note_change(self, recipe: Recipe, report: Diagnostics) -> None:
+    def note_change(
+        self, recipe: Recipe, plastic: PlasticSynapses | None, report: Diagnostics
+    ) -> None:
         """Begin a new period, with empty histograms, after a change of the network's parameters."""
         if self.now > self._changed_at:
             self._past.append(self._present(self.now - self.window, self.now))
-        self._begin_period(recipe, None)
+        self._begin_period(recipe, plastic, None)
         if self.log.latest["engine"] != report["engine"]:
             self.log = EngineLog(report)
 
@@ -71,11 +89,16 @@ class History:
         past = [period for period in self._past if period.until > start]
         return [*past, self._present(start, end + self.window)]
 
-    def _begin_period(self, recipe: Recipe, solved: Forecast | None) -> None:
+    def _begin_period(
+        self, recipe: Recipe, plastic: PlasticSynapses | None, solved: Forecast | None
+    ) -> None:
         self.recipe, self.equation, self._changed_at = recipe, recipe.equation, self.now
-        self.histograms = Histograms(recipe.n, self.now)
-        self.spectrum = RunningSpectrum(recipe.n, self.now, self.equation.time_scale() / 20)
-        self.stimulus, self.forecast = Stimulus(recipe), Forecast(recipe, self.now, solved)
+        self.equation_text = equation_text(recipe)
+        self.histograms = Histograms(self._size, self.now)
+        self.spectrum = RunningSpectrum(self._size, self.now, self.equation.time_scale() / 20)
+        self.stimulus, self.weights = Stimulus(recipe), LearningWeights(recipe)
+        self.forecast = Forecast(recipe, self.now, solved, bool(plastic and plastic.learnt()))
+        self.short_term.follow(recipe, plastic, self.now)
 
     def _present(self, start: float, stop: float) -> Period:
         """Return the present period, drawn from `start` or its own beginning until `stop`."""
@@ -86,24 +109,39 @@ class History:
     def add(self, spikes: Spikes) -> None:
         """Add a batch of spikes to all summaries."""
         if self.histograms.is_full:
-            self.histograms = Histograms(spikes.n, spikes.start)
-        for summary in (self.recent, self.rate, self.histograms, self.spectrum):
-            summary.add(spikes)
+            self.histograms = Histograms(self._size, spikes.start)
+        self.recent.add(spikes)
+        self.histograms.add(counted := counted_part(spikes))
+        self.spectrum.add(counted)
+        self.rate.add(spikes if self.groups else counted)
         for j, neuron in enumerate(self.traced):
             if len(own := spikes.times[spikes.neurons == neuron]):
                 self.fired[j] = np.append(self.fired[j], own)[-200:]
         self.now = spikes.stop
+
+    def with_voltage(self, neuron: int) -> int:
+        """Return the neuron, or for a source the next one that has a voltage, if any has."""
+        later = [own for own in self._counted if own.stop > neuron]
+        return max(neuron, later[0].start) if later else self._counted[0].start
+
+    def _nth_counted(self, place: int) -> int:
+        """Return the neuron at this place among those that are no sources."""
+        for own in self._counted:
+            if place < len(own):
+                break
+            place -= len(own)
+        return own[place]
 
     def follow(self, neuron: int, traces: Traces) -> list[int]:
         """Make `neuron` the chosen one, and return all neurons to trace from now on.
 
         The neurons that were already traced keep their past voltages.
         """
-        n, earlier = self.recipe.n, self.traced
+        n, earlier = self._size, self.traced
         if earlier:
             self._earlier = self.voltages(traces)
-        others = earlier[1:] or [each for each in dict.fromkeys([n // 3, n - 1 - n // 8]) if each]
-        self.traced = [neuron, *others]
+        places = filter(None, dict.fromkeys([n // 3, n - 1 - n // 8]))
+        self.traced = [neuron, *(earlier[1:] or map(self._nth_counted, places))]
         if earlier[:1] != [neuron]:
             self._earlier[:, 1] = np.nan
             self.fired[0] = self.recent.times[self.recent.neurons == neuron]

@@ -5,7 +5,7 @@ from typing import Any
 
 import panel as pn
 from bokeh.events import Tap
-from bokeh.models import FixedTicker, NumeralTickFormatter, Span
+from bokeh.models import Column, FixedTicker, NumeralTickFormatter, Row, Span
 from bokeh.transform import linear_cmap
 
 from ....plots import colours
@@ -22,7 +22,7 @@ from ...widgets.figures import (
 )
 
 TRACE_COLOURS = (colours.CHOSEN, colours.GREEN, colours.SKY)
-OVER_TIME = ("spikes", "rate", "stimulus", "voltage")
+OVER_TIME = ("spikes", "rate", "short term", "stimulus", "voltage")
 _TIME = "simulated time (s)"
 _SMALL = {"font-size": "13px", "color": "#444"}
 _EXPLAINED = (
@@ -38,11 +38,12 @@ def all_plots(figures: Figures, on_tap: Callable[[Any], None]) -> list[Any]:
     over_time = (
         raster(figures, on_tap, 184),
         rate(figures, 92),
+        short_term(figures, 92),
         stimulus(figures, 74),
         voltages(figures, 134),
     )
     top = columns((380, [*stacked(*over_time), theory(figures)]), (195, histograms(figures, 167)))
-    return [top, engine(figures)]
+    return [full_width(weights(figures, 150)), top, engine(figures)]
 
 
 def heading(figures: Figures) -> list[Any]:
@@ -106,9 +107,45 @@ def stimulus(figures: Figures, height: int = 140) -> Any:
     return plot
 
 
+def short_term(figures: Figures, height: int = 170) -> Any:
+    """Return the plot of u and x over time, which is hidden without short-term plasticity."""
+    plot = _over_time(figures, "short term", "Short-term plasticity", "u, x", height)
+    figures.lines(plot, "resources", export="resources x", line_width=2.5, line_cap="round")
+    figures.lines(plot, "release", export="release u")
+    plot.visible = False
+    return plot
+
+
+def weights(figures: Figures, height: int = 220) -> Any:
+    """Return the histogram of weights and each sender's mean, which are hidden without STDP."""
+    histogram = figures.figure("weights", "Weights", "weight", "synapses", height)
+    histogram.yaxis.formatter = NumeralTickFormatter(format="0%")
+    senders = figures.figure("senders", "Mean weights", "sender", "weight", height)
+    senders.xaxis.ticker.min_interval = 1
+    of_bars, of_dots = (linear_cmap("projection", [colours.GREY], -0.5, 0.5) for _ in range(2))
+    figures.named("weights.colours", of_bars.transform)
+    figures.named("senders.colours", of_dots.transform)
+    names = "left", "right", "share", "projection"
+    source = figures.source("weights", *names, export="histogram of weights")
+    histogram.quad(
+        *names[:3], 0, source=source, fill_color=of_bars, fill_alpha=0.8, line_color=None
+    )
+    figures.lines(senders, "initial weights", line_dash=[4, 3])
+    source = figures.source("senders", "sender", "weight", "projection", export="mean weights")
+    senders.scatter("sender", "weight", source=source, size=3.5, color=of_dots, line_color=None)
+    for plot in (histogram, senders):
+        plot.styles = {"flex": "1 1 300px"}  # On a phone, one goes under the other.
+    both = Row(histogram, senders, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
+    legend = _small_text(figures, "weights.legend")
+    return figures.named(
+        "weights.row", Column(legend, both, sizing_mode="stretch_width", visible=False)
+    )
+
+
 def voltages(figures: Figures, height: int = 200) -> Any:
     """Return the plot of the traced neurons' voltages, with a vertical stroke for each spike."""
     plot = _over_time(figures, "voltage", "Voltages", "voltage", height)
+    figures.named("voltage.axis", plot.yaxis[0])
     names = [f"voltage_{j}" for j in range(len(TRACE_COLOURS))]
     source = figures.source("traces", "time", *names, export="voltages")
     for name, colour in reversed(list(zip(names, TRACE_COLOURS, strict=True))):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....model.inputs.pulses import Pulses
+from ....model.neurons.by_group import leading_model, without_sources
 from ....model.neurons.integrate_and_fire import IntegrateAndFire, has_same_function
 from ....model.spikes import Spikes
 from ....network import Network, run_of, simulation_of
@@ -15,7 +16,7 @@ from ....simulation.buffers import RUNAWAY_ADVICE, spikes_in_flight
 from ....simulation.diagnostics import Diagnostics, diagnose
 from ....simulation.driver import Simulation
 from ....simulation.recipe import Recipe
-from ....simulation.traces import read_probe
+from ....simulation.routing import plastic_of
 from ...streaming.frame import Frame
 from .drawing import Drawing
 from .history import TRACE_SAMPLES, History
@@ -66,13 +67,11 @@ class LiveScene:
             run_of(self.net).warns_of_past = False  # An experiment's pulses count from time 0.
         self.net = self.net or net
         if net is not self.net:
-            parts, own = values_of(net), self.net.neuron
-            if isinstance(own, IntegrateAndFire) and has_same_function(own, net.neuron):
-                parts["neuron"] = replaced(net.neuron, f=own.f)  # Or it would be another model.
-            self.net.param.update(**parts)
+            neuron = _with_function_of(self.net.neuron, net.neuron)
+            self.net.param.update(**values_of(net) | {"neuron": neuron})
         earlier, self._view, self._extra = self._view, view, extra
         self._follow(self.net, new_view=view.seconds != earlier.seconds)
-        if view.neuron != self._history.traced[0]:
+        if self._chosen(self.net) != self._history.traced[0]:
             self._trace(self.net)
 
     def release(self) -> None:
@@ -105,7 +104,7 @@ class LiveScene:
         """Send a pulse, now, to `count` neurons from the chosen one on."""
         if net := self.net:
             with run_of(net).lock:
-                targets = (self._view.neuron + np.arange(min(count, net.n))) % net.n
+                targets = (self._chosen(net) + np.arange(min(count, net.n))) % net.n
                 inputs = net.inputs
                 net.inputs = [*inputs, Pulses(times=[net.time], neurons=targets, weights=weight)]
                 self._recipe = Recipe.of(net)  # A poke is no reason to restart the statistics.
@@ -129,12 +128,11 @@ class LiveScene:
             return Frame()
         frame = self._extra.copy() if everything else Frame()
         with (run := run_of(net)).lock:
-            if everything or run.simulation is None:
+            if everything or run.simulation is None or run.simulation.state.is_plastic:
                 self._follow(net)
             simulation: Any = run.simulation
             self._history.log.add(self._report(simulation))
-            traces = read_probe(simulation.state)
-            self._drawing.draw(frame, self._history, traces, self.running, everything)
+            self._drawing.draw(frame, self._history, simulation.state, self.running, everything)
         return frame
 
     def _advance(self, **limits: Any) -> float:
@@ -143,7 +141,9 @@ class LiveScene:
             return 0.0
         with run_of(net).lock:
             simulation = self._follow(net)
-            self._history.add(spikes := net.advance(**limits))
+            log = self._history.short_term
+            spikes = log.advance(net, **limits) if log else net.advance(**limits)
+            self._history.add(spikes)
             state = simulation.state
         if self.listener:
             self.listener(spikes)
@@ -164,19 +164,38 @@ class LiveScene:
         simulation, self._recipe = run_of(net).following(recipe), recipe
         restarted = simulation.state.probe.sampling is not self._run
         restarted = restarted or simulation.time != self._history.now
+        plastic = plastic_of(simulation.state)
         if restarted or new_view or recipe.roster.groups != earlier.roster.groups:
             report, before = self._report(simulation), vars(self).get("_history")
-            self._history = History(recipe, report, self._view.seconds, before)
+            self._history = History(recipe, plastic, report, self._view.seconds, before)
             self._trace(net)
         elif recipe.changes_since(earlier):
-            self._history.note_change(recipe, self._report(simulation))
+            self._history.note_change(recipe, plastic, self._report(simulation))
         return simulation
 
     def _report(self, simulation: Simulation) -> Diagnostics:
         return diagnose(simulation.state, self._recipe.engine, simulation.time, top=0)
 
+    def _chosen(self, net: Network) -> int:
+        """Return the neuron to trace and to poke."""
+        return self._history.with_voltage(self._view.neuron % net.n)
+
     def _trace(self, net: Network) -> None:
         """Record the voltages of the chosen neuron and of up to two others."""
-        chosen = self._history.follow(self._view.neuron % net.n, net.traces)
+        chosen = self._history.follow(self._chosen(net), net.traces)
         net.trace(neurons=chosen, interval=self._view.seconds / TRACE_SAMPLES, keep=TRACE_SAMPLES)
         self._run = simulation_of(net).state.probe.sampling
+
+
+def _with_function_of(running: Any, given: Any) -> Any:
+    """Return the `given` neuron models, with the f of the `running` ones if that is equal.
+
+    Another function object would make them another model, and restart the run.
+    """
+    own = leading_model(running)
+    if not (isinstance(own, IntegrateAndFire) and has_same_function(own, leading_model(given))):
+        return given
+    if not isinstance(given, dict):
+        return replaced(given, f=own.f)
+    cells = {each: replaced(each, f=own.f) for each in without_sources(given).values()}
+    return {group: cells.get(each, each) for group, each in given.items()}

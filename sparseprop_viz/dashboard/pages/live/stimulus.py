@@ -1,12 +1,15 @@
-"""A network's inputs as lines over time, all in the unit of voltage."""
+"""A network's inputs as lines over time, all in the unit of the drive."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from ....kernels.receptors import INPUT, INSTANT, receptor_at
 from ....model.inputs.currents import Current, WhiteNoise
 from ....model.inputs.poisson import Poisson
+from ....model.inputs.pulses import PulseList
 from ....model.inputs.signals import Signal, staircase
 from ....parameters.component import replaced
 from ....plots import colours
@@ -17,37 +20,57 @@ Line = tuple[str, Any, Any]
 _MOST_LINES, _MOST_POINTS = 8, 400
 
 
+def has_only_sources(recipe: Recipe) -> bool:
+    """Return whether no neuron of a network has a voltage."""
+    return sum(len(own) for own, _ in recipe.sources.values()) == recipe.n
+
+
+def of_cells(value: Any, recipe: Recipe, chosen: Any = None) -> Any:
+    """Return one value, or the values of the chosen neurons that are no sources. None is all.
+
+    `value` is one for all chosen neurons, or has an entry for each of them.
+    """
+    if not (np.ndim(value) and recipe.sources):
+        return value
+    chosen = np.arange(recipe.n) if chosen is None else chosen
+    return value[~np.isin(chosen, recipe.source_neurons())]
+
+
 class Stimulus:
-    """Draws each input on top of the mean drive. Poisson input counts as rate·weight·τ."""
+    """Draws each input on top of the mean drive, for the neurons that are no sources.
+
+    Poisson input counts with its mean, which is rate·weight·τ/resistance for steps of voltage.
+    """
 
     def __init__(self, recipe: Recipe) -> None:
-        shades, tau = colours.of_groups(recipe.roster.groups), recipe.equation.time_scale()
-        self._drive, self._pulses = float(np.mean(recipe.own_values["drive"])), recipe.pulses
+        self._is_empty = has_only_sources(recipe)
+        self._drive = _copy_or_mean(of_cells(recipe.own_values["drive"], recipe))
+        self._pulses, shades = _pulses_of(recipe), colours.of_groups(recipe.roster.groups)
         self._added: list[tuple[str, Any, float]] = []  # A colour, a number or a signal, a factor.
         kinds = ["pulses"] * bool(len(self._pulses.times))
         for each in recipe.inputs:
             to = getattr(each, "to", None)
+            if isinstance(to, str) and to in recipe.roster.sources:
+                continue
             colour = shades.get(to, colours.ORANGE) if isinstance(to, str) else colours.ORANGE
             if isinstance(each, WhiteNoise):
                 self._added += [(colours.SKY, sign * each.sigma, 1.0) for sign in (1, -1)]
                 kinds.append("noise (±sigma)")
             elif isinstance(each, Poisson):
-                rate = (
-                    each.rate
-                    if isinstance(each.rate, Signal)
-                    else targets_and_rates(each, recipe.roster)[1]
-                )
-                self._added.append((colour, _copy_or_mean(rate), each.weight * tau))
+                self._added.append((colour, *_rate_and_charge(each, recipe)))
                 kinds.append("Poisson (mean)")
             elif isinstance(each, Current):
-                self._added.append((colour, _copy_or_mean(each.value), 1.0))
+                self._added.append((colour, _copy_or_mean(_current_of(each, recipe)), 1.0))
                 kinds.append("current")
-        self.title = "Input: the drive (grey)" + "".join(
-            f", with {kind}" for kind in dict.fromkeys(kinds)
-        )
+        added = "".join(f", with {kind}" for kind in dict.fromkeys(kinds))
+        self.title = f"Input{' apart from sources' * bool(recipe.sources)}: the drive (grey){added}"
+        if self._is_empty:
+            self.title = "Input: sources take none"
 
     def lines(self, start: float, stop: float) -> Iterator[Line]:
         """Yield the colour, the times and the values of each line between these times."""
+        if self._is_empty:
+            return
         ends, drive = np.array([start, stop]), self._drive
         yield colours.GREY, ends, np.full(2, drive)
         for colour, value, factor in self._added[:_MOST_LINES]:
@@ -63,6 +86,48 @@ class Stimulus:
             shown = shown[:: 1 + len(shown) // _MOST_POINTS]
             heights = np.column_stack([0 * weights[shown], weights[shown], np.nan * weights[shown]])
             yield colours.ORANGE, np.repeat(times[shown], 3), drive + heights.ravel()
+
+
+def _pulses_of(recipe: Recipe) -> PulseList:
+    """Return the listed pulses that reach no source, with weights in the unit of the drive."""
+    pulses, resistance = recipe.pulses, recipe.equation.resistance
+    if np.any(resistance != 1):
+        receptors = recipe.receptors or (INSTANT,)
+        numbers = receptor_at(recipe.addressed_pulses().targets) if len(receptors) > 1 else 0
+        are_currents = np.array([each.onto == INPUT for each in receptors])[numbers]
+        own = resistance[pulses.targets] if np.ndim(resistance) else resistance
+        pulses = pulses._replace(weights=pulses.weights / np.where(are_currents, 1, own))
+    return PulseList(*(of_cells(column, recipe, pulses.targets) for column in pulses))
+
+
+def _current_of(current: Current, recipe: Recipe) -> Any:
+    """Return a current's signal, or its value for the neurons that it acts on."""
+    if isinstance(current.value, Signal) or not recipe.sources:
+        return current.value
+    chosen = None if current.to is None else recipe.roster.distinct("Current.to", current.to)
+    values = recipe.roster.each("Current.value", current.value, chosen)
+    return of_cells(values, recipe, chosen)
+
+
+def _rate_and_charge(poisson: Poisson, recipe: Recipe) -> tuple[Any, float]:
+    """Return the signal or the mean of a Poisson rate, and the mean input for each hertz of it."""
+    chosen, rates = targets_and_rates(poisson, recipe.roster)
+    rate = poisson.rate if isinstance(poisson.rate, Signal) else rates
+    if poisson.onto == INPUT:
+        charge = _area_under_peak(poisson.decay, poisson.rise)
+    else:
+        charge = recipe.equation.neuron.tau / recipe.equation.resistance
+        charge = charge[chosen] if np.ndim(charge) and chosen is not None else charge
+    rate, charge = (_copy_or_mean(of_cells(v, recipe, chosen)) for v in (rate, charge))
+    return rate, poisson.weight * charge
+
+
+def _area_under_peak(decay: float, rise: float) -> float:
+    """Return the integral of a synaptic current whose peak is 1, in seconds."""
+    if not rise:
+        return decay
+    gap = decay / rise - 1  # The peak comes after decay·log(1 + gap)/gap.
+    return decay * math.exp(math.log(decay / rise) / gap if gap else 1)
 
 
 def _copy_or_mean(value: Any) -> Any:
