@@ -17,10 +17,12 @@ from .model.inputs.poisson import Poisson
 from .model.inputs.pulses import Pulses
 from .model.inputs.signals import Sine, Steps
 from .model.neurons.eif import EIF
+from .model.neurons.equations import Equations
 from .model.neurons.integrate_and_fire import IntegrateAndFire
 from .model.neurons.lif import LIF
 from .model.neurons.qif import QIF
 from .model.neurons.sources import PoissonSource, SpikeSource
+from .model.neurons.textbook import AdEx, FitzHughNagumo, HodgkinHuxley, Izhikevich
 from .model.ptc.resolutions import Chebyshev, Lookup
 from .model.spikes import Spikes
 from .model.synapses.circuit import Circuit, Projection
@@ -45,15 +47,20 @@ __all__ = [
     "LIF",
     "QIF",
     "STDP",
+    "AdEx",
     "Chebyshev",
     "Circuit",
     "Current",
     "Edges",
+    "Equations",
     "ErdosRenyi",
     "Experiment",
+    "FitzHughNagumo",
     "FixedInDegree",
     "FixedOutDegree",
+    "HodgkinHuxley",
     "IntegrateAndFire",
+    "Izhikevich",
     "LogNormal",
     "Lookup",
     "Network",

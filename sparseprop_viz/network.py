@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, MutableMapping, Sequence
 from functools import partial
 from numbers import Real
 from typing import Any, BinaryIO
@@ -34,14 +34,15 @@ from .simulation.calibration import calibrate_drive
 from .simulation.checking import check_network, check_voltages
 from .simulation.derivatives.recording import record_or_undo
 from .simulation.derivatives.tape import Tape
-from .simulation.diagnostics import Diagnostics, diagnose
 from .simulation.driver import Simulation
 from .simulation.helpers import MOST_THREADS
+from .simulation.readouts.diagnostics import Diagnostics, diagnose
+from .simulation.readouts.traces import Traces, new_probe, read_probe
+from .simulation.readouts.variables import Variables
 from .simulation.recipe import ENGINES, PTCS, Recipe
 from .simulation.routing import plastic_of, short_term_state
 from .simulation.run import Run
 from .simulation.states import voltages_at, with_voltages
-from .simulation.traces import Traces, new_probe, read_probe
 
 
 def _clean_inputs(name: str, value: Any) -> tuple[Input, ...]:
@@ -331,6 +332,22 @@ class Network(Component):
             simulation.has_run = True  # So a later change keeps them.
 
     @property
+    def variables(self) -> MutableMapping[str, Floats]:
+        """The variables of the neurons' equations at `time`, by name. "v" is the voltage.
+
+        A key gives a read-only array, with NaN for the neurons that lack the variable. Assigning a
+        number, an array or a dict by group to the key sets it.
+
+        >>> net = sp.Network(neuron=sp.Izhikevich(b=[0.2, 0.25]))
+        >>> net.variables["u"]
+        array([-13.  , -16.25])
+        >>> net.variables["u"] = -20
+        >>> net.variables["u"]
+        array([-20., -20.])
+        """
+        return Variables(self._run, self, _clean_start)
+
+    @property
     def interrupted_spikes(self) -> Spikes | None:
         """The spikes of the last `advance` if it was interrupted, else None."""
         return simulation.interrupted if (simulation := self._run.simulation) else None
@@ -363,12 +380,13 @@ class Network(Component):
         """
         with self._run.lock:
             simulation = simulation_of(self)
-            probe = new_probe(neurons, interval, keep, simulation.roster, simulation.time)
-            simulation.state = simulation.state._replace(probe=probe)
+            roster, state = simulation.roster, simulation.state
+            probe = new_probe(neurons, interval, keep, roster, simulation.time, state)
+            simulation.state = state._replace(probe=probe)
 
     @property
     def traces(self) -> Traces:
-        """The voltages and currents that have been sampled since the call of `trace`."""
+        """The voltages, currents and variables that have been sampled since the call of `trace`."""
         with self._run.lock:
             return read_probe(simulation_of(self).state)
 
@@ -449,7 +467,7 @@ def holds_learnt_weights(net: Network) -> bool:
 
 def save_with(net: Network, path: FilePath, more: dict[str, Any]) -> None:
     """Save the network as `Network.save` does, with the entries of `more` in the same file."""
-    require_class(net, Network)
+    require_class(type(net), Network)
     file, run = as_path(path), run_of(net)
     with run.lock:
         write_archive(file, describe_network(net, run) | more)

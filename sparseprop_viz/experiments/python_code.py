@@ -9,7 +9,13 @@ import numpy as np
 from ..checks.values import is_sparse, sparse_parts
 from ..model.spikes import Spikes
 from ..naming.groups import ByGroup
-from ..parameters.component import Component, declared_parameters, members_of, same, values_of
+from ..parameters.component import (
+    Component,
+    arguments_of,
+    declared_parameters,
+    members_of,
+    same,
+)
 
 _ALWAYS_SHOWN = {"tau", "drive", "n", "k", "j0"}
 _LONGEST = 10_000
@@ -50,18 +56,21 @@ def assignment_for(net: Component, path: Sequence[str]) -> str:
 
 def _arguments(part: Component, spelled: dict[str, str]) -> list[str]:
     """Return "name=value" for the main parameters of a part, and for any not at their default."""
-    defaults = declared_parameters(type(part))
+    kind, given = arguments_of(part)
+    defaults = {name: each.default for name, each in declared_parameters(kind).items()}
     return [
         f"{name}={spelled.get(name) or literal(value, spelled)}"
-        for name, value in values_of(part).items()
-        if name in _ALWAYS_SHOWN or name in spelled or not same(value, defaults[name].default)
+        for name, value in given.items()
+        if name in _ALWAYS_SHOWN or name in spelled or not same(value, defaults.get(name))
     ]
 
 
 def literal(value: Any, spelled: dict[str, str] | None = None) -> str:
     """Return code for a value, or "..." for a function or a very long array."""
     if isinstance(value, Component):
-        return f"sp.{type(value).__name__}({', '.join(_arguments(value, spelled or {}))})"
+        return (
+            f"sp.{arguments_of(value)[0].__name__}({', '.join(_arguments(value, spelled or {}))})"
+        )
     if isinstance(value, np.polynomial.Polynomial):
         return f"np.polynomial.Polynomial({value.convert().coef.tolist()})"
     size = len(value) if isinstance(value, tuple | Spikes) else getattr(value, "size", 0)

@@ -26,6 +26,7 @@ class Status(IntEnum):
     PAUSED = 3  # The budget of work is spent. Python gets its chance to see Ctrl-C.
     NEEDS_ROOM = 4
     BUSY = 5  # The budget is spent, but the time has not moved on, so a batch cannot end here.
+    FAILED = 6  # A neuron cannot go on.
 
 
 @interface
@@ -73,6 +74,9 @@ def run(state: State, stages: Stages, stop: float, wanted_spikes: int, budget: i
             if not settle(state):
                 return Status.NEEDS_ROOM.value
             clock.settling = False
+            if state.failure.cause:
+                clock.reached = clock.now
+                return Status.FAILED.value
 
         now, origin = (clock.now, clock.now_remainder), (clock.origin, clock.origin_remainder)
         spike, due = NEVER, max(engine.next_due(state.neurons, clock.offset), clock.offset)
@@ -91,7 +95,7 @@ def run(state: State, stages: Stages, stop: float, wanted_spikes: int, budget: i
         if state.log.fill.count >= wanted_spikes and instant[0] > clock.now:
             clock.reached = clock.now
             return Status.REACHED_SPIKES.value
-        if stop == math.inf and event[0] == math.inf and not noise.rate.excites:
+        if stop == math.inf and event[0] == math.inf and not _noise_may_fire(state):
             clock.reached = clock.now
             return Status.SILENT.value
         clock.reached = min(instant[0], stop)
@@ -133,6 +137,11 @@ def _work_done(counters: Counters) -> int:
 
 
 @inline
+def _noise_may_fire(state: State) -> bool:
+    return state.noise.rate.excites or (state.can_rebound and state.noise.rate.total > 0)
+
+
+@inline
 def _first_event(state: State, spike: Instant) -> Instant:
     """Return the next spike, arrival, release or listed pulse, whichever comes first."""
     event = earlier(spike, earlier(state.in_flight.first_instant(), state.resting.first_instant()))
@@ -163,4 +172,7 @@ def _sample_voltages(state: State) -> None:
             currents[j] = 0.0
         if state.has_currents:
             state.with_currents.get_currents(probe.chosen, offset, currents)
+        if probe.variables.shape[1]:
+            values = probe.variables[sampling.taken % ring]
+            state.with_variables.get_variables(probe.chosen, offset, values)
         sampling.taken += 1

@@ -15,6 +15,7 @@ _SHIFT = 29
 MOST_RECEPTORS = 1 << (32 - _SHIFT)
 MOST_NEURONS_WITH_RECEPTORS = (1 << _SHIFT) - 1
 INPUT = "I"  # The `onto` of pulses whose weights are peak currents.
+NO_REVERSAL = math.inf
 
 
 class Receptor(NamedTuple):
@@ -22,7 +23,23 @@ class Receptor(NamedTuple):
 
     decay: float = 0.0  # Of the current that a pulse starts, in seconds. With 0 it moves V at once.
     rise: float = 0.0  # Of that current, in seconds. With 0 it jumps.
-    onto: str = ""  # With INPUT a weight is the current's peak, and otherwise its charge.
+    onto: str = ""  # With a decay, INPUT or nothing. Without, any variable other than v.
+    reversal: float = NO_REVERSAL  # With one, what decays is a conductance and not a current.
+
+    def is_conductance(self) -> bool:
+        return self.reversal != NO_REVERSAL
+
+    def is_peak(self) -> bool:
+        """Return whether a weight is the peak of what decays. Otherwise it is a charge."""
+        return self.onto == INPUT or self.is_conductance()
+
+    def peak_of_feed(self) -> float:
+        """Return the largest current that follows from a feed of 1, which is 1 without a rise."""
+        if not self.rise:
+            return 1.0
+        long, short = self.lifetimes()
+        excess = (long - short) / short
+        return math.exp(-(1 + excess) * math.log1p(excess) / excess if excess else -1)
 
     def lifetimes(self) -> list[float]:
         """Return those of the decay and the rise that are not 0, the longer first."""
@@ -35,13 +52,19 @@ class Receptor(NamedTuple):
     def nearest_among(self, others: "Receptors") -> int:
         """Return the number of this receptor among others, or else that of the most similar one.
 
-        That is the one whose decay differs by the smallest factor, with the same `onto` if any has.
+        Among those of the same kind, if any are, that is the one with the nearest reversal
+        potential, and then the one whose decay differs by the smallest factor.
         """
 
         def distance(other: Receptor) -> tuple[Any, ...]:
             factor = abs(math.log(other.decay + 1e-300) - math.log(self.decay + 1e-300))
-            differs_in_kind = bool(other.decay) != bool(self.decay), other.onto != self.onto
-            return *differs_in_kind, factor, abs(other.rise - self.rise)
+            differs_in_kind = (
+                other.is_conductance() != self.is_conductance(),
+                bool(other.decay) != bool(self.decay),
+                other.onto != self.onto,
+            )
+            shift = abs(other.reversal - self.reversal) if other.reversal != self.reversal else 0
+            return *differs_in_kind, shift, factor, abs(other.rise - self.rise)
 
         return others.index(min(others, key=distance))
 

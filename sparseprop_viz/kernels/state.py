@@ -11,7 +11,7 @@ from .engines import Engine
 from .inputs import Currents, Firing, Noise, Schedule
 from .jit import Record, inline, interface, kernel, methods, signed, subroutine
 from .log import SpikeLog
-from .neurons import Neurons
+from .neurons import Failure, Neurons
 from .plasticity import Flights, Plastic
 from .tape import TapePage
 from .waiting import Fill, WaitingList
@@ -65,17 +65,14 @@ class Probe(NamedTuple):
     chosen: Indices
     voltages: Table  # [sample mod length, chosen neuron]
     currents: Table
+    variables: Table  # A row holds the first variable of all chosen neurons, then the second.
     sampling: Sampling
 
     @staticmethod
     def idle() -> "Probe":
         """Return a probe that never takes a sample."""
-        return Probe(
-            np.empty(0, np.uint32),
-            np.empty((0, 0)),
-            np.empty((0, 0)),
-            Sampling.create(start=np.inf),
-        )
+        none = np.empty((0, 0))
+        return Probe(np.empty(0, np.uint32), none, none, none, Sampling.create(start=np.inf))
 
     def next_time(self) -> float:
         return self.sampling.start + self.sampling.taken * self.sampling.interval
@@ -107,6 +104,14 @@ class WithCurrents(Protocol):
         """Return the neuron's drive plus all its currents at this offset."""
 
 
+@interface
+class WithVariables(Protocol):
+    """What traces need of neurons that have further variables."""
+
+    def get_variables(self, chosen: Indices, offset: float, values: Floats) -> None:
+        """Write those at this offset into `values`, as a row of `Probe.variables`."""
+
+
 class State(NamedTuple):
     """All that a running network consists of. The loop changes its arrays and records in place."""
 
@@ -116,6 +121,9 @@ class State(NamedTuple):
     bounded: Bounded  # The same neurons, if their keys are bounds.
     has_currents: bool
     with_currents: WithCurrents  # The same neurons, if they have currents.
+    with_variables: WithVariables  # The same neurons, if they have further variables.
+    can_rebound: bool  # Whether inhibition can make them fire.
+    failure: Failure
     wiring: Wiring
     engine: Engine
     delay: float  # Or VARIED. Only then are there `volleys`.

@@ -32,23 +32,30 @@ def _for_each(operation: Callable[[Any, Any], Any]) -> Any:
     return lambda self, other: {group: operation(value, other) for group, value in self.items()}
 
 
-class ByGroup(dict[str, Any]):
-    """A read-only dict with a value for each group. Operators such as `*=` make a new dict."""
+class ReadOnlyDict(dict[str, Any]):
+    """A dict that cannot change unseen. `|=` makes a new one."""
 
     __slots__ = ()
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
-        raise TypeError("Values by group are read-only. Assign new ones, as in x |= {'E': 1}")
+        raise TypeError("These values are read-only. Assign new ones, as in x |= {'E': 1}")
 
     __setitem__ = __delitem__ = clear = pop = popitem = setdefault = update = _refuse
-    __add__, __sub__ = _for_each(operator.add), _for_each(operator.sub)
-    __mul__, __truediv__ = _for_each(operator.mul), _for_each(operator.truediv)
 
     def __ior__(self, other: Any) -> Any:  # type: ignore[misc]
         return self | other
 
     def __reduce__(self) -> Any:
-        return ByGroup, (dict(self),)
+        return type(self), (dict(self),)
+
+
+class ByGroup(ReadOnlyDict):
+    """A read-only dict with a value for each group. Operators such as `*=` make a new dict."""
+
+    __slots__ = ()
+
+    __add__, __sub__ = _for_each(operator.add), _for_each(operator.sub)
+    __mul__, __truediv__ = _for_each(operator.mul), _for_each(operator.truediv)
 
 
 def by_group(name: str, value: Mapping[Any, Any], clean: Callable[[str, Any], Any]) -> ByGroup:

@@ -30,6 +30,7 @@ class Component(param.Parameterized):
         return InstanceParameters(self, self._approve)
 
     def __init__(self, *unnamed: Any, **params: Any) -> None:
+        params = self._taking(params)
         kind, declared = type(self).__name__, declared_parameters(type(self))
         label = {"name": params.pop("name")} if "name" in params else {}
         if unnamed:
@@ -52,6 +53,27 @@ class Component(param.Parameterized):
             _WHOLES.setdefault(part, weakref.WeakSet()).add(self)
 
     _hint = ""  # For those who pass an argument without its name.
+
+    def _taking(self, params: dict[str, Any]) -> dict[str, Any]:
+        """Return the arguments as values of declared parameters. `_arguments` is the inverse."""
+        return params
+
+    def _arguments(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Return values of parameters as the arguments that a user would give for them."""
+        return values
+
+    def _portable(self) -> "Component":
+        """Return an equal object of one of the package's own classes, if there is one."""
+        return self
+
+    def _become(self, trial: "Component") -> None:
+        """Take over another object's values and its class, which may declare other parameters."""
+        _try_in_wholes(self, trial)
+        before, values = values_of(self), values_of(trial)
+        self.__class__ = type(trial)
+        self._param__private.values.update({k: v for k, v in values.items() if k not in before})
+        _forget_derived(self)
+        self.param.update(values)
 
     def _completed(self, params: dict[str, Any]) -> dict[str, Any]:
         """Return the arguments, with any defaults added that depend on other arguments."""
@@ -121,7 +143,8 @@ class Component(param.Parameterized):
         type(self).__init__(self, **state)
 
     def __repr__(self) -> str:
-        shown = (f"{name}={_brief(value)}" for name, value in telling_values(self).items())
+        given = self._arguments(telling_values(self))
+        shown = (f"{name}={_brief(value)}" for name, value in given.items())
         return f"{type(self).__name__}({', '.join(shown)})"
 
     __str__ = __repr__
@@ -170,6 +193,12 @@ def telling_values(component: Component) -> dict[str, Any]:
         for name, value in values_of(component).items()
         if not (getattr(declared[name], "quiet", False) and same(value, declared[name].default))
     }
+
+
+def arguments_of(component: Component) -> tuple[type, dict[str, Any]]:
+    """Return the class and the arguments with which a file or some code can make an equal part."""
+    part = component._portable()
+    return type(part), part._arguments(values_of(part))
 
 
 def replaced(component: AnyComponent, /, **changes: Any) -> AnyComponent:
@@ -273,7 +302,7 @@ def _brief(value: Any) -> str:
         return repr(value.tolist()) if value.size <= 8 else f"<{value.size:,} values>"
     if is_sparse(value):
         return f"<{value.nnz:,} values>"
-    if isinstance(value, ByGroup):
+    if isinstance(value, dict):
         return "{" + ", ".join(f"{group!r}: {_brief(own)}" for group, own in value.items()) + "}"
     if isinstance(value, tuple) and len(value) > 8:
         return f"<{len(value):,} values>"

@@ -41,7 +41,7 @@ def documented(cls: Class) -> Class:
     written = inspect.cleandoc((cls.__doc__ or "").partition("\x1b")[0])
     summary, prompt, example = written.partition("\n\n>>> ")
     declared = declared_parameters(cls)
-    lines = [f"{name}: {_meaning(declared[name])}" for name in names]
+    lines = [f"{name}: {_meaning(declared.get(name) or getattr(cls, name))}" for name in names]
     entries = (textwrap.fill(line, 96, subsequent_indent="    ") for line in lines)
     cls.__doc__ = summary + "\n\n" + "\n".join(entries) + prompt + example
     return cls
@@ -49,6 +49,8 @@ def documented(cls: Class) -> Class:
 
 def _meaning(setting: Any) -> str:
     """Return the help of a parameter, with its unit and the forms that it may take."""
+    if isinstance(setting, property):
+        return str(setting.__doc__)
     parts = [setting.doc, _UNITS.get(getattr(setting, "unit", ""))]
     if isinstance(setting, Quantity) and setting.each:
         parts.append(f"A number{', a dict by group,' * setting.by_group} or an array.")

@@ -13,7 +13,7 @@ from ..kernels.clock import Clock, Counters
 from ..kernels.engines import OFFSET_LIMIT
 from ..kernels.inputs import NOISE_BLOCK, Noise, Schedule
 from ..kernels.inputs.signals import Signals, skip_to
-from ..kernels.neurons import RESTING, find_dues
+from ..kernels.neurons import RESTING, find_dues, in_python
 from ..kernels.python_side import LARGEST_VALUE, require
 from ..kernels.state import Probe, State
 from ..kernels.waiting import WaitingList
@@ -84,7 +84,10 @@ def check_neurons(state: State, recipe: Recipe, moment: Moment) -> None:
     Each of the others must have a voltage, and must not be overdue.
     """
     keys, clock, waiting = state.neurons.keys, state.clock, np.sort(resting_neurons(state, recipe))
-    require(np.array_equal(waiting, np.flatnonzero(keys == RESTING)), "the wrong neurons rest")
+    require(
+        np.array_equal(waiting, np.flatnonzero(in_python(state.neurons).resting())),
+        "the wrong neurons rest",
+    )
     reset, threshold = recipe.equation.limits()
     lowest = -np.inf if np.isinf(reset).any() else -LARGEST_VALUE
     highest = np.inf if np.isinf(threshold).any() else LARGEST_VALUE

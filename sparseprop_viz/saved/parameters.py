@@ -17,10 +17,12 @@ from ..model.inputs.poisson import Poisson
 from ..model.inputs.pulses import Pulses
 from ..model.inputs.signals import Sine, Steps
 from ..model.neurons.eif import EIF
+from ..model.neurons.equations import Equations
 from ..model.neurons.integrate_and_fire import IntegrateAndFire
 from ..model.neurons.lif import LIF
 from ..model.neurons.qif import QIF
 from ..model.neurons.sources import PoissonSource, SpikeSource
+from ..model.neurons.textbook import AdEx, FitzHughNagumo, HodgkinHuxley, Izhikevich
 from ..model.ptc.resolutions import Chebyshev, Lookup
 from ..model.spikes import Spikes
 from ..model.synapses.circuit import Circuit, Projection
@@ -30,22 +32,22 @@ from ..model.synapses.groups import FixedInDegree, Populations
 from ..model.synapses.plasticity import STDP, TsodyksMarkram
 from ..model.synapses.random import ErdosRenyi, FixedOutDegree
 from ..model.synapses.unconnected import Unconnected
-from ..naming.groups import ByGroup
 from ..naming.names import Names
-from ..parameters.component import Component, values_of
+from ..parameters.component import Component, arguments_of
 
+_TEXTS = (Equations, AdEx, FitzHughNagumo, HodgkinHuxley, Izhikevich)
 _NEURONS = (LIF, QIF, EIF, IntegrateAndFire, PoissonSource, SpikeSource, Chebyshev, Lookup)
 _SYNAPSES = (Edges, ErdosRenyi, FixedInDegree, FixedOutDegree, Populations, Unconnected)
 _CIRCUITS = (Circuit, Projection, LogNormal, Normal, Uniform, STDP, TsodyksMarkram)
 _INPUTS = (Poisson, Pulses, Current, WhiteNoise, Steps, Sine)
 _CLASSES: dict[str, Any] = {
-    cls.__name__: cls for cls in (*_NEURONS, *_SYNAPSES, *_CIRCUITS, *_INPUTS)
+    cls.__name__: cls for cls in (*_TEXTS, *_NEURONS, *_SYNAPSES, *_CIRCUITS, *_INPUTS)
 }
 
 
-def require_class(component: Component, own: type | None) -> None:
-    """Raise a TypeError unless the part's class is exactly `own`, since a file holds no code."""
-    if (kind := type(component)) is not own:
+def require_class(kind: type, own: type | None) -> None:
+    """Raise a TypeError unless a part's class is `own`, since a file holds no code."""
+    if own is None or (kind.__module__, kind.__name__) != (own.__module__, own.__name__):
         raise TypeError(f"A file can hold only this package's own classes, and not {kind.__name__}")
 
 
@@ -68,9 +70,10 @@ def _describe_arguments(component: Component, numbers: dict[int, int]) -> dict[s
 
     `numbers` maps the `id` of each part that is already described to its number.
     """
-    arguments = {key: _describe(item, numbers) for key, item in values_of(component).items()}
+    kind, given = arguments_of(component)
+    arguments = {key: _describe(item, numbers) for key, item in given.items()}
     numbers[id(component)] = len(numbers)
-    return {"class": type(component).__name__} | arguments
+    return {"class": kind.__name__} | arguments
 
 
 def _describe(value: Any, numbers: dict[int, int]) -> Any:
@@ -78,11 +81,11 @@ def _describe(value: Any, numbers: dict[int, int]) -> Any:
     if isinstance(value, Component):
         if id(value) in numbers:
             return {"class": "shared", "part": numbers[id(value)]}
-        require_class(value, _CLASSES.get(type(value).__name__))
+        require_class(kind := arguments_of(value)[0], _CLASSES.get(kind.__name__))
         return _describe_arguments(value, numbers)
     if isinstance(value, tuple) and not isinstance(value, Names):
         return [_describe(item, numbers) for item in value]
-    if isinstance(value, ByGroup):
+    if isinstance(value, dict):
         values = [_describe(item, numbers) for item in value.values()]
         return {"class": "by group", "groups": list(value), "values": values}
     if is_sparse(value):

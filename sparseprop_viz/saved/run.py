@@ -16,8 +16,8 @@ from ..kernels.inputs.signals import Signals, skip_to
 from ..kernels.inputs.sources import SourceGroups
 from ..kernels.neurons import in_python
 from ..kernels.python_side import Stateful, fields_of, require
-from ..kernels.receptors import MOST_RECEPTORS, Receptor, Receptors, neuron_at, receptor_at
-from ..kernels.state import Probe, Sampling
+from ..kernels.receptors import INSTANT, MOST_RECEPTORS, Receptor, Receptors, neuron_at, receptor_at
+from ..kernels.state import Probe, Sampling, State
 from ..kernels.waiting import WaitingList
 from ..model.inputs.pulses import PulseList
 from ..model.receptors import is_possible
@@ -25,10 +25,10 @@ from ..simulation.driver import Simulation
 from ..simulation.inputs.currents import drive
 from ..simulation.inputs.schedule import listed_schedule, postpone, strays_of, with_strays
 from ..simulation.inputs.sources import source_groups
+from ..simulation.readouts.traces import SAMPLED, new_probe
 from ..simulation.recipe import ENGINES, Recipe
 from ..simulation.routing import plastic_of
 from ..simulation.states import first_state
-from ..simulation.traces import new_probe
 from . import invariants
 from .invariants import Moment
 
@@ -58,8 +58,7 @@ def describe_run(simulation: Simulation) -> dict[str, Any]:
             "sampling": fields_of(probe.sampling),
             "neurons": probe.chosen.astype(np.int64),
             "keep": len(probe.voltages),
-            "voltages": probe.voltages[: probe.sampling.taken],
-            "currents": probe.currents[: probe.sampling.taken],
+            **{name: getattr(probe, name)[: probe.sampling.taken] for name in SAMPLED},
         },
     }
 
@@ -118,7 +117,7 @@ def restore_run(
         in_flight=_waiting_list(saved["in_flight"], n, moment),
         resting=_waiting_list(saved["resting"], n, moment),
         noise=_noise(saved["noise"], saved["steps"]["rates"], state.noise, receptors, moment),
-        probe=_probe(saved["probe"], recipe, moment),
+        probe=_probe(saved["probe"], state, recipe, moment),
     )
     invariants.check_neurons(state, recipe, moment)
     invariants.check_volleys(state)
@@ -152,13 +151,12 @@ def _white_noises(saved: Any) -> Any:
 def _receptors(saved: Any, recipe: Recipe) -> Receptors:
     """Return the saved receptors, if they begin with the recipe's own and are all possible."""
     given = (Receptor(**each) for each in saved)
-    receptors = tuple(Receptor(float(each.decay), float(each.rise), each.onto) for each in given)
+    receptors = tuple(Receptor(float(d), float(r), onto, float(e)) for d, r, onto, e in given)
     if (receptors or recipe.receptors) and not (
         recipe.fits(receptors)
         and len(receptors) <= MOST_RECEPTORS
-        and recipe.equation.takes_decays
         and all(map(is_possible, receptors))
-        and any(each.decay for each in receptors)
+        and receptors not in ((), (INSTANT,))
     ):
         raise ValueError("its currents are impossible")
     return receptors
@@ -242,17 +240,20 @@ def _waiting_list(saved: dict[str, Any], n: int, moment: Moment) -> WaitingList:
     return waiting
 
 
-def _probe(saved: dict[str, Any], recipe: Recipe, moment: Moment) -> Probe:
+def _probe(saved: dict[str, Any], state: State, recipe: Recipe, moment: Moment) -> Probe:
     """Return the saved probe with its samples, and with room for the rest."""
     chosen = expect(saved["neurons"], np.int64, (None,), recipe.n)
     if not len(chosen):
         return Probe.idle()
     sampling = Sampling.create(**saved["sampling"])
-    probe = new_probe(chosen, sampling.interval, saved["keep"], recipe.roster, sampling.start)
+    interval, keep = sampling.interval, saved["keep"]
+    probe = new_probe(chosen, interval, keep, recipe.roster, sampling.start, state)
     probe.sampling.taken = sampling.taken
     invariants.check_probe(probe, moment)
     taken = min(int(sampling.taken), len(probe.voltages))
-    for samples, own in ((probe.voltages, saved["voltages"]), (probe.currents, saved["currents"])):
-        samples[:taken] = expect(own, float, (taken, len(chosen)))
-        require(~np.isnan(own), "its traces are impossible")
+    for name in SAMPLED:
+        samples = getattr(probe, name)
+        samples[:taken] = expect(saved[name], float, (taken, samples.shape[1]))
+    require(~np.isnan(probe.voltages[:taken]), "its traces are impossible")
+    require(~np.isnan(probe.currents[:taken]), "its traces are impossible")
     return probe

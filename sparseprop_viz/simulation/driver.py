@@ -23,8 +23,8 @@ from ..naming.groups import Roster
 from .buffers import KEPT_LOG, check_growth, enlarged_buffers
 from .copying import owned
 from .helpers import Helpers, threads_for
+from .readouts.traces import with_keep
 from .recipe import Kind
-from .traces import with_keep
 
 _CALL_SECONDS = 0.01  # A kernel sees neither Ctrl-C nor a time limit, so it returns this often.
 _LEAST_BUDGET, _MOST_BUDGET = 2**10, 2**21
@@ -84,7 +84,7 @@ class Simulation:
 
     def check_run(self) -> None:
         """Raise a ValueError if the neurons have met something that makes the run wrong."""
-        in_python(self.state.neurons).check_run()
+        in_python(self.state.neurons).check_run(float(self.state.clock.reached))
 
     def compile(self) -> "_Loop":
         """Compile what this state needs, or load it from disk."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..kernels.candidates import Candidates
-from ..kernels.neurons import find_dues, send_pulses
+from ..kernels.neurons import find_dues, in_python, send_pulses
 from ..kernels.neurons.diamond_qif import DiamondQIF
 from ..kernels.neurons.fields import Exponential, Fitted
 from ..kernels.neurons.lif import LIFFlow
@@ -14,6 +14,7 @@ from ..kernels.neurons.qif import QIFFlow
 from ..kernels.neurons.slow.decaying import Decaying
 from ..kernels.neurons.slow.shaped import Shaped
 from ..kernels.neurons.tabulated import TabulatedFlow
+from ..kernels.series.neurons import SeriesNeurons
 from ..model.inputs.base import Input
 from ..model.inputs.currents import Current
 from ..model.inputs.poisson import Poisson
@@ -24,6 +25,7 @@ from ..model.neurons.integrate_and_fire import IntegrateAndFire
 from ..model.neurons.lif import LIF
 from ..model.neurons.qif import QIF
 from ..model.neurons.sources import PoissonSource
+from ..model.neurons.textbook import Izhikevich
 from ..model.spikes import Spikes
 from ..model.synapses.base import GraphKind
 from ..model.synapses.circuit import Circuit, Projection
@@ -50,6 +52,7 @@ def example_of(kind: Kind) -> Recipe:
         LIFFlow: (LIF(tau=[0.001, 1]), "analytic"),
         Decaying: (LIF(adaptation=1), "analytic"),
         Shaped: (LIF(), "analytic"),
+        SeriesNeurons: (Izhikevich(), "auto"),
         DiamondQIF: (QIF(), "analytic"),
         QIFFlow: (QIF(tau=[0.01, 0.02]), "analytic"),
         TabulatedFlow: (LIF(), "chebyshev"),
@@ -74,7 +77,7 @@ def example_of(kind: Kind) -> Recipe:
         "stored mixed circuit": Circuit(groups={"A": 2}, projections=mixed, stored=True),
     }[kind.graph]
     steps, inputs = Steps(times=[0], values=[1]), list[Input]()
-    if kind.keyed_by is Shaped:
+    if kind.keyed_by in (Shaped, SeriesNeurons):
         inputs.append(Pulses(times=[0], neurons=0, weights=-1, decay=0.001, rise=0.001))
     if kind.has_noise:
         inputs.append(Poisson(rate=steps if kind.has_rate_steps else 1, weight=-1))
@@ -89,7 +92,17 @@ def every_part() -> list[Kind]:
     kinds += [Kind(LIFFlow, engine, "generated", False) for engine in ("heap", "conventional")]
     others = Alike, TabulatedFlow, QIFFlow, LIFFlow, Differing, DiamondQIF
     kinds += [Kind(each, "horizon", "stored from sources", True) for each in others]
-    driven = Stepping, Differing, QIFFlow, LIFFlow, Decaying, Shaped, Exponential, Fitted
+    driven: tuple[type, ...] = (
+        Stepping,
+        Differing,
+        QIFFlow,
+        LIFFlow,
+        Decaying,
+        Shaped,
+        Exponential,
+        Fitted,
+    )
+    driven += (SeriesNeurons,)
     kinds += [Kind(each, "horizon", "circuit", True, True, True) for each in driven]
     circuits: list[GraphKind] = ["stored circuit", "mixed circuit", "stored mixed circuit"]
     return kinds + [Kind(Alike, "horizon", each, False, has_sources=True) for each in circuits]
@@ -106,6 +119,7 @@ def precompile(kind: Kind) -> Spikes:
         Run().following(sources).compile()
     simulation = Run().following(recipe)
     voltages_at(simulation.state, 0.0, np.arange(2))  # Reading them has a kernel of its own.
+    in_python(simulation.state.neurons).variables_at(0.0)
     return simulation.advance(1e-6, None, math.inf)
 
 

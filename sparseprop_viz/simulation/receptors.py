@@ -29,7 +29,7 @@ def receptors_after(recipe: Recipe, state: State, offset: float) -> Receptors:
     """
     neurons, schedule, equation = in_python(state.neurons), state.schedule, recipe.equation
     effects = {
-        receptor: np.abs(currents * (equation.resistance if receptor.onto else 1)).max()
+        receptor: np.abs(currents * (equation.resistance if receptor.is_peak() else 1)).max()
         * max(receptor.decay / equation.time_scale(), 1)
         for receptor, currents in neurons.currents_at(offset).items()
     }

@@ -15,18 +15,28 @@ from ..kernels.engines.horizon import HorizonEngine
 from ..kernels.neurons import Neurons
 from ..kernels.neurons.tabulated import TabulatedFlow
 from ..kernels.receptors import INSTANT, Receptors
+from ..kernels.series.neurons import SeriesNeurons
+from ..model.equations.building import Cells, series_bytes, series_neurons
 from ..model.inputs.base import Input
 from ..model.inputs.currents import Current, WhiteNoise
 from ..model.inputs.poisson import Poisson
 from ..model.inputs.pulses import PulseList, Pulses, count_listed, listed
 from ..model.inputs.signals import Signal
 from ..model.neurons.base import Equation, Needs, column, equation_of
-from ..model.neurons.by_group import leading_model, sources_in, spread_values, without_sources
+from ..model.neurons.by_group import (
+    alike_groups,
+    leading_model,
+    model_key,
+    sources_in,
+    spread_values,
+    without_sources,
+)
+from ..model.neurons.mixed import MixedEquation
 from ..model.neurons.sources import PoissonSource, SpikeSource, given_spikes, listed_spikes
 from ..model.ptc.direct import MOST_WEIGHTS
 from ..model.ptc.resolutions import Chebyshev, Lookup, NumericalPTC
 from ..model.ptc.tables import Tables, tables_serving
-from ..model.receptors import Action, action_of, addressed, distinct_receptors
+from ..model.receptors import Action, action_of, addressed, decaying, distinct_receptors
 from ..model.synapses.base import GraphKind, Synapses, graph_of
 from ..naming.groups import ByGroup, uses_names
 from ..parameters.component import Component, derived, replaced, same, snapshot, values_of
@@ -90,9 +100,8 @@ class Recipe:
         ]
         self.roster, self.n = roster._replace(sources=tuple(groups)), roster.n
         self.model = leading_model(self.neuron)
-        model = equation_of(self.model)
         self.engine = "horizon" if self.engine == "auto" else self.engine
-        self.ptc = resolved_ptc(self.ptc, model)
+        self.ptc = resolved_ptc(self.ptc, equation_of(self.model))
         self.poisson, self.currents = self._inputs(Poisson), self._inputs(Current, WhiteNoise)
         self._pulses = tuple(
             (each.times, each.neurons, each.weights, action_of(each))
@@ -105,7 +114,13 @@ class Recipe:
         )
         trains = tuple(each for each in self.sources.values() if isinstance(each[1], PoissonSource))
         self.values: dict[str, Any] = {
-            "run": (model.model(), self.graph.identity(), self._noted(self.v0), self.seed, *ranges),
+            "run": (
+                model_key(self.neuron),
+                self.graph.identity(),
+                self._noted(self.v0),
+                self.seed,
+                *ranges,
+            ),
             "neurons": (
                 self._noted((without_sources(self.neuron), *self.currents)),
                 self.engine,
@@ -135,21 +150,22 @@ class Recipe:
         return {key for key, value in self.values.items() if not same(value, earlier.values[key])}
 
     @cached_property
-    def _listed(self) -> list[tuple[PulseList, Action]]:
+    def listed(self) -> list[tuple[PulseList, Action]]:
+        """The pulses of each input that lists some, and how they act."""
         return [listed(*given, self.roster) for given in self._pulses]
 
     @cached_property
     def pulses(self) -> PulseList:
         """The listed pulses of all inputs, one input after another, as they were when noted."""
         nothing = PulseList(np.empty(0), np.empty(0, np.int64), np.empty(0))
-        parts = (pulses for pulses, _ in self._listed)
+        parts = (pulses for pulses, _ in self.listed)
         return PulseList(*map(np.concatenate, zip(nothing, *parts, strict=True)))
 
     def addressed_pulses(self) -> PulseList:
         """Return the listed pulses, with each target as the address of its receptor."""
         if len(self.receptors) < 2:
             return self.pulses
-        parts = (addressed(own.targets, action, self.receptors) for own, action in self._listed)
+        parts = (addressed(own.targets, action, self.receptors) for own, action in self.listed)
         return self.pulses._replace(targets=np.concatenate([np.empty(0, np.int64), *parts]))
 
     @cached_property
@@ -170,7 +186,7 @@ class Recipe:
     @cached_property
     def receptors(self) -> Receptors:
         """The distinct receptors, or none if all pulses are instant. The graph's come first."""
-        own, adaptation = self.graph.receptors(), (np.array(self.equation.decays()), 0.0, "")
+        own, adaptation = self.graph.receptors(), decaying(np.array(self.equation.decays()))
         given = [*(each[3] for each in self._pulses), *map(action_of, self.poisson)]
         others = set(distinct_receptors([*own, adaptation, *given])) - set(own)
         receptors = (*own, *sorted(others))
@@ -183,8 +199,13 @@ class Recipe:
 
     @cached_property
     def own_values(self) -> dict[str, Any]:
-        """The neuron's parameters, with values by group given to each neuron."""
-        return spread_values(self.neuron, self.roster)
+        """The neuron's parameters, with values by group given to each neuron.
+
+        If the groups have different models, it holds only the drive.
+        """
+        if len(sets := alike_groups(self.neuron)) == 1:
+            return spread_values(sets[0], self.roster)
+        return spread_values(without_sources(self.neuron), self.roster, only="drive")
 
     @cached_property
     def steady_current(self) -> Any:
@@ -206,11 +227,37 @@ class Recipe:
         """The equation of the neurons, with their own values and the steady currents in their
         drive.
         """
-        values = self.own_values
+        if len(sets := alike_groups(self.neuron)) == 1:
+            return self._equation_with(self.model, self.own_values)
+        parts = []
+        for cells in sets:
+            equation = self._equation_with(leading_model(cells), spread_values(cells, self.roster))
+            parts.append(([self.roster.groups[group] for group in cells], equation))
+        return MixedEquation(parts, self.n)
+
+    def _equation_with(self, model: Any, values: dict[str, Any]) -> Equation:
         if len(self.varying) < len(self.currents):
             values = values | {"drive": values["drive"] + self.steady_current}
-        changes = {k: v for k, v in values.items() if not same(v, getattr(self.model, k))}
-        return equation_of(replaced(self.model, **changes) if changes else self.model)
+        changes = {k: v for k, v in values.items() if not same(v, getattr(model, k))}
+        return equation_of(replaced(model, **changes) if changes else model)
+
+    @cached_property
+    def equations(self) -> list[tuple[list[range], Equation]]:
+        """Each distinct equation, with the ranges of the neurons that follow it."""
+        sources = [own for own, _ in self.sources.values()]
+        everyone = list(self.roster.groups.values()) if self.roster.groups else [range(self.n)]
+        cells = [own for own in everyone if not any(own.start in each for each in sources)]
+        return self.equation.parts(cells)
+
+    @cached_property
+    def cells(self) -> list[Cells]:
+        """The same, written out as systems of equations."""
+        return [Cells(ranges, equation.written()) for ranges, equation in self.equations]
+
+    @cached_property
+    def follows_series(self) -> bool:
+        """Whether the neurons need the kernel of Taylor series."""
+        return not self.equation.solves(self.receptors)
 
     @cached_property
     def start_voltages(self) -> Any:
@@ -227,7 +274,7 @@ class Recipe:
 
     def refractory_periods(self) -> Floats:
         """Return one refractory period for all neurons, or one for each. A source's never ends."""
-        periods = column(self.equation.neuron.refractory)
+        periods = column(self.equation.refractory)
         if self.sources:
             periods = np.zeros(self.n) + periods
             periods[self.source_neurons()] = np.inf
@@ -244,7 +291,7 @@ class Recipe:
 
         They then follow their closed form, or else are integrated.
         """
-        if self.ptc is None or self.varying or self.receptors:
+        if self.ptc is None or self.varying or self.receptors or self.follows_series:
             return None
         return tables_serving(self.equation.neuron, self.ptc)
 
@@ -262,14 +309,21 @@ class Recipe:
     @property
     def kind(self) -> Kind:
         """Which compiled kernels the network runs on."""
-        keyed_by = TabulatedFlow if self.tables else self.equation.keyed_by(self.needs)
+        if self.follows_series:
+            keyed_by: type = SeriesNeurons
+        else:
+            keyed_by = TabulatedFlow if self.tables else self.equation.keyed_by(self.needs)
         rates_step = any(isinstance(item.rate, Signal) for item in self.poisson)
         stimuli = bool(self.poisson), rates_step, bool(self.varying), bool(self.sources)
         return Kind(keyed_by, self.engine, self.graph.kind(), *stimuli)
 
     def size_in_bytes(self) -> float:
         """Return the memory that the network takes: neurons, synapses, tables and inputs."""
-        per_neuron = self.equation.bytes_per_neuron(self.needs) + _ENGINE_BYTES[self.engine]
+        per_neuron = _ENGINE_BYTES[self.engine] + (
+            series_bytes([each.model for each in self.cells], self.receptors)
+            if self.follows_series
+            else self.equation.bytes_per_neuron(self.needs)
+        )
         tables = self.tables.size_in_bytes() if self.tables else 0
         return self.n * per_neuron + self.graph.size_in_bytes() + tables + self.input_bytes()
 
@@ -300,6 +354,9 @@ class Recipe:
 
         `receptors` are the recipe's own, and perhaps further ones that a live change has left.
         """
+        if not self.equation.solves(receptors or self.receptors):
+            periods = self.refractory_periods()
+            return series_neurons(self.cells, self.n, receptors or self.receptors, periods)
         if receptors:
             return self.equation.kernel(self.n, self.needs._replace(receptors=receptors))
         if self.tables is None:
@@ -331,6 +388,9 @@ def _has_names(value: Any) -> bool:
 
 def resolved_ptc(ptc: Any, equation: Equation) -> Any:
     """Return the numerical PTC that a network's `ptc` stands for, or None for the closed form."""
+    if not equation.has_one_variable and ptc not in ("auto", "analytic"):
+        allowed = f'"auto" for {type(equation.neuron).__name__}, whose state is more than a phase'
+        raise ValueError(refusal("ptc", allowed, ptc))
     if ptc == "auto":
         ptc = "analytic" if equation.has_closed_form else "chebyshev"
     if ptc == "analytic" and not equation.has_closed_form:

@@ -1,6 +1,6 @@
 """The kernels' state: at the start, and after a live change."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -97,21 +97,27 @@ def changed_state(recipe: Recipe, earlier: Recipe, state: State, time: float) ->
     return state
 
 
-def with_voltages(recipe: Recipe, state: State, time: float, given: Any) -> State:
+def with_voltages(
+    recipe: Recipe, state: State, time: float, given: Any, variables: Mapping[str, Any] = {}
+) -> State:
     """Return the state with new neurons, which have the recipe's values and the `given` voltages.
 
-    Without any, they keep their voltages. Refractory neurons always stay at reset.
+    Without any, they keep their voltages. A voltage that is held after a spike always stays.
+    `variables` has new values for any others.
     """
 
     def voltages(part: slice) -> Any:
-        if given is not None:
+        if given is not None and not is_held[part].any():
             return _part_of(given, part)
-        return voltages_at(state, time, np.arange(part.start, part.stop))
+        present = voltages_at(state, time, np.arange(part.start, part.stop))
+        return present if given is None else np.where(is_held[part], present, _part_of(given, part))
 
     earlier, offset = in_python(state.neurons), offset_at(state, time)
-    receptors = receptors_after(recipe, state, offset)
+    receptors, is_held = receptors_after(recipe, state, offset), earlier.held()
     neurons, currents = _driven_neurons(recipe, receptors, time, state.currents.noises)
     in_python(neurons).carry_over(earlier, offset)
+    for name, values in variables.items():
+        in_python(neurons).set_variable(name, values)
     _set_all_voltages(neurons, voltages)
     in_python(neurons).keep_resting(resting_neurons(state, recipe))
 
@@ -158,6 +164,9 @@ def _neuron_fields(
         "bounded": neurons if has_bounds else None,
         "has_currents": has_currents,
         "with_currents": neurons if has_currents else None,
+        "with_variables": neurons if in_python(neurons).variable_names() else None,
+        "can_rebound": in_python(neurons).can_rebound(),
+        "failure": in_python(neurons).failure(),
         "currents": currents,
         "input_varies": has_currents or len(currents.drives) > 0,
         "engine": ENGINES[recipe.engine].start(neurons, counters),

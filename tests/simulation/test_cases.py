@@ -9,7 +9,9 @@ from support import ENGINES, assert_close, assert_identical, random_network, sti
 import sparseprop_viz as sp
 
 FILES = {path.stem: path for path in sorted(Path(__file__).parents[1].glob("cases/*.json"))}
-CIRCUITS = {name: path for name, path in FILES.items() if name.startswith("synapses")}
+CIRCUITS = {
+    name: path for name, path in FILES.items() if name.startswith(("synapses", "equations"))
+}
 CASES = {name: path for name, path in FILES.items() if name not in CIRCUITS}
 RULES = {"short_term": sp.TsodyksMarkram, "plasticity": sp.STDP}
 

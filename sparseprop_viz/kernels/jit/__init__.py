@@ -15,11 +15,12 @@ with needing_numba():
     from .cache import NOTICES
     from .compiler import NotCached, awaits_caching, inline, methods, only_loading, subroutine
     from .linking import kernel
-    from .plain import Record, Word, signed, unsigned
+    from .plain import Foreign, Record, Word, signed, unsigned
     from .structs import interface
 
 __all__ = [
     "NOTICES",
+    "Foreign",
     "NotCached",
     "Record",
     "Word",

@@ -13,6 +13,7 @@ from numba.core import cgutils
 from numba.extending import NativeValue, unbox
 
 from .compiler import Dispatcher, dispatcher_for
+from .plain import Foreign
 from .structs import Block, Interface, Struct, declared_fields, declared_type, layout_of
 
 Words = list[Any]
@@ -55,6 +56,7 @@ def _writer(kind: Any) -> Callable[[Any, Any, Words], None]:
     dtype = np.dtype(str(kind.dtype)) if isinstance(kind, types.Array) else None
 
     def array(linked: Any, value: Any, words: Words) -> None:
+        value = value.table if isinstance(value, Foreign) else value
         if value.dtype != dtype or value.ndim != kind.ndim or not value.flags.c_contiguous:
             raise TypeError(f"A kernel expects {kind}, and not {numba.typeof(value)}")
         words += value.ctypes.data, *value.shape

@@ -16,6 +16,16 @@ Word = np.uint64
 signed = cast(Callable[[Any], int], np.int64)
 unsigned = cast(Callable[[Any], int], np.uint64)  # Spares an index the check for wrap-around.
 
+
+class Foreign:
+    """A Python object that kernels see as its `table` of addresses, whose targets it keeps alive."""
+
+    table: IntegerTable
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.table[index]
+
+
 PLAIN_TYPES: dict[Any, Any] = {
     None: numba.none,
     bool: numba.boolean,
@@ -30,6 +40,7 @@ PLAIN_TYPES: dict[Any, Any] = {
     Table: numba.float64[:, ::1],
     IntegerTable: numba.int64[:, ::1],
     ShortTable: numba.uint16[:, ::1],
+    Foreign: numba.int64[:, ::1],
 }
 
 

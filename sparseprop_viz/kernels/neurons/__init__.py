@@ -9,12 +9,14 @@ A key of +∞ marks a neuron that has fired and not yet been released. It ignore
 """
 
 import math
-from collections.abc import Sequence
-from typing import Protocol, cast
+from collections.abc import Iterator, Sequence
+from typing import Any, Protocol, cast
+
+import numpy as np
 
 from ...arrays import Floats, Indices, Integers, Table
 from ..candidates import Candidates
-from ..jit import inline, interface, kernel
+from ..jit import Record, inline, interface, kernel
 from ..python_side import Stateful
 from ..receptors import Receptor, Receptors
 
@@ -102,6 +104,15 @@ class Driven(Protocol):
         """Give the chosen neurons these drives from now on, keep their voltages, and report."""
 
 
+class Failure(Record):
+    """Why a neuron cannot go on. Unless `cause` is 0, the loop returns after the present instant."""
+
+    cause: int
+    neuron: int
+    variable: int
+    value: float
+
+
 class NeuronsInPython(Stateful):
     """What the simulation asks of a neuron kernel between two calls of the loop.
 
@@ -117,6 +128,32 @@ class NeuronsInPython(Stateful):
         Such neurons also follow the protocol `Bounded`.
         """
         return False
+
+    def can_rebound(self) -> bool:
+        """Return whether pulses of negative weight can make a neuron fire."""
+        return False
+
+    def failure(self) -> Failure:
+        """Return the record through which the kernel stops the loop. `check_run` explains it."""
+        return Failure.create()
+
+    def variable_names(self) -> tuple[str, ...]:
+        """Return the names of the model's variables other than the voltage.
+
+        Neurons that have any also follow the protocol `WithVariables`.
+        """
+        return ()
+
+    def variables_at(self, offset: float) -> dict[str, Floats]:
+        """Return each of those at this offset, with NaN for the neurons that do not have it."""
+        return {}
+
+    def set_variable(self, name: str, values: Any) -> None:
+        """Give new neurons one value of a variable, or one each. It comes after `carry_over`."""
+
+    def disarmed(self) -> Integers:
+        """Return the neurons that must fall below their threshold before they can fire again."""
+        return np.empty(0, np.int64)
 
     def receptors(self) -> Receptors:
         """Return the receptors in the order of their numbers, or none if all pulses are instant.
@@ -136,6 +173,14 @@ class NeuronsInPython(Stateful):
         """Put these neurons back into their refractory period, after their voltages were set."""
         self.keys[chosen] = RESTING
 
+    def resting(self) -> Any:
+        """Return a mask of the neurons that are refractory, and of the sources."""
+        return self.keys == RESTING
+
+    def held(self) -> Any:
+        """Return a mask of the neurons whose voltage stands still, and cannot be set."""
+        return self.keys == RESTING
+
     def shares_one_drive(self) -> bool:
         """Return whether setting the first neuron's drive sets that of all."""
         return False
@@ -143,8 +188,23 @@ class NeuronsInPython(Stateful):
     def expect_steps(self, targets: Sequence[Integers], intervals: Floats) -> None:
         """Note that each set of neurons gets a new drive at its interval, where that is not 0."""
 
-    def check_run(self) -> None:
-        """Raise a ValueError if the kernel has met something that makes the run wrong."""
+    def check_run(self, time: float) -> None:
+        """Raise a ValueError if, by this time, the kernel has met something that it cannot do."""
+
+
+def carried_currents(
+    earlier: NeuronsInPython, offset: float, receptors: Receptors
+) -> Iterator[tuple[int, Table]]:
+    """Yield the state of each earlier receptor, with the number of the one that takes it over.
+
+    One that is gone joins the most similar one, and keeps its charge.
+    """
+    for receptor, state in earlier.currents_at(offset).items() if receptors else ():
+        heir = receptors[number := receptor.nearest_among(receptors)]
+        if heir == receptor:
+            yield number, state
+        elif heir.decay and heir.is_conductance() == receptor.is_conductance():
+            yield number, receptor.charge_of(state)[None] / heir.lifetimes()[0]
 
 
 def in_python(neurons: Neurons) -> NeuronsInPython:

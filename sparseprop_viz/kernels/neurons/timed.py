@@ -166,7 +166,7 @@ class TimedNeurons(NamedTuple):
                 seconds[chosen] = np.minimum(seconds[chosen], 1.5 * interval or np.inf)
             self.flow.limit_sight(seconds / self.traits[:, 0])
 
-    def check_run(self) -> None:
+    def check_run(self, time: float) -> None:
         if hasattr(self.flow, "fault") and self.flow.fault.happened:
             raise ValueError(
                 f"A voltage fell to about {self.flow.fault.voltage + self.level[0]:.6g}, where f "

@@ -86,6 +86,20 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def call_at(typing: Any, address: Any, array: Any, index: Any, number: Any) -> Any:
+    """Call the machine code at an address, with a pointer to `array[index]` and an integer."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(signature.args[1])(context, builder, args[1]).data
+        kind = ir.FunctionType(ir.VoidType(), [data.type, args[3].type])
+        function = builder.inttoptr(args[0], kind.as_pointer())
+        builder.call(function, [builder.gep(data, [args[2]]), args[3]])
+        return context.get_dummy_value()
+
+    return types.void(types.int64, array, types.int64, types.int64), generate
+
+
+@intrinsic
 def mask_below(typing: Any, values: Any, start: Any, bound: Any) -> Any:
     """Return a word whose bit j says whether `values[start + j] < bound`, for 64 values."""
 

@@ -6,7 +6,13 @@ from ...checks.values import refusal
 from ...naming.groups import Choosing
 from ...parameters.declarations import Quantity, Role
 from ...parameters.signatures import PerNeuron, documented
-from ..receptors import check_action, decay_parameter, onto_parameter, rise_parameter
+from ..receptors import (
+    check_action,
+    decay_parameter,
+    onto_parameter,
+    reversal_parameter,
+    rise_parameter,
+)
 from ..synapses.base import weight_parameter
 from .base import Input, targets_parameter
 from .signals import Signal, limits_of
@@ -50,6 +56,7 @@ class Poisson(Input):
     decay = decay_parameter()
     rise = rise_parameter()
     onto = onto_parameter()
+    reversal = reversal_parameter()
 
     def __init__(
         self,
@@ -60,8 +67,9 @@ class Poisson(Input):
         decay: float = 0.0,
         rise: float = 0.0,
         onto: str | None = None,
+        reversal: float | None = None,
     ) -> None: ...
 
     def _check(self) -> None:
         check_rate(self.rate)
-        check_action(self)
+        check_action(self, self.weight)

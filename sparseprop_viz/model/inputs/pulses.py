@@ -19,6 +19,7 @@ from ..receptors import (
     check_action,
     decay_parameter,
     onto_parameter,
+    reversal_parameter,
     rise_parameter,
 )
 from ..synapses.base import weight_parameter
@@ -46,6 +47,7 @@ class Pulses(Input):
     decay = decay_parameter(each=True, by_group=False)
     rise = rise_parameter(each=True, by_group=False)
     onto = onto_parameter(each=True)
+    reversal = reversal_parameter(each=True, by_group=False)
 
     def __init__(
         self,
@@ -56,6 +58,7 @@ class Pulses(Input):
         decay: OneOrEach = 0.0,
         rise: OneOrEach = 0.0,
         onto: str | Sequence[str | None] | None = None,
+        reversal: OneOrEach | None = None,
     ) -> None: ...
 
     def _check(self) -> None:
@@ -65,7 +68,7 @@ class Pulses(Input):
                 check_length("neurons", self.neurons, len(self.times), "times")
             count = len(self.neurons) if len(self.times) == 1 else len(self.times)
             check_length("weights", self.weights, count, "pulses")
-        check_action(self, count)
+        check_action(self, self.weights, count)
 
 
 class PulseList(NamedTuple):

@@ -18,21 +18,34 @@ from ...machine.memory import aligned_floats
 from ...naming.groups import ByGroup
 from ...parameters.component import Component, values_of
 from ...parameters.declarations import Quantity, Role
+from ..equations.system import as_parameter, system_of
+from ..equations.written import Written
 from ..ptc.passage import Dynamics
 
 SHORTEST_PERIOD = 1e-9  # In units of τ. A much shorter one would be lost in the rounding of a key.
 SMALLEST_EXCESS = 1e-250  # Of the drive over rheobase. Keys of a much smaller one would overflow.
+_BEYOND_ESCAPE = 1e30  # A threshold that stands for +∞.
 
 
-def drive_parameter(default: float) -> Quantity:
+def drive_parameter(
+    default: float,
+    softbounds: tuple[float, float] | None = (1e-4, 10),
+    doc: str = "Constant input current, in the unit of voltage unless there is a resistance. More "
+    "drive means more spikes.",
+) -> Quantity:
+    role = Role.STRENGTH | Role.LEVEL | Role.PER_GROUP
+    return Quantity(default, each=True, softbounds=softbounds, label="Drive", role=role, doc=doc)
+
+
+def refractory_parameter(doc: str) -> Quantity:
     return Quantity(
-        default,
+        0.0,
         each=True,
-        softbounds=(1e-4, 10),
-        label="Drive",
-        role=Role.STRENGTH | Role.LEVEL | Role.PER_GROUP,
-        doc="Constant input current, in the unit of voltage unless there is a resistance. More "
-        "drive means more spikes.",
+        unit="s",
+        bounds=(0, 1e6),
+        softbounds=(0, 0.01),
+        label="Refractory period",
+        doc=doc,
     )
 
 
@@ -107,6 +120,18 @@ def column(value: Any) -> Floats:
 class Neuron(Component):
     """The base of all neuron models. A parameter takes one value, or one per group or neuron."""
 
+    drive: Any
+    refractory: Any
+
+    def _check(self) -> None:
+        # Values by group have their meaning only in a network, which checks them.
+        if not any(isinstance(value, ByGroup) for value in values_of(self).values()):
+            equation_of(self).check()
+
+
+class OneVariable(Neuron):
+    """The base of the models τV′ = f(V) + drive."""
+
     tau = Quantity(
         0.01,
         each=True,
@@ -117,24 +142,13 @@ class Neuron(Component):
         doc="Membrane time constant: how long a neuron remembers a pulse.",
     )
     drive = drive_parameter(0.1)
-    refractory = Quantity(
-        0.0,
-        each=True,
-        unit="s",
-        bounds=(0, 1e6),
-        softbounds=(0, 0.01),
-        label="Refractory period",
-        doc="Time after a spike during which a neuron stays at reset and ignores pulses.",
+    refractory = refractory_parameter(
+        "Time after a spike during which a neuron stays at reset and ignores pulses."
     )
 
     def _advise(self, given: Collection[str]) -> None:
         if "rest" not in given and (warning := missing_rest(self)):
             warn(warning)
-
-    def _check(self) -> None:
-        # Values by group have their meaning only in a network, which checks them.
-        if not any(isinstance(value, ByGroup) for value in values_of(self).values()):
-            equation_of(self).check()
 
 
 class Needs(NamedTuple):
@@ -148,7 +162,8 @@ class Needs(NamedTuple):
 class Equation:
     """The mathematics of a neuron model, τV′ = f(V) + drive, and the kernel state that solves it.
 
-    That `drive` is in the unit of voltage. It includes the model's rest and its resistance.
+    That `drive` is in the unit of voltage. It includes the model's rest and its resistance. Models
+    without `has_one_variable` have any equations, and no kernel but that of the Taylor series.
 
     A subclass is registered for its `Neuron` with `equation_of`. A voltage that a method returns is
     one value for all neurons, or an array with one for each. The argument `n` is the number of
@@ -156,7 +171,7 @@ class Equation:
     """
 
     has_closed_form: ClassVar[bool] = True
-    takes_decays: ClassVar[bool] = False
+    has_one_variable: ClassVar[bool] = True
     formula: str  # f(V), as text.
 
     def __init__(self, neuron: Neuron) -> None:
@@ -166,6 +181,15 @@ class Equation:
     def resistance(self) -> Any:
         """The factor that turns the model's own drive, or any current, into a voltage."""
         return getattr(self.neuron, "resistance", 1.0)
+
+    @property
+    def tau(self) -> Any:
+        """The time constant that white noise is scaled with."""
+        return self.neuron.tau
+
+    @property
+    def refractory(self) -> Any:
+        return self.neuron.refractory
 
     @cached_property
     def drive(self) -> Any:
@@ -193,11 +217,7 @@ class Equation:
 
     def check(self) -> None:
         """Raise if the parameters do not fit together, or cannot be simulated precisely."""
-        arrays = self.per_neuron()
-        for name, value in arrays.items():
-            check_length(name, value, len(next(iter(arrays.values()))), "neurons")
-            if len(value) == 0:
-                raise ValueError(f"{name} must have one value, or one for each neuron, not none")
+        self._check_lengths()
         reset, threshold = self.limits()
         self._refuse(reset >= threshold, "reset", "below the threshold")
         excess = self.excess()
@@ -211,6 +231,13 @@ class Equation:
             "drive",
             f"weak enough for the voltage to take {SHORTEST_PERIOD:g} τ from reset to threshold",
         )
+
+    def _check_lengths(self) -> None:
+        arrays = self.per_neuron()
+        for name, value in arrays.items():
+            check_length(name, value, len(next(iter(arrays.values()))), "neurons")
+            if len(value) == 0:
+                raise ValueError(f"{name} must have one value, or one for each neuron, not none")
 
     def require_firing(self, where: str) -> None:
         """Raise unless every neuron fires without input. `where` tells the user what needs that."""
@@ -239,6 +266,36 @@ class Equation:
         """Return a key for the model. Voltages carry over a change that keeps this key."""
         return type(self.neuron)
 
+    def structure(self) -> Any:
+        """Return a key that is equal for models that differ only in their numbers."""
+        return self.model()
+
+    def parts(self, everyone: list[range]) -> "list[tuple[list[range], Equation]]":
+        """Return each distinct equation with its neurons, given all that are no sources."""
+        return [(everyone, self)]
+
+    def solves(self, receptors: Receptors) -> bool:
+        """Return whether the model's own kernels take these receptors.
+
+        If not, the neurons follow the Taylor series of the model as it is `written`.
+        """
+        return not receptors
+
+    def written(self) -> Written:
+        """Return the model as a system of equations, or raise a ValueError if it has no text."""
+        raise NotImplementedError
+
+    def _written_as(self, rate: str, reset: Any, threshold: Any, *names: str) -> Written:
+        """Return the model τv′ = `rate`, in which `I` is the `drive` with all synaptic currents.
+
+        `names` are the parameters in that text.
+        """
+        values = {name: getattr(self.neuron, name) for name in ("tau", *names)}
+        system = system_of(f"dv/dt = ({rate})/tau", True, True, (), tuple(values))
+        threshold = np.minimum(threshold, _BEYOND_ESCAPE)
+        values |= {as_parameter("reset"): reset, as_parameter("threshold"): threshold}
+        return Written(system, values, self.drive, self.resistance, self.tau, reset)
+
     def limits(self) -> tuple[Any, Any]:
         """Return the reset and the threshold, either of which may be infinite."""
         raise NotImplementedError
@@ -260,6 +317,10 @@ class Equation:
         """Return a typical difference of voltages, as a scale for their arbitrary unit."""
         low, high = self.start_range()
         return float(np.mean(high - low))
+
+    def drive_scale(self) -> float:
+        """Return a typical difference of the model's own drive, as a scale for its unit."""
+        return self.span() / float(np.mean(self.resistance))
 
     def fingerprint(self) -> Hashable:
         """Return the key of cached tables, which together with `traits` decides f(V) + drive."""

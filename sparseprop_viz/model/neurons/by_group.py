@@ -1,10 +1,12 @@
 """A network's `neuron`: one model, or a dict with a model for each group.
 
-The kernels see one model with a value for each neuron. A source borrows the values of another
-neuron, which have no effect on it, so that a value that all the others share stays one number.
+Groups whose models differ only in their numbers become one model with a value for each neuron.
+Sources and all other groups borrow its values, which have no effect on them, so that a value that
+its own neurons share stays one number.
 """
 
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -70,26 +72,41 @@ def without_sources(neuron: Any) -> Any:
 
 
 def leading_model(neuron: Any) -> Neuron:
-    """Return the first of the models with a voltage, or raise if the others are of another kind."""
+    """Return the first of the models with a voltage."""
     cells = without_sources(neuron)
-    if not isinstance(cells, ByGroup):
-        return cells
-    (name, first), *others = cells.items()
-    for group, model in others:
-        if equation_of(model).model() != equation_of(first).model():
-            own, other = type(first).__name__, type(model).__name__
-            raise ValueError(
-                f"All groups but sources must have the same kind of neuron, but {name!r} has "
-                f"{own} and {group!r} has {'another f' if own == other else other}"
-            )
-    return first
+    return next(iter(cells.values())) if isinstance(cells, ByGroup) else cells
 
 
-def spread_values(neuron: Any, roster: Roster) -> dict[str, Any]:
-    """Return each parameter of the models with a voltage, as one value or one for each neuron."""
-    cells, values = without_sources(neuron), values_of(leading_model(neuron))
+def model_key(neuron: Any) -> Any:
+    """Return a key for the models with a voltage. Their state carries over while it stays."""
+    cells = without_sources(neuron)
+    keys = [
+        equation_of(m).model() for m in (cells.values() if isinstance(cells, ByGroup) else [cells])
+    ]
+    return tuple(keys) if len(set(keys)) > 1 else keys[0]
+
+
+def alike_groups(neuron: Any) -> list[Any]:
+    """Return the models with a voltage, in sets whose members differ only in their numbers."""
+    if not isinstance(cells := without_sources(neuron), ByGroup):
+        return [cells]
+    sets: dict[Any, dict[str, Neuron]] = {}
+    for group, model in cells.items():
+        sets.setdefault(equation_of(model).structure(), {})[group] = model
+    return list(map(ByGroup, sets.values()))
+
+
+def spread_values(cells: Any, roster: Roster, only: str = "") -> dict[str, Any]:
+    """Return each parameter of a set of `alike_groups`, as one value or one for each neuron.
+
+    For `only` one parameter, which all models have, the groups need not be alike.
+    """
+    values = values_of(leading_model(cells))
+    values = {only: values[only]} if only else values
+    if isinstance(cells, ByGroup):
+        roster = roster._replace(sources=tuple(each for each in roster.groups if each not in cells))
     for name, value in values.items():
-        if isinstance(cells, ByGroup) and not callable(value):
+        if isinstance(cells, ByGroup) and isinstance(value, Real | np.ndarray | ByGroup):
             value = _by_group(cells, name)
         values[name] = (
             roster.each(name, value) if isinstance(value, np.ndarray | ByGroup) else value

@@ -10,11 +10,12 @@ from ...kernels.neurons.fields import SPIKE, Exponential
 from ...kernels.neurons.timed import TimedNeurons
 from ...parameters.declarations import Quantity, Role
 from ...parameters.signatures import PerNeuron, documented
+from ..equations.written import Written
 from ..ptc.passage import Dynamics
 from .base import (
     Equation,
     Needs,
-    Neuron,
+    OneVariable,
     equation_of,
     reset_parameter,
     resistance_parameter,
@@ -25,7 +26,7 @@ _EXP_TAIL = np.array([1 / math.factorial(power) for power in range(17, 1, -1)])
 
 
 @documented
-class EIF(Neuron):
+class EIF(OneVariable):
     """Exponential integrate-and-fire neurons, which fire at +∞.
 
     τV′ = rest − V + slope·exp((V − onset)/slope) + resistance·drive. The rheobase is
@@ -89,6 +90,10 @@ class _EIFEquation(Equation):
 
     def limits(self) -> tuple[Any, Any]:
         return self.neuron.reset, math.inf
+
+    def written(self) -> Written:
+        rate = "I - v + slope*exp((v - onset)/slope)"
+        return self._written_as(rate, *self.limits(), "slope", "onset")
 
     def firing_level(self) -> Any:
         return self.neuron.onset - self.neuron.slope

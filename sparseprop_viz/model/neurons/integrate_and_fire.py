@@ -14,10 +14,19 @@ from ...kernels.neurons.fields import Fitted
 from ...kernels.neurons.timed import TimedNeurons
 from ...parameters.declarations import Custom
 from ...parameters.signatures import PerNeuron, documented
+from ..equations.written import Written
 from ..ptc.fitted import fit_field
 from ..ptc.passage import Dynamics, nan_message
 from ..ptc.tables import MOST_TABLES, remembered
-from .base import Equation, Needs, Neuron, equation_of, reset_parameter, threshold_parameter
+from .base import (
+    Equation,
+    Needs,
+    Neuron,
+    OneVariable,
+    equation_of,
+    reset_parameter,
+    threshold_parameter,
+)
 from .lost_function import LostFunction
 
 
@@ -28,7 +37,7 @@ def _clean_function(name: str, value: Any) -> Any:
 
 
 @documented
-class IntegrateAndFire(Neuron):
+class IntegrateAndFire(OneVariable):
     """Neurons with an equation of your own: τV′ = f(V) + drive.
 
     `f` is any smooth function of a numpy array. It is only used to build tables, so it needs no
@@ -78,6 +87,12 @@ class OwnEquation(Equation):
 
     def limits(self) -> tuple[Any, Any]:
         return self.neuron.reset, self.neuron.threshold
+
+    def written(self) -> Written:
+        raise ValueError(
+            "IntegrateAndFire neurons take only instant pulses, with a decay of 0, and all groups "
+            "must have the same f. Write the equation as Equations, which has neither limit."
+        )
 
     def bottleneck(self, threshold: float) -> tuple[float, float]:
         """Return where f is least between the lowest reset and this threshold, and f there."""

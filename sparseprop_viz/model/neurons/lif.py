@@ -15,15 +15,17 @@ from ...kernels.neurons.slow.lif import KINDS, SlowLIF
 from ...kernels.neurons.slow.shaped import SHAPED_FACTORS, Shaped
 from ...kernels.neurons.timed import TimedNeurons
 from ...kernels.numerics.intrinsics import MASK_WIDTH
+from ...kernels.receptors import INPUT, Receptors
 from ...machine.memory import aligned_floats
 from ...parameters.declarations import Quantity
 from ...parameters.signatures import PerNeuron, documented
+from ..equations.written import Written
 from ..ptc.passage import Dynamics
-from ..receptors import SHORTEST_DECAY, receptor_numbers
+from ..receptors import SHORTEST_DECAY, decaying, receptor_numbers
 from .base import (
     Equation,
     Needs,
-    Neuron,
+    OneVariable,
     column,
     equation_of,
     reset_parameter,
@@ -36,7 +38,7 @@ _OF_KEYS = {"tau", "drive", "threshold", "rest", "resistance"}  # What a scaled 
 
 
 @documented
-class LIF(Neuron):
+class LIF(OneVariable):
     """Leaky integrate-and-fire neurons: τV′ = rest − V + resistance·(drive + other currents).
 
     >>> net = sp.Network(neuron=sp.LIF(tau=0.01, drive=[-0.5, 1.0]), v0=-1.0)
@@ -88,8 +90,6 @@ class LIF(Neuron):
 
 @equation_of.register(LIF)
 class _LIFEquation(Equation):
-    takes_decays = True
-
     @property
     def formula(self) -> str:  # type: ignore[override]
         return "rest − V" if np.any(self.neuron.rest) else "−V"
@@ -97,6 +97,13 @@ class _LIFEquation(Equation):
     def decays(self) -> Any:
         weights, decays = np.broadcast_arrays(self.neuron.adaptation, self.neuron.adaptation_decay)
         return decays[weights != 0]
+
+    def solves(self, receptors: Receptors) -> bool:
+        return not any(each.is_conductance() or each.onto not in ("", INPUT) for each in receptors)
+
+    def written(self) -> Written:
+        adaptation = self.neuron.adaptation, self.neuron.adaptation_decay
+        return self._written_as("I - v", *self.limits())._replace(adaptation=adaptation)
 
     def limits(self) -> tuple[Any, Any]:
         return self.neuron.reset, self.neuron.threshold
@@ -154,7 +161,7 @@ class _LIFEquation(Equation):
         shortest = min(time for receptor in receptors for time in receptor.lifetimes())
         resistance, are_shaped = column(neuron.resistance), _are_shaped(needs)
         decays = np.array([receptor.decay for receptor in receptors])
-        adaptation = neuron.adaptation_decay, 0.0, ""
+        adaptation = decaying(neuron.adaptation_decay)
         rows = aligned_floats(n * _row_length(needs)).reshape(n, -1)
         rows[:] = 0
         rows[:, slow.EXCESS] = self.excess()

@@ -9,14 +9,16 @@ from ...kernels.neurons import Neurons
 from ...kernels.neurons.diamond_qif import LEAST_DRIVE, DiamondQIF
 from ...kernels.neurons.qif import FiringQIFSlopes, QIFFlow
 from ...kernels.neurons.timed import TimedNeurons
+from ...kernels.series.events import ESCAPE
 from ...machine.memory import aligned_floats
 from ...parameters.signatures import PerNeuron, documented
+from ..equations.written import Written
 from ..ptc.passage import Dynamics
-from .base import Equation, Needs, Neuron, equation_of
+from .base import Equation, Needs, OneVariable, equation_of
 
 
 @documented
-class QIF(Neuron):
+class QIF(OneVariable):
     """Quadratic integrate-and-fire neurons: τV′ = V² + drive. They fire at +∞ and reset to −∞.
 
     >>> net = sp.Network(neuron=sp.QIF(tau=0.01, drive=1.0))
@@ -35,6 +37,10 @@ class _QIFEquation(Equation):
 
     def limits(self) -> tuple[Any, Any]:
         return -math.inf, math.inf
+
+    def written(self) -> Written:
+        far_below = -self.tau / ESCAPE  # From −∞, it takes that brief time to get there.
+        return self._written_as("v*v + I", far_below, math.inf)._replace(floor=far_below)
 
     def firing_level(self) -> Any:
         return 0.0

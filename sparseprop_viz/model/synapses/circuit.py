@@ -12,7 +12,13 @@ from ...naming.groups import clean_sizes, unknown
 from ...parameters.component import Component
 from ...parameters.declarations import Count, Custom, Quantity, Role, seed_parameter
 from ...parameters.signatures import OneOrEach, documented
-from ..receptors import check_action, decay_parameter, onto_parameter, rise_parameter
+from ..receptors import (
+    check_action,
+    decay_parameter,
+    onto_parameter,
+    reversal_parameter,
+    rise_parameter,
+)
 from .base import Synapses, check_delay, delay_parameter, graph_of
 from .bundles import RULES
 from .circuit_graph import CircuitGraph
@@ -83,6 +89,7 @@ class Projection(Component):
     decay = decay_parameter()
     rise = rise_parameter()
     onto = onto_parameter()
+    reversal = reversal_parameter()
     p = Quantity(
         optional=True,
         bounds=(0, 1),
@@ -129,6 +136,7 @@ class Projection(Component):
         decay: float = 0.0,
         rise: float = 0.0,
         onto: str | None = None,
+        reversal: float | None = None,
         p: float | None = None,
         out_degree: int | None = None,
         in_degree: int | None = None,
@@ -155,7 +163,7 @@ class Projection(Component):
         if self.pairs is not None and len(posts_of(self)) > 1:
             raise ValueError(refusal("post", "one group, within which pairs count", self.post))
         self._check_weight_and_delay(given[0])
-        check_action(self)
+        check_action(self, 0.0 if self.reversal is None else self._least_weight())
 
     def _check_weight_and_delay(self, rule: str) -> None:
         if rule == "matrix" and self.weight is not None:
@@ -176,6 +184,14 @@ class Projection(Component):
             check_delay(self.delay)
         elif law_of(self.delay).base < 0 or law_of(self.delay).limits()[1] > 1e6:
             raise ValueError(refusal("delay", "drawn from 0 to 1e+06 s", self.delay))
+
+    def _least_weight(self) -> float:
+        given = self.weight if self.matrix is None else self.matrix
+        if isinstance(given, Distribution):
+            return min(law_of(given).base, float(law_of(given).sample().min()))
+        values = given.data if is_sparse(given) else given
+        # Under STDP, a weight of −0 would grow to be negative.
+        return -1.0 if self.plasticity and np.signbit(values).any() else np.min(values, initial=0)
 
     def _largest_weight(self) -> float:
         given = self.weight if self.matrix is None else self.matrix

@@ -17,7 +17,13 @@ from ...naming.names import check_names, clean_names
 from ...parameters.component import replaced
 from ...parameters.declarations import Custom, Numbers
 from ...parameters.signatures import OneOrEach, documented
-from ..receptors import check_action, decay_parameter, onto_parameter, rise_parameter
+from ..receptors import (
+    check_action,
+    decay_parameter,
+    onto_parameter,
+    reversal_parameter,
+    rise_parameter,
+)
 from .base import Synapses, check_delay, delay_parameter, graph_of, size_parameter, weight_parameter
 from .listed import ListedGraph
 
@@ -45,6 +51,7 @@ class Edges(Synapses):
     decay = decay_parameter(each=True, by_group=False)
     rise = rise_parameter(each=True, by_group=False)
     onto = onto_parameter(each=True)
+    reversal = reversal_parameter(each=True, by_group=False)
     names = Custom(None, clean_names, doc="The name of each neuron, for plots and exports.")
     groups = Custom(
         None,
@@ -65,6 +72,7 @@ class Edges(Synapses):
         decay: OneOrEach = 0.0,
         rise: OneOrEach = 0.0,
         onto: str | Sequence[str | None] | None = None,
+        reversal: OneOrEach | None = None,
         names: Iterable[str | int] | None = None,
         groups: Mapping[str, int | range] | None = None,
     ) -> None: ...
@@ -256,8 +264,9 @@ class Edges(Synapses):
 
     def _listed(self) -> EdgeList:
         """Return the plain arrays that the exports take, with a warning if decays are lost."""
-        if np.any(self.decay):
-            warn("The decays are left out, as this format cannot hold them. net.save keeps them.")
+        if np.any(self.decay) or self.onto is not None:
+            lost = "decays" if np.any(self.decay) else "targets of onto"
+            warn(f"The {lost} are left out, as this format cannot hold them. net.save keeps them.")
         weights = np.broadcast_to(self.weight, len(self))
         return EdgeList(self.n, self.pre, self.post, weights, self.delay, self.names)
 
@@ -265,7 +274,7 @@ class Edges(Synapses):
         check_delay(self.delay)
         for name in ("delay", "post", "weight"):
             check_length(name, getattr(self, name), len(self), "entries of pre")
-        check_action(self, len(self), "entries of pre")
+        check_action(self, self.weight, len(self), "entries of pre")
         check_indices("pre", self.pre, self.n)
         check_indices("post", self.post, self.n)
         check_names(self.names, self.n)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Integers, Table
+from ...checks.values import refusal
 from ...kernels.candidates import Candidates
 from ...kernels.inputs import Currents
 from ...kernels.inputs.currents import drive_all
@@ -68,7 +69,7 @@ def currents_from(recipe: Recipe, neurons: Any, time: float, earlier_noises: Tab
         feeds=np.array([signal for each in feeds for signal in each], np.int64),
         steady=column(equation.drive),
         resistance=column(equation.resistance),
-        root_taus=column(np.sqrt(equation.neuron.tau) * equation.resistance),
+        root_taus=column(np.sqrt(np.abs(equation.tau)) * equation.resistance),
         drives=np.zeros(n) + equation.drive,
         scratch=np.empty(2 * CHUNK),
     )
@@ -90,17 +91,20 @@ def targets_of(recipe: Recipe) -> list[Integers]:
 
 def check_extremes(recipe: Recipe) -> None:
     """Refuse currents that would carry a drive to where it could not be set."""
-    neuron = recipe.equation.neuron
-    extremes = np.zeros((2, recipe.n)) + neuron.drive
+    extremes = np.zeros((2, recipe.n))
     for item, chosen in zip(recipe.varying, targets_of(recipe), strict=True):
         if isinstance(item, WhiteNoise):
-            reach = _STRONGEST_DRAW * item.sigma * math.sqrt(np.max(neuron.tau) / item.interval)
+            taus = np.broadcast_to(recipe.equation.tau, recipe.n)[chosen]
+            if np.any(taus <= 0):
+                raise ValueError(refusal("tau", "positive, as it scales WhiteNoise", taus.min()))
+            reach = _STRONGEST_DRAW * item.sigma * math.sqrt(taus.max(initial=0) / item.interval)
             extremes[:, chosen] += [[-reach], [reach]]
         else:
             extremes[:, chosen] += np.reshape(limits_of(item.value), (2, 1))
     try:
-        for extreme in extremes:
-            replaced(neuron, drive=extreme)
+        for _, equation in recipe.equations:
+            for extreme in extremes if equation.has_one_variable else ():
+                replaced(equation.neuron, drive=equation.neuron.drive + extreme)
     except ValueError as error:
         raise ValueError(f"The currents are too strong: with them, {error}") from None
 

@@ -9,8 +9,8 @@ from ....kernels.state import State
 from ....naming.names import Names, shortened
 from ....plots import colours
 from ....plots.ticks import tick_names
+from ....simulation.readouts.traces import Traces, read_probe
 from ....simulation.routing import plastic_of
-from ....simulation.traces import Traces, read_probe
 from ...streaming.frame import Frame
 from ...widgets.figures import AxisTop, legend_entry, log_ticks
 from .history import History, Period

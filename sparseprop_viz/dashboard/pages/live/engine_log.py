@@ -6,7 +6,7 @@ from collections import deque
 
 import numpy as np
 
-from ....simulation.diagnostics import Diagnostics
+from ....simulation.readouts.diagnostics import Diagnostics
 from ...streaming.frame import Frame
 from ...widgets.figures import AxisTop
 

@@ -13,8 +13,8 @@ from ....model.spikes import Spikes
 from ....network import Network, run_of, simulation_of
 from ....parameters.component import replaced, values_of
 from ....simulation.buffers import RUNAWAY_ADVICE, spikes_in_flight
-from ....simulation.diagnostics import Diagnostics, diagnose
 from ....simulation.driver import Simulation
+from ....simulation.readouts.diagnostics import Diagnostics, diagnose
 from ....simulation.recipe import Recipe
 from ....simulation.routing import plastic_of
 from ...streaming.frame import Frame

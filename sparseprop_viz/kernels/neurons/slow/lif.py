@@ -14,7 +14,7 @@ from ...log import SpikeLog
 from ...numerics.elementary import just_over, just_under
 from ...python_side import LARGEST_VALUE, copy_into, require, with_defaults
 from ...receptors import INPUT, Receptor, Receptors, neuron_at, receptor_at
-from .. import RESTING, NeuronsInPython, value_for
+from .. import RESTING, NeuronsInPython, carried_currents, value_for
 from ..timed import IDLE, report_bound
 from . import (
     CURRENTS,
@@ -168,13 +168,8 @@ class SlowLIF(NamedTuple):
         }
 
     def carry_over(self, earlier: NeuronsInPython, offset: float) -> None:
-        """A current whose receptor is gone joins the most similar one, and keeps its charge."""
-        receptors = self.receptors()
-        for receptor, state in earlier.currents_at(offset).items():
-            number = receptor.nearest_among(receptors)
-            if receptors[number] != receptor:
-                state = receptor.charge_of(state)[None] / receptors[number].lifetimes()[0]
-            state = state * _unit(self, receptor)
+        for number, state in carried_currents(earlier, offset, self.receptors()):
+            state = state * _unit(self, self.receptors()[number])
             self.synaptic.add_state(self.rows, number, state, self.time_scale)
 
     def keep_resting(self, chosen: Indices) -> None:

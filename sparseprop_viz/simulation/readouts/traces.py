@@ -1,15 +1,18 @@
 """Voltages and currents of a few neurons over time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Integers
-from ..checks.values import number, whole_number
-from ..kernels.state import Probe, Sampling, State
-from ..machine.memory import require_memory
-from ..naming.groups import Roster, clean_choice
+from ...arrays import Floats, Integers
+from ...checks.values import number, whole_number
+from ...kernels.neurons import in_python
+from ...kernels.state import Probe, Sampling, State
+from ...machine.memory import require_memory
+from ...naming.groups import Roster, clean_choice
+
+SAMPLED = ("voltages", "currents", "variables")  # The tables of a probe.
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +24,8 @@ class Traces:
         is NaN.
     currents: the sum of each neuron's synaptic and adaptation currents, in the same layout and in
         the unit of the drive.
+    variables: each variable of the neurons' equations by name, in the same layout. "v" is the
+        voltage. A neuron that lacks a variable has NaN.
 
     >>> net = sp.Network(neuron=sp.LIF(drive=[0.1, 0.2, 0.3]))
     >>> net.trace(neurons=[0, 2], interval=0.001)
@@ -33,18 +38,23 @@ class Traces:
     neurons: Integers
     voltages: Floats
     currents: Floats
+    variables: dict[str, Floats] = field(default_factory=dict)
 
 
-def new_probe(neurons: Any, interval: float, keep: int, roster: Roster, time: float) -> Probe:
+def new_probe(
+    neurons: Any, interval: float, keep: int, roster: Roster, time: float, state: State
+) -> Probe:
     """Check the arguments of `Network.trace`, and return the kernel's buffer for the samples."""
+    further = len(in_python(state.neurons).variable_names())
     chosen = roster.indices("neurons", clean_choice("neurons", neurons))
     sampling = Sampling.create(start=time, interval=number("interval", interval, 1e-12, 1e6, "s"))
     keep = whole_number("keep", keep, 1, 10**9)
-    require_memory(32 * keep * len(chosen), f"Keeping {keep:,} samples of {len(chosen):,} neurons")
+    size = 16 * (2 + further) * keep * len(chosen)
+    require_memory(size, f"Keeping {keep:,} samples of {len(chosen):,} neurons")
     if not len(chosen):
         return Probe.idle()
-    none = np.empty((0, len(chosen)))
-    return with_keep(Probe(chosen.astype(np.uint32), none, none, sampling), keep)
+    none, variables = np.empty((0, len(chosen))), np.empty((0, further * len(chosen)))
+    return with_keep(Probe(chosen.astype(np.uint32), none, none, variables, sampling), keep)
 
 
 def with_keep(probe: Probe, keep: int) -> Probe:
@@ -52,12 +62,12 @@ def with_keep(probe: Probe, keep: int) -> Probe:
 
     The room takes memory only as it fills.
     """
-    if keep <= len(probe.voltages):
-        return probe._replace(voltages=probe.voltages[:keep], currents=probe.currents[:keep])
-    voltages, currents = np.zeros((2, keep, len(probe.chosen)))
-    held = slice(len(probe.voltages))
-    voltages[held], currents[held] = probe.voltages, probe.currents
-    return probe._replace(voltages=voltages, currents=currents)
+    tables: dict[str, Any] = {name: getattr(probe, name)[:keep] for name in SAMPLED}
+    for name, held in tables.items():
+        if len(held) < keep:
+            tables[name] = np.zeros((keep, held.shape[1]))
+            tables[name][: len(held)] = held
+    return probe._replace(**tables)
 
 
 def read_probe(state: State) -> Traces:
@@ -67,10 +77,16 @@ def read_probe(state: State) -> Traces:
     samples = np.arange(max(taken - ring, 0), taken)
     times = probe.sampling.start + samples * probe.sampling.interval
     rows = samples % max(ring, 1)
-    traces = Traces(
-        times, probe.chosen.astype(np.int64), probe.voltages[rows], probe.currents[rows]
+    names, voltages, currents = (
+        in_python(state.neurons).variable_names(),
+        probe.voltages[rows],
+        probe.currents[rows],
     )
+    further = probe.variables[rows].reshape(len(rows), len(names), len(probe.chosen))
+    variables = {"v": voltages} | {name: further[:, k] for k, name in enumerate(names)}
     if state.has_sources:
         are_sources = np.isinf(state.refractory[probe.chosen])
-        traces.voltages[:, are_sources], traces.currents[:, are_sources] = np.nan, 0
-    return traces
+        currents[:, are_sources] = 0
+        for samples in variables.values():
+            samples[:, are_sources] = np.nan
+    return Traces(times, probe.chosen.astype(np.int64), voltages, currents, variables)

@@ -5,14 +5,14 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from ..arrays import Floats, Indices
-from ..kernels.candidates import Candidates
-from ..kernels.engines.heap import HeapEngine
-from ..kernels.engines.horizon import HorizonEngine
-from ..kernels.neurons import LARGEST_DUE_KEY, find_dues
-from ..kernels.state import State
-from .buffers import spikes_in_flight
-from .states import offset_at
+from ...arrays import Floats, Indices
+from ...kernels.candidates import Candidates
+from ...kernels.engines.heap import HeapEngine
+from ...kernels.engines.horizon import HorizonEngine
+from ...kernels.neurons import LARGEST_DUE_KEY, find_dues
+from ...kernels.state import State
+from ..buffers import spikes_in_flight
+from ..states import offset_at
 
 
 class HeapEntry(TypedDict):

@@ -1,0 +1,120 @@
+"""Take neurons into the lanes of a block, run a job on them, and take them back.
+
+The neurons in a block are distinct, and follow the same system of equations.
+"""
+
+from typing import Any, NamedTuple
+
+from ...arrays import Bytes, Floats, Indices, IntegerTable, Table
+from ..candidates import Candidates
+from ..jit import Foreign, inline, signed, subroutine, unsigned
+from ..neurons.timed import report_bound
+from ..numerics.intrinsics import call_at
+from ..receptors import MOST_RECEPTORS, neuron_at
+from . import HELD, KEY, LANES, MODE, NOW, ROW, Job, V
+
+NO_SYSTEM = 255  # That of a source, and of a neuron while it is being taken into a block.
+
+# The columns of `code`. After each address comes the number of lanes that it serves.
+NARROW, WIDE, RULES = 0, 2, 4
+
+# The columns of `layouts`. From ONTO on, the block's row that each receptor's pulses add to. From
+# PLACES on, the block's row for each of the OWN parameters, in which the neurons differ.
+VARIABLES, OWN, HAS_RESET, ONTO = range(4)
+PLACES = ONTO + MOST_RECEPTORS
+
+
+class Lanes(NamedTuple):
+    """The rows of all neurons, and a block for each system of equations."""
+
+    rows: Table
+    systems: Bytes  # The number of each neuron's system.
+    code: Foreign
+    layouts: IntegerTable
+    gains: Table  # What a pulse of weight 1 adds, by system and receptor.
+    blocks: Table
+    neurons: Indices  # The one in each lane.
+
+
+@inline
+def at(row: int, lane: int) -> int:
+    """Return the index in a block of this row's entry for this lane."""
+    return unsigned(row * LANES + lane)
+
+
+@inline
+def system_of(lanes: Lanes, target: int) -> int:
+    """Return the number of the system of a neuron, which may be given by an address."""
+    return signed(lanes.systems[unsigned(neuron_at(signed(target)))])
+
+
+@inline
+def take(lanes: Lanes, system: int, targets: Any) -> int:
+    """Take as many of the first targets as can share a block, and return their number."""
+    systems, neurons, rows, block = lanes.systems, lanes.neurons, lanes.rows, lanes.blocks[system]
+    count, most = 0, min(len(targets), LANES)
+    while count < most:
+        neuron = unsigned(neuron_at(signed(targets[unsigned(count)])))
+        if systems[neuron] != system:
+            break
+        systems[neuron], neurons[unsigned(count)] = NO_SYSTEM, neuron
+        count += 1
+    for lane in range(count):
+        systems[neurons[unsigned(lane)]] = system
+    layout = lanes.layouts[system]
+    state = V + layout[VARIABLES]
+    for column in range(state + layout[OWN]):
+        row = ROW + column if column < state else layout[unsigned(PLACES + column - state)]
+        lane = 0
+        while lane < count:
+            block[at(row, lane)] = rows[neurons[unsigned(lane)], unsigned(column)]
+            lane += 1
+    return count
+
+
+@subroutine
+def take_to(lanes: Lanes, system: int, targets: Any, offset: float) -> int:
+    """Do as `take` does, and move the variables in the block to this offset."""
+    count, block = take(lanes, system, targets), lanes.blocks[system]
+    for lane in range(LANES):
+        block[at(NOW, lane)] = offset
+    run(lanes, system, Job.MOVE.value, count)
+    return count
+
+
+@inline
+def run(lanes: Lanes, system: int, job: int, count: int) -> None:
+    """Do a job on the first lanes of a system's block. It may change further ones."""
+    code, block, first = lanes.code[system], lanes.blocks[system], 0
+    while first < count:
+        which = WIDE if count - first > code[NARROW + 1] else NARROW
+        which = unsigned(RULES if job > Job.PLAN.value else which)
+        call_at(code[which], block, first, job)
+        first += code[which + unsigned(1)]
+
+
+@inline
+def add_pulse(lanes: Lanes, system: int, lane: int, receptor: int, weight: float) -> None:
+    """Add a pulse to the variable that its receptor acts on, unless that is a v which is held."""
+    block, row = lanes.blocks[system], lanes.layouts[system, unsigned(ONTO + receptor)]
+    if row != ROW + V or block[at(ROW + MODE, lane)] != HELD:
+        block[at(row, lane)] += weight * lanes.gains[system, unsigned(receptor)]
+
+
+@subroutine
+def put_back(
+    lanes: Lanes, system: int, count: int, first_column: int, keys: Floats, found: Candidates
+) -> None:
+    """Write the first lanes into their rows from this column on, with their keys, and report."""
+    neurons, rows, block = lanes.neurons, lanes.rows, lanes.blocks[system]
+    for column in range(first_column, V + lanes.layouts[system, VARIABLES]):
+        lane = 0
+        while lane < count:
+            rows[neurons[unsigned(lane)], unsigned(column)] = block[at(ROW + column, lane)]
+            lane += 1
+    horizon = report_bound(found)
+    for lane in range(count):
+        neuron, key = neurons[unsigned(lane)], block[at(KEY, lane)]
+        if key < horizon and key < keys[neuron]:
+            found.report(signed(neuron), key)
+        keys[neuron] = key
