@@ -28,7 +28,11 @@ PEERS = {
     "NEST grid": ["on_nest", "iaf_psc_delta"],
     "NEST precise": ["on_nest", "iaf_psc_delta_ps"],
 }
-SLOW_PEERS = {"NEST": ["on_nest", "iaf_psc_exp"], "NEST alpha": ["on_nest", "iaf_psc_alpha"]}
+SLOW_PEERS = {
+    "NEST": ["on_nest", "iaf_psc_exp"],
+    "NEST alpha": ["on_nest", "iaf_psc_alpha"],
+    "NEST conductances": ["on_nest", "iaf_cond_exp"],
+}
 MODELS = {
     "LIF": {},
     "LIF, `ErdosRenyi`": {"variant": "erdos-renyi"},

@@ -1,4 +1,4 @@
-"""A workload on Brian2: C++ standalone, exact integration, 0.1 ms steps, one thread."""
+"""A workload on Brian2: C++ standalone, one thread, and by default exact steps of 0.1 ms."""
 
 import resource
 import tempfile
@@ -8,7 +8,7 @@ from typing import Any
 
 import brian2 as b2
 
-from .workload import Brunel, Cuba, Paper, Result, Workload, answer, peak_bytes
+from .workload import Brunel, Coba, Cuba, Paper, Result, Workload, answer, peak_bytes
 
 
 def paper(work: Paper) -> list[Any]:
@@ -93,12 +93,39 @@ def cuba(work: Cuba) -> list[Any]:
     return parts
 
 
+def coba(work: Coba) -> list[Any]:
+    b2.defaultclock.dt = work.step * b2.second
+    excited, inhibited = (f"g{j} * ({e} - v)" for j, e in enumerate(work.reversals))
+    current = f"{work.leak} * ({work.rest} - v) + {work.drive} + {excited} + {inhibited}"
+    equations = f"""
+    dv/dt = ({current}) / ({work.capacitance} * ms) : 1 (unless refractory)
+    dg0/dt = -g0 / ({work.decays[0]} * second) : 1
+    dg1/dt = -g1 / ({work.decays[1]} * second) : 1
+    """
+    limits = {"threshold": f"v >= {work.threshold}", "reset": f"v = {work.rest}"}
+    cells = b2.NeuronGroup(
+        work.n, equations, **limits, refractory=work.refractory * b2.second, method=work.method
+    )
+    if work.pulses:  # Brian2 delivers a pulse at the end of its step.
+        cells.v = work.rest
+        trains = [[time - work.step for time in times] * b2.second for times in work.pulses]
+        groups = [b2.SpikeGeneratorGroup(1, [0] * len(times), times) for times in trains]
+    else:
+        cells.v = f"{work.rest} + {work.threshold - work.rest} * rand()"
+        groups = [cells[: work.excitatory], cells[work.excitatory :]]
+    parts = [cells, *(groups if work.pulses else [])]
+    for j, group in enumerate(groups):
+        parts.append(b2.Synapses(group, cells, on_pre=f"g{j}_post += {work.weights[j]}"))
+        parts[-1].connect(p=1 if work.pulses else work.p)
+    return parts
+
+
 def measure(work: Workload) -> Result:
     with tempfile.TemporaryDirectory() as folder:
         began, ready = time.time(), Path(folder, "ready")
         b2.set_device("cpp_standalone", build_on_run=False)
         b2.seed(getattr(work, "seed", 0))
-        parts = {Paper: paper, Brunel: brunel, Cuba: cuba}[type(work)](work)
+        parts = {Paper: paper, Brunel: brunel, Cuba: cuba, Coba: coba}[type(work)](work)
         monitor = b2.SpikeMonitor(parts[0])
         net = b2.Network(*parts, monitor)
         net.run(b2.defaultclock.dt)  # Fills the spike queues' tables, which is set-up.
@@ -112,6 +139,8 @@ def measure(work: Workload) -> Result:
             run=b2.device._last_run_time,
             setup=ready.stat().st_mtime - began,
             peak_bytes=peak_bytes(resource.RUSAGE_CHILDREN),
+            # A spike has the time at which its step began.
+            times=(monitor.t_[:] + work.step).tolist() if getattr(work, "pulses", None) else None,
         )
 
 

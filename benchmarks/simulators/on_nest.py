@@ -6,7 +6,7 @@ from typing import Any
 
 import nest
 
-from .workload import Brunel, Microcircuit, Paper, Result, Workload, answer, peak_bytes
+from .workload import Brunel, Coba, Microcircuit, Paper, Result, Workload, answer, peak_bytes
 
 STEP = 0.1
 SIMPLE_GRAPH = {"allow_autapses": False, "allow_multapses": False}
@@ -41,6 +41,24 @@ def brunel(model: str, work: Brunel) -> Any:
     return cells
 
 
+def coba(model: str, work: Coba) -> Any:
+    values = {"C_m": work.capacitance, "g_L": work.leak, "I_e": work.drive, "V_th": work.threshold}
+    values |= dict.fromkeys(["E_L", "V_reset", "V_m"], work.rest) | {"t_ref": 1e3 * work.refractory}
+    for kind, decay, reversal in zip(["ex", "in"], work.decays, work.reversals, strict=True):
+        values |= {f"tau_syn_{kind}": 1e3 * decay, f"E_{kind}": reversal}
+    cells = nest.Create(model, work.n, values)
+    if work.pulses:
+        trains = ([round(1e3 * time - STEP, 1) for time in times] for times in work.pulses)
+        groups = [nest.Create("spike_generator", params={"spike_times": own}) for own in trains]
+    else:
+        cells.V_m = nest.random.uniform(work.rest, work.threshold)
+        groups = [cells[: work.excitatory], cells[work.excitatory :]]
+    rule = {"rule": "pairwise_bernoulli", "p": 1.0 if work.pulses else work.p}
+    for group, weight in zip(groups, (work.weights[0], -work.weights[1]), strict=True):
+        nest.Connect(group, cells, rule, {"weight": weight, "delay": STEP})
+    return cells
+
+
 def microcircuit(model: str, work: Microcircuit) -> list[Any]:
     cell = {"E_L": 0.0, "tau_m": 10.0, "C_m": 10.0, "V_th": -50.0, "V_reset": -65.0, "t_ref": 2.0}
     groups = []
@@ -65,7 +83,8 @@ def microcircuit(model: str, work: Microcircuit) -> list[Any]:
 def measure(work: Workload, model: str) -> Result:
     began = time.perf_counter()
     nest.set(resolution=STEP, local_num_threads=1)
-    groups = {Paper: paper, Brunel: brunel, Microcircuit: microcircuit}[type(work)](model, work)
+    builders = {Paper: paper, Brunel: brunel, Coba: coba, Microcircuit: microcircuit}
+    groups = builders[type(work)](model, work)
     groups = groups if isinstance(groups, list) else [groups]
     recorders = [nest.Create("spike_recorder", params={"start": 1e3 * work.settle}) for _ in groups]
     for cells, recorder in zip(groups, recorders, strict=True):
@@ -78,7 +97,10 @@ def measure(work: Workload, model: str) -> Result:
         run = time.perf_counter() - began
     counts = [recorder.n_events for recorder in recorders]
     rates = [count / len(cells) / work.seconds for count, cells in zip(counts, groups, strict=True)]
-    return Result(sum(counts), work.seconds, run, setup, peak_bytes(), group_rates=rates)
+    times = (
+        (1e-3 * recorders[0].events["times"]).tolist() if getattr(work, "pulses", None) else None
+    )
+    return Result(sum(counts), work.seconds, run, setup, peak_bytes(), None, rates, times)
 
 
 if __name__ == "__main__":

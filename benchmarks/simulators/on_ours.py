@@ -8,7 +8,7 @@ import numpy as np
 import sparseprop_viz as sp
 
 from ..floor import Floor
-from .workload import Brunel, Cuba, Microcircuit, Paper, Result, Workload, answer, peak_bytes
+from .workload import Brunel, Coba, Cuba, Microcircuit, Paper, Result, Workload, answer, peak_bytes
 
 TURNS = 10  # With the floor, or with other engines, since the speed of a shared machine drifts.
 
@@ -32,6 +32,30 @@ def brunel_circuit(work: Brunel) -> sp.Network:
     return net
 
 
+def coba(work: Coba) -> sp.Network:
+    levels = {"rest": work.rest, "reset": work.rest, "threshold": work.threshold}
+    cell = sp.LIF(
+        tau=work.tau,
+        resistance=1 / work.leak,
+        drive=work.drive,
+        refractory=work.refractory,
+        **levels,
+    )
+    shapes = [{"decay": d, "reversal": e} for d, e in zip(work.decays, work.reversals, strict=True)]
+    if work.pulses:
+        given = zip(work.pulses, work.weights, shapes, strict=True)
+        inputs = [sp.Pulses(times=t, neurons=0, weights=w, **shape) for t, w, shape in given]
+        return sp.Network(neuron=cell, inputs=inputs, v0=work.rest)
+    projections = [
+        sp.Projection(pre=pre, post=["E", "I"], p=work.p, weight=weight, **shape)
+        for pre, weight, shape in zip("EI", work.weights, shapes, strict=True)
+    ]
+    groups = {"E": work.excitatory, "I": work.n - work.excitatory}
+    return sp.Network(
+        neuron=cell, synapses=sp.Circuit(groups=groups, projections=projections, stored=True)
+    )
+
+
 def build(work: Workload, engine: str = "auto") -> sp.Network:
     if isinstance(work, Brunel) and (work.alpha or work.stdp):
         net = brunel_circuit(work)
@@ -39,6 +63,8 @@ def build(work: Workload, engine: str = "auto") -> sp.Network:
         net = sp.presets.brunel()
     elif isinstance(work, Cuba):
         net = sp.gallery.Cuba(seed=work.seed).network()
+    elif isinstance(work, Coba):
+        net = coba(work)
     elif isinstance(work, Microcircuit):
         net = sp.gallery.Microcircuit(scale=work.scale).network()
         net.threads = work.threads
@@ -64,7 +90,7 @@ def compile_for(work: Workload, engine: str) -> None:
     elif isinstance(work, Brunel):
         synapses = sp.FixedInDegree(sizes=[8, 2], k=[2, 1], weights=work.weights)
         small = sp.Network(neuron=sp.LIF(), synapses=synapses)
-    elif isinstance(work, Cuba):
+    elif isinstance(work, Cuba | Coba):
         small = build(work)
     elif isinstance(work, Microcircuit):
         small = build(replace(work, scale=0.05))

@@ -68,6 +68,37 @@ class Cuba:
 
 
 @dataclass(frozen=True)
+class Coba:
+    """Vogels and Abbott's network with conductances, in seconds, mV, nS, pF and pA.
+
+    With `pulses`, it is one neuron without synapses, and the result holds its spike times. Those
+    are the times of its excitatory and of its inhibitory input, on a grid of 0.1 ms.
+    """
+
+    n: int = 4000
+    excitatory: int = 3200
+    p: float = 0.02
+    weights: tuple[float, float] = (6.0, 67.0)
+    decays: tuple[float, float] = (0.005, 0.01)
+    reversals: tuple[float, float] = (0.0, -80.0)
+    capacitance: float = 200.0
+    leak: float = 10.0
+    drive: float = 200.0
+    threshold: float = -50.0
+    rest: float = -60.0
+    refractory: float = 0.005
+    step: float = 1e-4  # Of the peers.
+    method: str = "euler"  # Of Brian2.
+    pulses: tuple[list[float], list[float]] | None = None
+    settle: float = 0.2
+    seconds: float = 2.0
+
+    @property
+    def tau(self) -> float:
+        return 1e-3 * self.capacitance / self.leak
+
+
+@dataclass(frozen=True)
 class Microcircuit:
     """`groups` have a size, a drive, and the mean and deviation of the start. `projections` have
     the numbers of two groups, a total, and the mean and deviation of the weight and the delay."""
@@ -81,7 +112,7 @@ class Microcircuit:
     seconds: float = 1.0
 
 
-Workload = Paper | Brunel | Cuba | Microcircuit
+Workload = Paper | Brunel | Cuba | Coba | Microcircuit
 
 
 @dataclass(frozen=True)
@@ -93,6 +124,7 @@ class Result:
     peak_bytes: int
     floors: float | None = None  # The cost of a spike over the floor, measured in turns with it.
     group_rates: list[float] | None = None
+    times: list[float] | None = None
 
 
 def peak_bytes(who: int = resource.RUSAGE_SELF) -> int:

@@ -36,6 +36,8 @@ def require_one_kind(neuron: Any, curve: str) -> None:
 def _cells(neuron: Neuron, ptc: Any, count: int, weights: list[float]) -> Any:
     """Return the kernel state of `count` neurons at reset, as in a network with these weights."""
     require_one_kind(neuron, "PTC")
+    if not equation_of(neuron).has_one_variable:
+        raise ValueError("A neuron from equations has no PTC, as its state is more than a phase")
     if len(equation_of(neuron).decays()):
         raise ValueError("A neuron that adapts has no PTC, as its state is more than a phase")
     synapses = Edges(n=count, pre=[0] * len(weights), post=[0] * len(weights), weight=weights)

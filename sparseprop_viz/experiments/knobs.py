@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..checks.values import is_sparse
+from ..model.neurons.lif import LIF
 from ..model.synapses.circuit import Projection
 from ..model.synapses.pairs import posts_of
 from ..naming.groups import ByGroup, ranges_of
@@ -198,7 +199,10 @@ def _tag(group: str, number: int) -> str:
 class _Finder:
     def __init__(self, net: Network, groups: Mapping[str, range]) -> None:
         self._net, self._groups = net, groups
-        self._equation = Recipe.of(net).equation
+        recipe = Recipe.of(net)
+        self._equation = recipe.equation
+        # A decay would move other neurons from their tables or closed forms to a slower kernel.
+        self._has_currents = recipe.follows_series or isinstance(recipe.model, LIF)
 
     def everywhere(self) -> Iterator[tuple[str, Knob]]:
         """Yield the knobs of the neurons, the synapses, each projection and each input."""
@@ -230,7 +234,7 @@ class _Finder:
         for name, value in values_of(part).items():
             declared = declared_parameters(type(part))[name]
             role = getattr(declared, "role", Role.PLAIN)
-            if Role.OF_CURRENTS in role and not self._equation.takes_decays:
+            if Role.OF_CURRENTS in role and not self._has_currents:
                 continue
             if name == "rise" and not np.all(part.decay):
                 continue  # Instant pulses cannot have one.

@@ -197,8 +197,8 @@ def telling_values(component: Component) -> dict[str, Any]:
 
 def arguments_of(component: Component) -> tuple[type, dict[str, Any]]:
     """Return the class and the arguments with which a file or some code can make an equal part."""
-    part = component._portable()
-    return type(part), part._arguments(values_of(part))
+    part = component._portable()  # noqa: SLF001
+    return type(part), part._arguments(values_of(part))  # noqa: SLF001
 
 
 def replaced(component: AnyComponent, /, **changes: Any) -> AnyComponent:

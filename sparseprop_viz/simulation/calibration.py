@@ -119,7 +119,7 @@ def _first_guess(net: Any, axis: "_DriveAxis", rate: float) -> tuple[float, floa
     Where theory has no answer, return the axis's own first guess and None.
     """
     misses: dict[float, float] = {}
-    if (recipe := Recipe.of(net)).sources:
+    if (recipe := Recipe.of(net)).sources or recipe.follows_series:
         return axis.first_guess, None
 
     def miss(position: float) -> float:
@@ -150,13 +150,19 @@ def _unreachable(rate: float, reason: str) -> ValueError:
 class _DriveAxis:
     """Maps a position to a drive, logarithmically in the distance from the rheobase.
 
-    Positions below 0 are drives below the rheobase, which only excited networks can use.
+    Positions below 0 are drives below the rheobase, which only excited networks can use. For neurons
+    from equations, the distance is from a drive of 0.
     """
 
     def __init__(self, net: Any) -> None:
         recipe = Recipe.of(net)
         own = recipe.own_values["drive"] if np.ndim(recipe.own_values["drive"]) else 0.0
-        span = recipe.equation.span() / float(np.mean(recipe.equation.resistance))
+        span, self.longest_step = recipe.equation.drive_scale(), math.inf
+        if not recipe.equation.has_one_variable:
+            # Nothing tells their rheobase, and too much drive may silence them again.
+            self._base, self._unit, self.longest_step = own - np.mean(own), 0.1 * span, 0.4
+            self.lowest, self.first_guess, self.highest = np.arcsinh([-100, 3, 1000]).tolist()
+            return
         tabulated, rheobase = recipe.ptc is not None, recipe.equation.rheobase()
         # At the origin, the first neuron is about to fire on its own.
         self._base = np.min(rheobase - recipe.steady_current - own) + own
@@ -281,7 +287,10 @@ def _search(
     near_miss = miss(near)
     step = min(abs(near_miss) / slope, 1.0) if slope else 1.0
     while abs(near_miss) > aim:
-        far = min(max(near - math.copysign(step, near_miss), axis.lowest), axis.highest)
+        far = min(
+            max(near - math.copysign(min(step, axis.longest_step), near_miss), axis.lowest),
+            axis.highest,
+        )
         if far == near:
             return
         far_miss = miss(far)

@@ -49,6 +49,7 @@ def circuit_of(name, **arguments):
         for own in case["projections"]
     ]
     circuit = sp.Circuit(groups=sizes, projections=projections)
+    arguments |= {"inputs": sp.Pulses(**case["inputs"])} if "inputs" in case else {}
     return case, sp.Network(neuron=neuron, synapses=circuit, v0=case["v0"], **arguments)
 
 

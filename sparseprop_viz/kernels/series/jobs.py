@@ -26,7 +26,7 @@ from . import (
 from .recurrences import Expansion, Series, needed_by
 from .vectors import Value, Vectors
 
-TOLERANCE = 1e-10
+TOLERANCE = 1e-12
 """The largest size of a series' last term, relative to its variable. No unit enters into that."""
 
 # A variable's size includes how far it moves in this many seconds. Where it races, as in the
