@@ -40,7 +40,7 @@ print(peak_bytes())
 """
 
 
-def lone_neuron(seconds: float = 20.0) -> Coba:
+def lone_neuron(seconds: float = 5.0) -> Coba:
     """Return one of COBA's neurons, with input like the one that it gets in the network."""
     draws, grid = np.random.default_rng(0), np.arange(10, round(seconds / 1e-4)) * 1e-4
     trains = tuple(

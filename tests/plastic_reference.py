@@ -49,7 +49,10 @@ class Cell:
     def move_to(self, time):
         self.state, self.since = self.at(time), time
 
-    def receive(self, weight, decay, rise, onto):
+    def fire(self):
+        self.state[0], self.deaf_until = self.reset, self.since + self.refractory
+
+    def receive(self, weight, decay, rise, onto, reversal=None):
         if decay:
             area, peak = area_and_peak(decay, rise)
             size = weight / peak if onto == "I" else weight / area * self.tau / self.resistance
@@ -111,10 +114,11 @@ class Synapse:
         self.size = min(max(self.size + by, 0), self.projection.plasticity.w_max)
 
 
-def simulate(net, seconds):
+def simulate(net, seconds, cell_class=Cell):
     """Return spike times, their neurons, and the last weights of each projection.
 
-    The network is at time 0. Its groups have a `LIF` or a `SpikeSource` each, and `v0` is an array.
+    The network is at time 0. Each group has a `SpikeSource`, or a model that `cell_class` takes.
+    `v0` is an array.
     """
     projections, synapses = net.synapses.projections, []
     for number, each in enumerate(projections):
@@ -127,9 +131,10 @@ def simulate(net, seconds):
         if isinstance(model := net.neuron[group], sp.SpikeSource):
             listed += zip(model.times, own.start + model.neurons, strict=True)
             continue
-        given = {k: np.broadcast_to(v, len(own)) for k, v in model.param.values().items()}
+        given = model.param.values() | {"model": type(model).__name__}
         for j, neuron in enumerate(own):
-            cells[neuron] = Cell({k: v[j] for k, v in given.items()}, net.v0[neuron], shapes)
+            values = {k: v[j] if np.ndim(v) else v for k, v in given.items()}
+            cells[neuron] = cell_class(values, net.v0[neuron], shapes)
     due = {neuron: cell.next_spike(seconds) for neuron, cell in cells.items()}
     spikes, pulses = {neuron: [] for neuron in range(net.n)}, []
 
@@ -140,7 +145,7 @@ def simulate(net, seconds):
             spikes[i].append(now)
             if cell := cells.get(i):
                 cell.move_to(now)
-                cell.state[0], cell.deaf_until = cell.reset, now + cell.refractory
+                cell.fire()
             for synapse in synapses:
                 if synapse.post == i:
                     synapse.target_fires(now)
@@ -152,7 +157,7 @@ def simulate(net, seconds):
             touched.add(synapse.post)
             if cell := cells.get(synapse.post):
                 cell.move_to(now)
-                cell.receive(weight, own.decay, own.rise, own.onto)
+                cell.receive(weight, own.decay, own.rise, own.onto, own.reversal)
         pulses, listed = ([each for each in own if each[0] > soon] for own in (pulses, listed))
         for i in touched & cells.keys():
             due[i] = cells[i].next_spike(seconds)

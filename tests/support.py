@@ -196,3 +196,60 @@ def plastic_circuit(seed, engine="auto", noise=False):
     circuit = sp.Circuit(groups=sizes, projections=projections, seed=seed, stored=seed % 5 == 0)
     v0 = rng.uniform(-60, -50, circuit.n)
     return sp.Network(neuron=neuron, synapses=circuit, inputs=inputs, v0=v0, engine=engine)
+
+
+def circuit_of_equations(seed, engine="auto", noise=False):
+    """Two groups of any models and some sources, with pulses of every kind."""
+    draws = np.random.default_rng(seed)
+
+    def spread(low, high, size=2):
+        return draws.uniform(low, high, size)
+
+    own = {
+        "equations": "dv/dt = (-65 - v + I + g*(0 - v)/(1 + exp(-0.062*v)/3.57))/tau\n"
+        "dg/dt = -g/0.03\ndtheta/dt = (-52 + 0.1*(v + 65) - theta)/0.02",
+        "threshold": "theta",
+        "reset": "theta += 0.1*(v + 65); v = -65",
+        "start": {"theta": "v + 12"},
+    }
+    cell = {"tau": spread(0.005, 0.02), "rest": -65, "reset": -68, "resistance": 0.5}
+    models = [  # With the input that is worth about a millivolt.
+        (sp.LIF(threshold=-52, drive=spread(25, 60), **cell), 2),
+        (sp.EIF(onset=-55, slope=2, drive=spread(25, 60), **cell), 2),
+        (sp.Izhikevich(drive=spread(5, 20), c=spread(-65, -55), d=spread(2, 8)), 0.3),
+        (sp.AdEx(drive=spread(700, 1500), b=spread(0, 80), threshold=-20), 30),
+        (sp.HodgkinHuxley(drive=spread(5, 20), g_K=spread(30, 36)), 0.5),
+        (sp.Equations(**own, parameters={"tau": spread(0.005, 0.02)}, drive=spread(15, 30)), 1),
+    ]
+    chosen = dict(zip("AB", (models[j] for j in (seed % 6, draws.integers(6))), strict=True))
+    neuron = {group: model for group, (model, _) in chosen.items()}
+    for model in neuron.values():
+        model.refractory = draws.choice([0, 0.00213])
+    neuron["X"] = sp.SpikeSource(times=spread(0, 0.03, 4), neurons=[0, 1, 0, 1])
+    projections = []
+    for post, (model, unit) in chosen.items():
+        kinds = [
+            ({}, spread(-3, 3)),
+            ({"decay": 0.002}, spread(-3, 3)),
+            ({"decay": 0.004, "rise": 0.001, "onto": "I"}, spread(-8, 8) * unit),
+            ({"decay": 0.003, "rise": 0.003, "reversal": 0}, spread(0, 0.1) * unit),
+            ({"decay": 0.006, "reversal": -80}, spread(0, 0.5) * unit),
+            ({"onto": "g"} if "dg/dt" in getattr(model, "equations", "") else {}, spread(0, 1)),
+        ]
+        for j in (3 + seed % 2, *draws.choice(len(kinds), 2)):
+            action, weight = kinds[j]
+            pairs = {"pairs": (draws.integers(2, size=2), [0, 1]), "delay": spread(0.001, 0.003)}
+            pre = str(draws.choice(list("ABX")))
+            projections.append(sp.Projection(pre=pre, post=post, weight=weight, **pairs, **action))
+    inputs = [
+        sp.Poisson(rate=500, weight=0.01, decay=0.006, reversal=-80),
+        sp.Poisson(rate=500, weight=0.2),
+        sp.WhiteNoise(sigma=0.5, interval=1e-3),
+    ]
+    return sp.Network(
+        neuron=neuron,
+        synapses=sp.Circuit(groups=dict.fromkeys("AXB", 2), projections=projections),
+        inputs=inputs if noise else [],
+        v0=spread(-68, -60, 6),
+        engine=engine,
+    )

@@ -1,4 +1,4 @@
-"""From the `decay`, `rise`, `onto` and `reversal` that users give to a network's receptors and addresses."""
+"""From the `decay`, `rise`, `onto` and `reversal` that users give to receptors and addresses."""
 
 from collections.abc import Iterable
 from typing import Any

@@ -150,8 +150,8 @@ def _unreachable(rate: float, reason: str) -> ValueError:
 class _DriveAxis:
     """Maps a position to a drive, logarithmically in the distance from the rheobase.
 
-    Positions below 0 are drives below the rheobase, which only excited networks can use. For neurons
-    from equations, the distance is from a drive of 0.
+    Positions below 0 are drives below the rheobase, which only excited networks can use. For
+    neurons from equations, the distance is from a drive of 0.
     """
 
     def __init__(self, net: Any) -> None:

@@ -18,7 +18,7 @@ unsigned = cast(Callable[[Any], int], np.uint64)  # Spares an index the check fo
 
 
 class Foreign:
-    """A Python object that kernels see as its `table` of addresses, whose targets it keeps alive."""
+    """An object that kernels see as its `table` of addresses, whose targets it keeps alive."""
 
     table: IntegerTable
 

@@ -105,7 +105,7 @@ class Driven(Protocol):
 
 
 class Failure(Record):
-    """Why a neuron cannot go on. Unless `cause` is 0, the loop returns after the present instant."""
+    """Why a neuron cannot go on. Unless `cause` is 0, the loop returns after this instant."""
 
     cause: int
     neuron: int

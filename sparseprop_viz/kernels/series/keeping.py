@@ -22,7 +22,7 @@ _HIGHEST_START = 1e50  # It stands for a voltage of +∞.
 _COMPLAINTS = {
     Cause.NO_NUMBER: "d{name}/dt is NaN or infinite, with {name} = {value:g}. Look for a division "
     "by 0, an overflow, or the logarithm, root or power of a number that is not positive",
-    Cause.DIVERGES: "{name} diverges, or meets a singularity of its equation, at {name} = {value:g}",
+    Cause.DIVERGES: "{name} diverges, or its equation has a singularity, at {name} = {value:g}",
     Cause.STIFF: f"its equations are too stiff to go on: {{name}} needs steps below {STIFF_STEP:g} "
     "s, at {name} = {value:g}. Time is in seconds, so check the units of its equation",
     Cause.BAD_RESET: "its reset gives NaN or infinity",

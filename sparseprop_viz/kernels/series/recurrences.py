@@ -121,7 +121,7 @@ class Expansion:
         return self._total(lambda j: self._code.multiply(x[j], y[n - j]), first, last)
 
     def _square(self, x: Series, n: int, first: int) -> Value:
-        """Return Σ x[j]·x[n − j] for j from `first` to n − `first`, in which terms come in pairs."""
+        """Return Σ x[j]·x[n − j] for j from `first` to n − `first`, whose terms come in pairs."""
         half = self._code.scale(self._product(x, x, n, first, (n - 1) // 2), 2.0)
         return half if n % 2 else self._code.add(half, self._code.multiply(x[n // 2], x[n // 2]))
 

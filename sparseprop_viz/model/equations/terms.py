@@ -25,7 +25,7 @@ _FACTOR_DEPTH = 6  # How far into a product a factor is sought.
 def evaluate(
     terms: Sequence[Term], results: Sequence[int], leaf: Callable[[Term], Any]
 ) -> list[Any]:
-    """Return the values of these terms, with numpy. `leaf` gives those of all leaves but numbers."""
+    """Return the values of these terms, by numpy. `leaf` gives those of the named leaves."""
     values: dict[int, Any] = {}
     with np.errstate(all="ignore"):
         for number in needed_by(terms, results):

@@ -252,7 +252,7 @@ def system_for(neuron: Equations) -> System:
 
 @equation_of.register(Equations)
 class TextEquation(Equation):
-    """The equations of an `Equations` neuron. Its limits are those at its start, for want of more."""
+    """The equations of an `Equations` neuron. Its limits are those that hold at its start."""
 
     has_one_variable = False
     resistance = 1.0

@@ -87,6 +87,6 @@ def read_probe(state: State) -> Traces:
     if state.has_sources:
         are_sources = np.isinf(state.refractory[probe.chosen])
         currents[:, are_sources] = 0
-        for samples in variables.values():
-            samples[:, are_sources] = np.nan
+        for own in variables.values():
+            own[:, are_sources] = np.nan
     return Traces(times, probe.chosen.astype(np.int64), voltages, currents, variables)
