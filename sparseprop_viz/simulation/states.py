@@ -75,7 +75,8 @@ def changed_state(recipe: Recipe, earlier: Recipe, state: State, time: float) ->
     changes = recipe.changes_since(earlier)
     if "synapses" in changes:
         state = rerouted(state, recipe, earlier, time, offset_at(state, time))
-    if not recipe.fits(in_python(state.neurons).receptors()):
+    has_new_kernel = recipe.follows_series != earlier.follows_series
+    if has_new_kernel or not recipe.fits(in_python(state.neurons).receptors()):
         changes = changes | {"neurons", "pulses", "poisson"}
     if "neurons" in changes:
         state = with_voltages(recipe, state, time, None)

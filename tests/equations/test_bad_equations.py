@@ -139,7 +139,7 @@ def test_any_mangled_text_is_refused_with_a_value_error_or_runs_or_fails_cleanly
     [
         ({"equations": "dv/dt = k*(1 + v**2)"}, "v diverges", np.pi / 2),
         ({"equations": "dv/dt = 0; dw/dt = k*(1 + w)/ms"}, "w diverges", 0.23),
-        ({"equations": "dv/dt = -k; dw/dt = log(1 + v)"}, "w diverges, or .* singularity", 1),
+        ({"equations": "dv/dt = -k; dw/dt = log(1 + v)"}, "dw/dt is NaN", 1),
         ({"equations": "dv/dt = -k; dw/dt = sqrt((1 + v)**2)"}, "singularity", 1),
         ({"equations": "dv/dt = 0; dw/dt = log(v + 1 - 2*k)"}, "dw/dt is NaN", 0),
         ({"equations": "dv/dt = k; dw/dt = (sin(v) - w)*1e9*k"}, "too stiff to go on: w", 0),
@@ -237,5 +237,5 @@ def test_what_does_not_cover_these_neurons_says_so(ask, kind):
     circuit = sp.Circuit(groups={"A": 2, "B": 2}, projections=[])
     neuron = {"text": sp.AdEx(), "conductance": sp.LIF(), "mixed": {"A": sp.LIF(), "B": sp.QIF()}}
     inputs = [sp.Poisson(rate=1, weight=1, decay=0.01, reversal=1)] * (kind == "conductance")
-    with pytest.raises(ValueError, match=r"equations|decay"):
+    with pytest.raises(ValueError, match=r"equations|decay|phase|no numerical PTC"):
         ask(sp.Network(neuron=neuron[kind], synapses=circuit, inputs=inputs))

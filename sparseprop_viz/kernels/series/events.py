@@ -1,4 +1,4 @@
-"""What happens when a key is due: the neuron fires, is armed again, gets a new series, or fails."""
+"""What happens when a key is due: the neuron fires, is armed, gets a new series, rests or fails."""
 
 import math
 from enum import IntEnum
@@ -6,6 +6,7 @@ from enum import IntEnum
 from ...arrays import Floats, Integers
 from ..jit import inline, subroutine, unsigned
 from ..neurons import Failure
+from ..neurons.timed import IDLE
 from ..numerics.elementary import just_over
 from . import (
     ARMED,
@@ -22,6 +23,7 @@ from . import (
     REACH,
     ROW,
     SHORTEST_STEP,
+    TIME,
     Job,
     V,
 )
@@ -29,6 +31,7 @@ from .lanes import HAS_RESET, VARIABLES, Lanes, at, run
 
 STIFF_STEP, MOST_STIFF_STEPS = 1e-7, 1000  # So many steps in a row, each shorter than so long.
 ESCAPE = 1e-13  # A v that will be infinite within so many seconds has reached any threshold.
+_TELLING_STEP = 2e-6  # In a shorter one, rounding could hide a variable that moves.
 _MOST_STEPS = 24  # Towards a crossing, on one series.
 
 
@@ -63,6 +66,8 @@ def settle_lanes(lanes: Lanes, system: int, count: int, strains: Integers, failu
         elif not reach >= SHORTEST_STEP or strains[neuron] >= MOST_STIFF_STEPS:
             _diagnose(lanes, system, lane, strains[neuron], failure)
             block[at(KEY, lane)] = now
+        elif _stands_still(lanes, system, lane):
+            block[at(KEY, lane)], block[at(ROW + TIME, lane)] = IDLE, math.inf
         else:
             if block[at(KEY, lane)] < now + 0.5 * reach:
                 block[at(KEY, lane)] = max(now + _first_crossing(block, lane), just_over(now))
@@ -78,6 +83,16 @@ def is_crossing(block: Floats, lane: int, has_reset: bool) -> bool:
     races = 0 < slope < bend * ESCAPE and block[at(REACH, lane)] < 10 * ESCAPE
     escapes = has_reset and (races or slope > LARGEST_VARIABLE)
     return gap >= 0 or escapes or (slope < LARGEST_VARIABLE and -gap <= slope * SHORTEST_STEP)
+
+
+@inline
+def _stands_still(lanes: Lanes, system: int, lane: int) -> bool:
+    """Return whether a lane is at a fixed point: its last step has changed no variable."""
+    block, row = lanes.blocks[system], lanes.rows[lanes.neurons[unsigned(lane)]]
+    column, end = V, V + lanes.layouts[system, VARIABLES]
+    while column < end and block[at(ROW + column, lane)] == row[unsigned(column)]:
+        column += 1
+    return column == end and block[at(NOW, lane)] - row[TIME] > _TELLING_STEP
 
 
 @inline

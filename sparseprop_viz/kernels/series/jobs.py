@@ -3,7 +3,6 @@
 import math
 from functools import reduce
 
-from ..neurons.timed import IDLE
 from . import (
     ARMED,
     DISARMED,
@@ -105,7 +104,7 @@ def _move(code: Vectors, variables: list[Series]) -> None:
     creep = code.scale(span, _CREEP)
     for k, (value, *terms) in enumerate(variables):
         change = code.polynomial(terms, span)
-        least = code.shift(code.multiply(code.size(value), creep), 1 / LARGEST_VARIABLE)
+        least = code.multiply(code.shift(code.size(value), _FAINT), creep)
         moved = code.where(code.below(least, code.size(change)), code.add(value, change), value)
         if k:  # v keeps its sign, as its threshold may be 0.
             moved = code.where(code.below(code.size(moved), _FAINT), 0.0, moved)
@@ -120,8 +119,7 @@ def _plan(code: Vectors, program: Program, expansion: Expansion, mode: Value) ->
             expansion.extend([program.threshold], n)
         threshold = expansion.series[program.threshold]
     gap = _gap(code, variables[0], threshold if program.threshold is not None else None, mode)
-    reach, is_fixed = _reach(code, variables, threshold)
-    reach = _guarded(code, program, expansion, reach)
+    reach = _guarded(code, program, expansion, _reach(code, variables, threshold))
     is_number = code.below(code.size(gap[0]), math.inf)
     reach = code.where(is_number, reach, 0.0)
 
@@ -129,11 +127,10 @@ def _plan(code: Vectors, program: Program, expansion: Expansion, mode: Value) ->
     rise = code.polynomial([term and code.most(term, 0.0) for term in gap[1:]], reach)
     left = code.most(code.negate(gap[0]), 0.0)
     share = code.divide(left, code.most(rise, code.shift(left, 1e-300)))
-    now, is_fixed = code.load(NOW), code.both(is_fixed, code.below(gap[0], 0.0))
-    key = _on_tick(code, now, code.rounded(code.multiply(reach, share)))
-    code.store(KEY, code.where(is_fixed, IDLE, key))
-    code.store(ROW + TIME, code.where(is_fixed, math.inf, now))
-    code.store(REACH, code.where(is_fixed, math.inf, reach))
+    now = code.load(NOW)
+    code.store(KEY, _on_tick(code, now, code.rounded(code.multiply(reach, share))))
+    code.store(ROW + TIME, now)
+    code.store(REACH, reach)
     for n, term in enumerate(gap):
         code.store(GAP + n, term)
 
@@ -151,8 +148,8 @@ def _gap(code: Vectors, v: Series, threshold: Series | None, mode: Value) -> Ser
     return [code.where(is_watching, code.subtract(gap[0], margin), -1.0), *gap[1:]]
 
 
-def _reach(code: Vectors, variables: list[Series], threshold: Series) -> tuple[Value, str]:
-    """Return how long all series hold, which is 0 if they are no numbers, and who stands still."""
+def _reach(code: Vectors, variables: list[Series], threshold: Series) -> Value:
+    """Return how long all series hold, which is 0 if they are no numbers."""
     worst: list[Value] = [None] * _CHECKED
     motion = total = None
     for k, series in enumerate(variables):
@@ -179,9 +176,7 @@ def _reach(code: Vectors, variables: list[Series], threshold: Series) -> tuple[V
     # grow until they are unstable, and the neuron would never come to rest.
     calm = code.shift(code.add(code.rough_log2(motion), doublings), math.log2(4e-4 / TOLERANCE))
     doublings = code.add(doublings, code.most(code.least(code.scale(calm, 1 / ORDER), 0.0), -2.0))
-    are_numbers = code.below(total, LARGEST_VARIABLE)
-    reach = code.where(are_numbers, code.rough_exp2(doublings), 0.0)
-    return reach, code.both(are_numbers, code.below(motion, _CREEP))
+    return code.where(code.below(total, LARGEST_VARIABLE), code.rough_exp2(doublings), 0.0)
 
 
 def _larger(code: Vectors, x: Value, y: Value) -> Value:

@@ -111,9 +111,6 @@ class Vectors:
     def equal(self, x: Value | float, y: Value | float) -> str:
         return self._new(f"fcmp oeq {self._floats} {self._any(x)}, {self._any(y)}")
 
-    def both(self, first: str, second: str) -> str:
-        return self._new(f"and <{self.width} x i1> {first}, {second}")
-
     def where(self, mask: str, x: Value | float, y: Value | float) -> str:
         choices = ", ".join(f"{self._floats} {self._any(each)}" for each in (x, y))
         return self._new(f"select <{self.width} x i1> {mask}, {choices}")

@@ -302,7 +302,9 @@ class Equation:
 
     def firing_level(self) -> Any:
         """Return the `drive` above which a neuron fires without any pulse."""
-        raise NotImplementedError
+        raise ValueError(
+            "Neurons from equations, and groups of different models, have no one rheobase or phase"
+        )
 
     def quickest_rise(self) -> Any:
         """Return roughly the time from reset to threshold at a very strong drive, in units of τ."""
