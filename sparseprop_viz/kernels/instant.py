@@ -131,6 +131,8 @@ def _send(state: State) -> bool:
         if refractory < math.inf:
             state.resting.enlist(plus(now, refractory), neuron, signed(0))
     if state.is_plastic and len(wave):
+        first, second = state.engine.likely_next()
+        state.plastic.prefetch_senders(first, second)
         state.plastic.take_spikes(wave, state.clock, state.flights)
     return True
 

@@ -46,6 +46,12 @@ class Engine(Protocol):
         Returns False if the log filled up first. It is then called again, with a larger one.
         """
 
+    def likely_next(self) -> tuple[int, int]:
+        """Return two neurons that are likely to fire next, so that their data can be prefetched.
+
+        An engine that cannot tell at no cost returns any neurons.
+        """
+
     def key_changed(self, keys: Floats, neuron: int) -> None:
         """Note that this neuron has a new entry in `keys`. It is called only if `follows_keys`."""
 

@@ -60,6 +60,9 @@ class ConventionalEngine(NamedTuple):
             keys[neuron] = RESTING
             log.append(neuron)
 
+    def likely_next(self) -> tuple[int, int]:
+        return 0, 0
+
     def key_changed(self, keys: Floats, neuron: int) -> None:
         pass
 

@@ -66,6 +66,9 @@ class HeapEngine(NamedTuple):
             log.append(neuron)
         return True
 
+    def likely_next(self) -> tuple[int, int]:
+        return 0, 0
+
     def key_changed(self, keys: Floats, neuron: int) -> None:
         slot, key = signed(self.neuron_slots[neuron]), keys[neuron]
         if key < self.slot_keys[slot]:

@@ -80,6 +80,10 @@ class HorizonEngine(NamedTuple):
             neurons.keys[neuron] = RESTING
             log.append(neuron)
 
+    def likely_next(self) -> tuple[int, int]:
+        neurons, slot = self.listed.neurons, self.window.next
+        return signed(neurons[unsigned(slot + 1)]), signed(neurons[unsigned(slot + 2)])
+
     def key_changed(self, keys: Floats, neuron: int) -> None:
         pass
 

@@ -72,6 +72,9 @@ class Plastic(Protocol):
     def most_bundles(self) -> int:
         """The most entries that one spike adds to the flights."""
 
+    def prefetch_senders(self, first: int, second: int) -> None:
+        """Start to load the u and x of two neurons into the cache, as they may fire soon."""
+
     def take_spikes(self, wave: Integers, clock: Clock, flights: Flights) -> None:
         """Let the synapses onto these neurons learn from their spikes, and send those spikes."""
 

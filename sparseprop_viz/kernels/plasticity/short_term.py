@@ -12,6 +12,7 @@ from ...arrays import Floats, Integers, Table
 from ..clock import Instant, between
 from ..jit import inline, methods, unsigned
 from ..numerics import elementary
+from ..numerics.intrinsics import prefetch
 from ..python_side import copy_into, for_python, require
 
 USE, TAU_REC, TAU_FAC, U_REST, RULE_COLUMNS = range(5)  # Of `rules`. USE is the model's U.
@@ -32,6 +33,13 @@ class ShortTerm(NamedTuple):
         senders = np.zeros((starts[-1], SENDER_COLUMNS))
         senders[:, _U], senders[:, _X] = np.repeat(rules[:, U_REST], np.diff(starts)), 1
         return ShortTerm(rules, starts, senders)
+
+    def prefetch_sender(self, bundle: int, sender: int) -> None:
+        """Start to load a sender's row, which may lie on two cache lines."""
+        row = self.starts[bundle] + sender
+        if row < self.starts[bundle + 1]:
+            prefetch(self.senders, row * SENDER_COLUMNS + _U)
+            prefetch(self.senders, row * SENDER_COLUMNS + _REMAINDER)
 
     def spend(self, bundle: int, sender: int, now: Instant) -> float:
         """Take a spike of this sender of the bundle, and return the factor u·x on its pulses."""

@@ -46,6 +46,14 @@ class PlasticSynapses(NamedTuple):
     timing: SpikeTiming
     pulses: Floats  # Room for the longest volley.
 
+    def prefetch_senders(self, first: int, second: int) -> None:
+        for neuron in (first, second):
+            group = 0
+            while neuron >= self.group_starts[group + 1]:
+                group += 1
+            for bundle in range(self.sent_starts[group], self.sent_starts[group + 1]):
+                self.short_term.prefetch_sender(bundle, neuron - self.group_starts[group])
+
     def take_spikes(self, wave: Integers, clock: Clock, flights: Flights) -> None:
         now, group = (clock.now, clock.now_remainder), 0
         for neuron in wave:  # They come in ascending order.

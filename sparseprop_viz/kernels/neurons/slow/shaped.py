@@ -20,8 +20,10 @@ import numpy as np
 from ....arrays import Floats, Indices, Table
 from ...candidates import Candidates
 from ...jit import inline, methods, signed, subroutine, unsigned
+from ...numerics.intrinsics import prefetch
 from ...python_side import for_python
 from ...receptors import INPUT, MOST_RECEPTORS, Receptor, Receptors, neuron_at, receptor_at
+from .. import RESTING
 from ..timed import report_bound
 from . import (
     CURRENTS,
@@ -39,8 +41,8 @@ from . import (
     TAU,
     U,
     grown,
+    least_rise,
     rekey,
-    safe_key,
     standing_response,
 )
 
@@ -51,6 +53,7 @@ SHAPED_FACTORS = FACTORS + 4 * MOST_RECEPTORS
 _P, _Q, _PEAK, _IS_CURRENT = range(4)
 _Four = tuple[float, float, float, float]
 _TRAIN = 32  # Poisson pulses whose factors are worked out together.
+_HUGE = 1e300
 _SERIES = 20  # Terms that give a second difference of exp(−x) in full, for x up to 1.
 
 
@@ -102,6 +105,8 @@ class Shaped(NamedTuple):
         found: Candidates,
     ) -> None:
         horizon = report_bound(found)
+        for target in targets:
+            prefetch(rows, neuron_at(target) * rows.shape[1])
         for j in range(len(targets)):
             _receive(self, keys, rows, signed(targets[j]), weights[j], factors, horizon, found)
 
@@ -236,12 +241,23 @@ def _receive(
     neuron = neuron_at(target)
     row = rows[unsigned(neuron)]
     _add(shaped, row, neuron, receptor_at(target), weight, factors)
-    if weight <= 0 or row[U] == -math.inf:
+    if weight <= 0:
         return False
     # With a constant count, the loop over the receptors is written out.
     x, _, most = _read(row, factors, 1) if len(shaped.decays) == 1 else _read(row, factors, 2)
-    key = safe_key(x, row[EXCESS] + most, factors[TAU], factors[OFFSET])
+    key = _key_without_branches(x, row[EXCESS] + most, factors[TAU], factors[OFFSET])
     return rekey(keys, neuron, key, horizon, found)
+
+
+@inline
+def _key_without_branches(x: float, top: float, tau: float, offset: float) -> float:
+    """Do as `safe_key` does, and return `RESTING` where x is −∞.
+
+    Which case holds changes from one target to the next, so a branch would often be mispredicted.
+    A neuron whose input cannot make it fire gets a bound 2τ ahead, and not `IDLE`.
+    """
+    rise = least_rise(max(min(x, 0.0), -_HUGE), max(top, 1 / _HUGE))
+    return offset + tau * rise + (RESTING if x == -math.inf else 0.0)
 
 
 @subroutine
