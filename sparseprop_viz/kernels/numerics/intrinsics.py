@@ -69,20 +69,29 @@ def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.gep(array.data, [args[1]])
 
 
-@intrinsic
-def prefetch(typing: Any, array: Any, index: Any) -> Any:
-    """Start to load `array.flat[index]` into the cache, without waiting for it."""
-
+def _prefetching(locality: int) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         pointer, word = cgutils.voidptr_t, cgutils.int32_t
         kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         address = builder.bitcast(_address(context, builder, signature, args), pointer)
-        for_reading, second_level, data_cache = word(0), word(2), word(1)
-        builder.call(function, [address, for_reading, second_level, data_cache])
+        for_reading, data_cache = word(0), word(1)
+        builder.call(function, [address, for_reading, word(locality), data_cache])
         return context.get_dummy_value()
 
-    return types.void(array, types.int64), generate
+    return generate
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Start to load `array.flat[index]` into the second-level cache, without waiting for it."""
+    return types.void(array, types.int64), _prefetching(locality=2)
+
+
+@intrinsic
+def prefetch_once(typing: Any, array: Any, index: Any) -> Any:
+    """Do as `prefetch` does, for data that is used once and should displace no other."""
+    return types.void(array, types.int64), _prefetching(locality=0)
 
 
 @intrinsic

@@ -12,7 +12,7 @@ from ...arrays import Floats, Integers, Table
 from ..clock import Instant, between
 from ..jit import inline, methods, unsigned
 from ..numerics import elementary
-from ..numerics.intrinsics import prefetch
+from ..numerics.intrinsics import prefetch_once
 from ..python_side import copy_into, for_python, require
 
 USE, TAU_REC, TAU_FAC, U_REST, RULE_COLUMNS = range(5)  # Of `rules`. USE is the model's U.
@@ -29,17 +29,18 @@ class ShortTerm(NamedTuple):
     senders: Table
 
     @staticmethod
-    def at_rest(rules: Table, starts: Integers) -> "ShortTerm":
-        senders = np.zeros((starts[-1], SENDER_COLUMNS))
+    def at_rest(rules: Table, starts: Integers, room: Floats) -> "ShortTerm":
+        """Return the state before any spike. `room` has SENDER_COLUMNS floats for each sender."""
+        senders = room.reshape(-1, SENDER_COLUMNS)
+        senders[:, _TIME:] = 0
         senders[:, _U], senders[:, _X] = np.repeat(rules[:, U_REST], np.diff(starts)), 1
         return ShortTerm(rules, starts, senders)
 
     def prefetch_sender(self, bundle: int, sender: int) -> None:
-        """Start to load a sender's row, which may lie on two cache lines."""
+        """Start to load a sender's row into the cache, if the bundle has this rule."""
         row = self.starts[bundle] + sender
         if row < self.starts[bundle + 1]:
-            prefetch(self.senders, row * SENDER_COLUMNS + _U)
-            prefetch(self.senders, row * SENDER_COLUMNS + _REMAINDER)
+            prefetch_once(self.senders, row * SENDER_COLUMNS)
 
     def spend(self, bundle: int, sender: int, now: Instant) -> float:
         """Take a spike of this sender of the bundle, and return the factor u·x on its pulses."""

@@ -81,7 +81,8 @@ def _short_term(circuit: Any, parts: Sequence[Bundle | Listing]) -> ShortTerm:
                 (rule.U, rule.tau_rec, rule.tau_fac, rule.u_rest),
                 len(part.senders),
             )
-    return ShortTerm.at_rest(rules, starts_of(counts))
+    room = aligned_floats(int(counts.sum()) * short_term.SENDER_COLUMNS)
+    return ShortTerm.at_rest(rules, starts_of(counts), room)
 
 
 def _spike_timing(
