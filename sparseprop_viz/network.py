@@ -239,6 +239,8 @@ class Network(Component):
     def short_term_state(self, *, projection: int) -> tuple[Floats, Floats]:
         """Return the present u and x of each sender, for a projection that has `short_term`.
 
+        projection: its place in the circuit's list of projections.
+
         >>> rule = sp.TsodyksMarkram(U=0.2, tau_rec=0.1, tau_fac=0.1)
         >>> loop = sp.Projection(pre="A", post="A", one_to_one=True, weight=1, short_term=rule)
         >>> circuit = sp.Circuit(groups={"A": 1}, projections=[loop])

@@ -69,7 +69,7 @@ class Projection(Component):
 
     >>> projection = sp.Projection(pre="E", post=["E", "I"], in_degree=10, weight=0.1)
     >>> circuit = sp.Circuit(groups={"E": 80, "I": 20}, projections=[projection])
-    >>> len(circuit.to_edges())  # Each of the 100 neurons has 10 sources.
+    >>> len(circuit.to_edges())  # Each of the 100 neurons has 10 senders.
     1000
     """
 
@@ -97,7 +97,7 @@ class Projection(Component):
         doc="The connection probability of each pair of neurons.",
     )
     out_degree = _degree("Targets", "The number of targets of a neuron in each `post` group.")
-    in_degree = _degree("Sources", "The number of sources of a neuron, which are stored.")
+    in_degree = _degree("Senders", "The number of senders of a neuron, which are stored.")
     total = _degree("Synapses", "The number of synapses. Pairs may repeat.", MOST_SYNAPSES)
     width = Quantity(
         optional=True,

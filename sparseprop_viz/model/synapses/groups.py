@@ -93,8 +93,8 @@ class Populations(_Groups):
 class FixedInDegree(_Groups):
     """Random synapses in which every neuron has the same in-degree from each group.
 
-    Each neuron has `k[a]` distinct sources in group a, with the weight `weights[a]`. A neuron's
-    targets depend on the sources of all others, so this graph is stored, at 4 bytes a synapse.
+    Each neuron has `k[a]` distinct senders in group a, with the weight `weights[a]`. A neuron's
+    targets depend on the senders of all others, so this graph is stored, at 4 bytes a synapse.
 
     >>> synapses = sp.FixedInDegree(sizes=[80, 20], k=[8, 2], weights=[0.1, -0.5])
     >>> np.unique(np.bincount(synapses.to_edges().post))  # The in-degrees.

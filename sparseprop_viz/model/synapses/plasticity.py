@@ -70,6 +70,9 @@ class STDP(Component):
     that have arrived. When a pulse arrives, it is delivered, and then m falls by offset +
     a_minus·(m/w_max)^mu·Σexp(−age/tau_minus), summed over the target's spikes.
 
+    The delay lies in the axon, so a pulse counts from its arrival. A pulse that arrives just as its
+    target fires depresses, unless it triggers that spike.
+
     >>> rule = sp.STDP(a_plus=0.1, a_minus=0.1, w_max=1.0)
     >>> projection = sp.Projection(pre="a", post="b", p=1, weight=0.5, plasticity=rule)
     >>> net = sp.Network(
