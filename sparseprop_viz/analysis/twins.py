@@ -69,6 +69,8 @@ class Twins:
         self.reference = replaced(net, ptc=reference_ptc(Recipe.of(net).model))
         self.numerical = replaced(net, ptc=ptc)
         recipe = Recipe.of(self.numerical)
+        if sum(len(own) for own, _ in recipe.sources.values()) == recipe.n:
+            raise ValueError("A network of sources alone has no PTC, so there is none to compare")
         if recipe.ptc and not recipe.tables:
             recipe.equation.require_firing("to compare PTCs")
             raise ValueError("These neurons have no numerical PTC, so there is none to compare")

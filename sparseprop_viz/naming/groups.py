@@ -36,9 +36,10 @@ class ReadOnlyDict(dict[str, Any]):
     """A dict that cannot change unseen. `|=` makes a new one."""
 
     __slots__ = ()
+    _advice = "These values are read-only. Assign new ones with |=, as in cell.start |= {'v': -60}"
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
-        raise TypeError("These values are read-only. Assign new ones, as in x |= {'E': 1}")
+        raise TypeError(self._advice)
 
     __setitem__ = __delitem__ = clear = pop = popitem = setdefault = update = _refuse
 
@@ -53,6 +54,21 @@ class ByGroup(ReadOnlyDict):
     """A read-only dict with a value for each group. Operators such as `*=` make a new dict."""
 
     __slots__ = ()
+
+    _advice = (
+        "Values by group are read-only. Assign new ones with |=, as in "
+        "net.neuron |= {'E': sp.LIF()} or net.neuron.tau |= {'E': 0.01}"
+    )
+
+    def __getattr__(self, name: str) -> NoReturn:
+        group = next(iter(self), "E")
+        raise AttributeError(
+            f"This is a dict with an entry for each group, and has no {name}. "
+            f"Choose a group first, as in [{group!r}].{name}"
+        )
+
+    def __setattr__(self, name: str, value: Any) -> NoReturn:
+        self.__getattr__(name)
 
     __add__, __sub__ = _for_each(operator.add), _for_each(operator.sub)
     __mul__, __truediv__ = _for_each(operator.mul), _for_each(operator.truediv)

@@ -1,6 +1,7 @@
 """Projections by `pairs`, `matrix` and `one_to_one`, and lognormal weights and delays."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse, stats
 from support import ENGINES, assert_close, assert_identical, small_circuit
@@ -203,3 +204,32 @@ def test_a_bad_projection_is_refused_by_its_cause(given, message):
 def test_a_bad_rule_or_number_of_a_projection_is_refused(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@pytest.mark.parametrize("listed", [[], [(0, 1)], [(0, 1), (2, 0), (1, 1)]])
+def test_pairs_may_come_from_zip_or_from_generators(listed):
+    generators = (pair[0] for pair in listed), (pair[1] for pair in listed)
+    for pairs in (zip(*listed, strict=True), generators):
+        assert circuit_with(pairs=pairs, weight=1).projections[0].pairs.T.tolist() == [
+            list(pair) for pair in listed
+        ]
+
+
+def test_pairs_that_come_one_by_one_or_as_a_frame_are_refused():
+    with pytest.raises(ValueError, match=r"zip\(\*pairs\)"):
+        circuit_with(pairs=zip([0, 1, 2], [1, 1, 0], strict=True), weight=1)
+    with pytest.raises(TypeError, match="two columns"):
+        circuit_with(pairs=pd.DataFrame({"pre": [0, 1], "post": [1, 1]}), weight=1)
+
+
+@pytest.mark.parametrize("table", [W, W > 0])
+@pytest.mark.parametrize("form", [np.array, np.ndarray.tolist, pd.DataFrame, sparse.csr_array])
+def test_a_matrix_of_numbers_or_of_truth_values_may_be_any_kind_of_table(form, table):
+    edges = circuit_with(matrix=form(table)).to_edges()
+    found = np.zeros(W.shape)
+    found[edges.pre, edges.post - 3] = edges.weight
+    np.testing.assert_array_equal(found, table)
+
+
+def test_a_masked_entry_of_a_matrix_is_no_synapse():
+    assert circuit_with(matrix=np.ma.masked_less(W, 1)).to_edges().weight.tolist() == [2, 3]

@@ -143,3 +143,22 @@ def test_recorded_spikes_are_copied_and_saved_with_their_source(tmp_path):
 def test_bad_sources_and_groups_are_refused_by_their_cause(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_a_dict_of_models_says_how_to_reach_and_replace_one():
+    models = {"E": sp.LIF(), "I": sp.PoissonSource(rate=1)}
+    net = sp.Network(neuron=models, synapses=sp.Circuit(groups={"E": 1, "I": 1}))
+    with pytest.raises(AttributeError, match=r"\['E'\]\.tau"):
+        net.neuron.tau = 0.02
+    with pytest.raises(AttributeError, match=r"\['E'\]\.tau"):
+        net.neuron.tau *= 2
+    with pytest.raises(TypeError, match=r"net\.neuron \|= "):
+        net.neuron["E"] = sp.LIF(tau=0.02)
+    net.neuron |= {"E": sp.LIF(tau=0.02)}
+    assert (net.neuron["E"].tau, net.neuron["I"].rate) == (0.02, 1)
+
+
+def test_sources_alone_have_no_ptc_to_compare():
+    net = sp.Network(neuron=sp.PoissonSource(rate=[1, 2]))
+    with pytest.raises(ValueError, match="sources alone has no PTC"):
+        sp.compare_ptc(net)

@@ -1,7 +1,8 @@
 """The projections whose synapses are listed: by `pairs`, by a `matrix`, or `one_to_one`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -32,9 +33,16 @@ def clean_pairs(name: str, value: Any) -> Any:
         return None
     if isinstance(value, np.ndarray) and value.ndim == 2 and len(value) == 2:
         return numbers(name, value, 0, MOST_NEURONS, whole=True, ndim=2)
+    if hasattr(value, "columns"):
+        raise TypeError(f"{name} must be two lists, (senders, targets). Give a table's two columns")
+    if isinstance(given := value, Iterator):
+        value = tuple(islice(value, 3))  # Three are enough to tell that there are too many.
+    if isinstance(value, list | tuple) and not value:
+        value = ((), ())
     if not is_many(value) or len(value) != 2:
-        allowed = "two lists, (senders, targets). For a list of pairs, give zip(*pairs) as a tuple"
-        raise (ValueError if is_many(value) else TypeError)(refusal(name, allowed, value))
+        allowed = "two lists, (senders, targets), as zip(*pairs) makes of a list of pairs"
+        raise (ValueError if is_many(value) else TypeError)(refusal(name, allowed, given))
+    value = [list(end) if isinstance(end, Iterator) else end for end in value]
     ends = [
         numbers(f"{name}[{j}]", end if is_many(end) else [end], 0, MOST_NEURONS, whole=True)
         for j, end in enumerate(value)
@@ -50,11 +58,22 @@ def clean_matrix(name: str, value: Any) -> Any:
     if value is None:
         return None
     if not is_sparse(value):
-        value = value.astype(float) if getattr(value, "dtype", None) == np.dtype(bool) else value
-        return numbers(name, value, -LARGEST_VOLTAGE, LARGEST_VOLTAGE, ndim=2)
+        return numbers(name, _as_weights(value), -LARGEST_VOLTAGE, LARGEST_VOLTAGE, ndim=2)
     from ...checks.matrices import sparse_numbers
 
     return sparse_numbers(name, value)
+
+
+def _as_weights(table: Any) -> Any:
+    """Return a dense table with 0 where it is masked, and with 1 and 0 for True and False."""
+    if isinstance(table, np.ma.MaskedArray):
+        table = table.filled(0)
+    try:
+        array = np.asarray(table) if isinstance(table, list | tuple) else table
+    except ValueError:  # Its rows differ in length, which `numbers` will say.
+        return table
+    kinds = getattr(array, "dtypes", [getattr(array, "dtype", None)])
+    return array.astype(float) if all(kind == np.dtype(bool) for kind in kinds) else table
 
 
 def pattern_of(matrix: Any) -> Any:
