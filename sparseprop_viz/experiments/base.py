@@ -168,7 +168,8 @@ def is_users(file: str) -> bool:
 
 def title_of(experiment: Experiment) -> str:
     """Return the name of the experiment's class as words, such as "Synfire Chain"."""
-    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", type(experiment).__name__)
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", type(experiment).__name__)
+    return re.sub(r"\bStdp\b", "STDP", words)
 
 
 def headline_and_help(experiment: Experiment) -> tuple[str, str]:

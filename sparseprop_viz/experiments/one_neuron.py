@@ -70,7 +70,7 @@ _STIMULI |= dict.fromkeys(SYNAPSES, _synapse)
 
 
 class OneNeuron(Experiment):
-    """One neuron under a stimulus. Weaken it until the spikes stop, and watch the f–I curve.
+    """One neuron under a stimulus. Change it until spikes start or stop, and watch the f–I curve.
 
     The voltage follows the equation above the plot, and each vertical stroke is a spike. The f–I
     curve gives the firing rate at each constant input. Its dots mark the lowest and the highest

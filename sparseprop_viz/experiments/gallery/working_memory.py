@@ -13,7 +13,7 @@ def by_type(excitatory: float, inhibitory: float) -> dict[str, float]:
 
 
 class WorkingMemory(sp.Experiment):
-    """A cued group falls silent, but its synapses remember: a later current into all groups recalls
+    """A cued group falls silent, but its synapses remember: a later current into all items recalls
     only that one. Choose another **Item**, shorten **Facilitation**, or raise **Drive**.
 
     The cue's spikes raise the release probability u and use up the resources x. Then x recovers

@@ -62,6 +62,7 @@ def test_sources_count_only_in_their_own_rate_and_are_not_traced():
     own = tables["group rates"]["value"][tables["group rates"]["line"] == 0]
     assert own.mean() == pytest.approx(spikes.select(stop=0.498).group_rates["in"])
     assert scene.net.traces.neurons.tolist() == [30, 33, 38]
+    assert f"{len(spikes):,} spikes, with those of sources" in text(frame, "readout")
     assert "rest − V + resistance·input, with rest = −70, resistance = 0.1" in text(frame, "about")
 
 

@@ -162,6 +162,8 @@ def _draw_readout(frame: Frame, history: History, is_running: bool) -> None:
     (spikes_per_second, pace), (_, rates, of_groups) = history.log.speed(), history.rate.curves()
     digits = 4 if is_running or not history.now else 9  # A step by one spike must show.
     parts = [f"Time {history.now:,.{digits}f} s", f"{history.log.latest['spikes']:,} spikes"]
+    if history.recipe.sources and not has_only_sources(history.recipe):
+        parts[1] += ", with those of sources"  # The rate that follows leaves them out.
     parts += [f"rate {rates[-60:].mean():.3g} Hz"] if len(rates) else []
     speed = [f"{spikes_per_second:,.0f} spikes per second", f"{pace:.3g} × real time"]
     frame.set("readout", text="  ·  ".join(parts + (speed if is_running else ["paused"])))
