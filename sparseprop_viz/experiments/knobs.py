@@ -230,7 +230,7 @@ class _Finder:
         `about` names the part in their labels. If it is a distribution or a signal, `of` is the
         parameter whose value it is.
         """
-        part = functools.reduce(lambda whole, step: members_of(whole)[step], path, self._net)
+        part: Any = functools.reduce(lambda whole, step: members_of(whole)[step], path, self._net)
         for name, value in values_of(part).items():
             declared = declared_parameters(type(part))[name]
             role = getattr(declared, "role", Role.PLAIN)

@@ -1,7 +1,7 @@
 """One neuron under a stimulus, beside its equation and its f–I curve."""
 
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ...model.inputs.currents import Current
 from ...model.inputs.signals import limits_of
 from ...model.neurons.base import equation_of
 from ...model.neurons.by_group import leading_model
+from ...model.neurons.lif import LIF
 from ...network import Network
 from ...plots import colours
 from ..changes import Values
@@ -87,7 +88,8 @@ class NeuronPage(ExperimentPage):
         has_theory = experiment.stimulus == "noise" and experiment.model == "lif"
         has_theory = has_theory and not experiment.adaptation
         smooth = np.linspace(low, high, 80 * has_theory)
-        predicted = noisy_rates(neuron, smooth, experiment.sigma) if has_theory else smooth
+        leaky = cast(LIF, neuron)
+        predicted = noisy_rates(leaky, smooth, experiment.sigma) if has_theory else smooth
         frame.table("theory fi", input=smooth, rate=predicted)
         frame.table("fi marks", input=marks, rate=at_marks)
         frame.range("fi.x", low, high)

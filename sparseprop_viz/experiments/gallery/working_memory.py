@@ -33,7 +33,9 @@ class WorkingMemory(sp.Experiment):
 
     live_settings = {"pace": 0.4, "window": 2.5, "replay": 2.5}
 
-    item = param.Selector(objects=ITEMS, doc="The group that gets the cue, from 0.3 s to 0.65 s.")
+    item: param.Selector = param.Selector(
+        objects=ITEMS, doc="The group that gets the cue, from 0.3 s to 0.65 s."
+    )
     drive = param.Number(21.7, bounds=(21, 25), doc="The mean input of the excitatory neurons.")
     recall = param.Number(
         2.0, bounds=(0, 4), doc="The current into all excitatory neurons, from 1.3 s to 1.55 s."
@@ -58,9 +60,9 @@ class WorkingMemory(sp.Experiment):
                 connect(pre=group, post="inhibitory", weight=0.2),
             ]
         groups = dict.fromkeys(ITEMS, 160) | {"others": 800, "inhibitory": 400}
-        cell = {"tau": by_type(0.015, 0.01), "reset": by_type(16, 13), "refractory": 0.002}
+        tau, reset, drive = by_type(0.015, 0.01), by_type(16, 13), by_type(self.drive, 20.5)
         return sp.Network(
-            neuron=sp.LIF(drive=by_type(self.drive, 20.5), threshold=20, **cell),
+            neuron=sp.LIF(tau=tau, drive=drive, threshold=20, reset=reset, refractory=0.002),
             synapses=sp.Circuit(groups=groups, projections=projections),
             inputs=[
                 sp.Current(value=sp.Steps(times=[0.3, 0.65], values=[5, 0]), to=self.item),

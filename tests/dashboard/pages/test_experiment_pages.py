@@ -114,8 +114,9 @@ def test_the_gallery_runs_each_experiment_and_replays_it(server, tab):
     tab.until(lambda: tab.number("Time # s") < 0.04)
     assert tab.box("spikes").input_value() == "90"
     check_page_tools(tab, "Spread (ms)")
+    names = {name.lower(): name for name in sp.gallery.__all__}
     for title in tab.page.locator(".field-experiment option").all_inner_texts():
-        experiment = getattr(sp.gallery, title.replace(" ", ""))(
+        experiment = getattr(sp.gallery, names[title.replace(" ", "").lower()])(
             **{"scale": 0.1} if title == "Microcircuit" else {}
         )
         tab.choose("experiment", title)

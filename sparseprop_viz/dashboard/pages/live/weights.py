@@ -27,7 +27,7 @@ _FEWEST_SENDERS = 20
 class WeightSample(NamedTuple):
     """The places of some of a projection's weights, among those of all plastic synapses."""
 
-    count: int  # Of all its synapses.
+    total: int  # The number of all its synapses.
     counted: Integers  # The places for the histogram.
     stride: int  # Every so many senders are drawn.
     averaged: Integers  # The places for the senders' means.
@@ -134,7 +134,7 @@ class LearningWeights:
         frame.table("weights", **bars)
         frame.range("weights.x", *_padded(bars["left"].min(), bars["right"].max(), 0.01))
         frame.range("weights.y", 0, min(self._top.over(bars["share"].max()), 1))
-        count = sum(each.sample.count for each in self._shown)
+        count = sum(each.sample.total for each in self._shown)
         counted = sum(len(each.sample.counted) for each in self._shown)
         which = f"{counted:,} of {count:,}" if counted < count else f"all {count:,}"
         frame.set("weights.title", text=f"Weights that learn ({which})")
