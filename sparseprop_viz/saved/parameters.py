@@ -32,6 +32,7 @@ from ..model.synapses.groups import FixedInDegree, Populations
 from ..model.synapses.plasticity import STDP, TsodyksMarkram
 from ..model.synapses.random import ErdosRenyi, FixedOutDegree
 from ..model.synapses.unconnected import Unconnected
+from ..naming.groups import ByGroup
 from ..naming.names import Names
 from ..parameters.component import Component, arguments_of
 
@@ -107,13 +108,13 @@ def _rebuild_arguments(described: dict[str, Any], function: Any, built: list[Any
 
 def _rebuild(value: Any, function: Any, built: list[Any]) -> Any:
     """Return the argument that `_describe` turned into `value`, and add new parts to `built`."""
-    if isinstance(value, list) and value and isinstance(value[0], dict):
+    if isinstance(value, list) and dict in map(type, value):
         return [_rebuild(item, function, built) for item in value]
     if not isinstance(value, dict):
         return value
     match value["class"]:
         case "by group":
-            return dict(
+            return ByGroup(
                 zip(value["groups"], _rebuild(value["values"], function, built), strict=True)
             )
         case "sparse matrix":

@@ -9,9 +9,13 @@ from ..kernels.neurons.direct import CELLS, DEGREE, DirectCurves
 from ..kernels.neurons.fields import Fitted
 from ..kernels.neurons.tabulated import Curves
 from ..kernels.python_side import LARGEST_VALUE, require
+from ..model.neurons.base import equation_of
+from ..model.neurons.by_group import without_sources
 from ..model.neurons.lost_function import LostFunction
 from ..model.ptc.direct import CELL_EDGES, MOST_WEIGHTS
 from ..model.ptc.tables import Tables, table_key
+from ..naming.groups import ByGroup
+from ..parameters.component import values_of
 from ..simulation.recipe import Recipe
 
 _OVERSHOOT = 200  # The terms of a coarse polynomial add up to less than so many times its values.
@@ -21,8 +25,16 @@ _DAMAGED = "a table of its function is impossible"
 def describe_function(recipe: Recipe) -> dict[str, Any]:
     """Return the tables that the network runs on, and samples by which to know f again."""
     equation: Any = recipe.equation
-    reset, tables = float(np.min(equation.neuron.reset)), recipe.tables
-    rows = [(reset, each, *equation.bottleneck(each)) for each in equation.known_thresholds()]
+    # On loading, each group's model is checked alone, with its own reset and threshold.
+    cells, tables = without_sources(recipe.neuron), recipe.tables
+    models = cells.values() if isinstance(cells, ByGroup) else ()
+    alone = [each for each in models if ByGroup not in map(type, values_of(each).values())]
+    equations: list[Any] = [equation, *map(equation_of, alone)]
+    rows = [
+        (float(np.min(each.neuron.reset)), threshold, *each.bottleneck(threshold))
+        for each in equations
+        for threshold in each.known_thresholds()
+    ]
     known = {"samples": equation.samples(), "bottlenecks": np.array(rows)}
     if tables is None:
         field = equation.field()

@@ -149,3 +149,20 @@ def test_a_failed_save_leaves_the_earlier_file(tmp_path, monkeypatch):
     with pytest.raises(OSError, match=r"No space left.*net\.npz"):
         paper_like().save(tmp_path / "net.npz")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+@pytest.mark.parametrize("other", [None, {"tau": 0.02}, {"reset": -2, "threshold": 4, "drive": 2}])
+def test_own_functions_in_a_dict_of_models_go_on_after_loading(other, tmp_path):
+    given = {"f": np.square, "threshold": 5, "drive": 1}
+    second = sp.IntegrateAndFire(**given | other) if other else sp.PoissonSource(rate=50)
+    projection = sp.Projection(pre="B", post="A", p=0.5, weight=-0.05)
+    net = sp.Network(
+        neuron={"A": sp.IntegrateAndFire(**given), "B": second},
+        synapses=sp.Circuit(groups={"A": 10, "B": 5}, projections=[projection]),
+    )
+    net.advance(seconds=0.1)
+    net.save(path := tmp_path / "net.npz")
+    expected = net.advance(seconds=0.1)
+    assert len(expected) > 20
+    for f in (None, np.square):
+        assert_identical(sp.load(path, f=f).advance(seconds=0.1), expected)

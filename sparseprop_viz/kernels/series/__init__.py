@@ -12,7 +12,7 @@ Only the expansion depends on the equations. It is compiled for each `Program`, 
     recurrences.py   the Taylor coefficients of each operation
     jobs.py          what is done to a block: move, plan, reset, start, observe
     code.py          compiles those jobs, and keeps the code while it is in use
-    lanes.py         takes neurons into a block and back
+    lanes.py         takes neurons into a block and back, by transposing.py
     events.py        what happens when a key is due: a spike, a renewal or a failure
     neurons.py       the `Neurons` that the loop sees
     keeping.py       their state in Python
@@ -62,7 +62,8 @@ ARMED, DISARMED, HELD, DEAF = 1.0, -1.0, 0.0, 2.0  # The last two are refractory
 # The rows of a block. From ROW on they hold a neuron's row, and then all parameters.
 # REACH is how long the series holds, in seconds. GAP is the series of v − threshold, or of its
 # negative while the neuron is DISARMED. Keys are rounded down to multiples of TICK.
-NOW, TICK, FLAG, REACH, KEY, GAP = range(6)
+# SPARE takes what is not wanted, PADDING the unused columns, and MISSING is NaN.
+NOW, TICK, FLAG, REACH, KEY, SPARE, PADDING, MISSING, GAP = range(9)
 ROW = GAP + ORDER + 1
 
 SHORTEST_STEP = 1e-15  # Seconds. An offset could hardly tell a shorter one from none.

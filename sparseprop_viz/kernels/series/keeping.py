@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Floats, Indices, Integers, Table
 from ..candidates import Candidates
-from ..jit import Foreign, kernel, signed
+from ..jit import Foreign, kernel
 from ..neurons import RESTING, Failure, NeuronsInPython, carried_currents
 from ..neurons.timed import IDLE
 from ..python_side import LARGEST_VALUE, copy_into, require
@@ -226,5 +226,5 @@ def _start(lanes: Lanes, everyone: Indices, keys: Floats, found: Candidates) -> 
                 block[at(FLAG, lane)] = math.isnan(block[at(ROW + TIME, lane)])
             run(lanes, system, Job.START.value, count)
             run(lanes, system, Job.PLAN.value, count)
-            put_back(lanes, system, count, signed(TIME), keys, found)
+            put_back(lanes, system, count, keys, found)
         first += count

@@ -10,18 +10,17 @@ from ..candidates import Candidates
 from ..jit import Foreign, inline, signed, subroutine, unsigned
 from ..neurons.timed import report_bound
 from ..numerics.intrinsics import call_at
-from ..receptors import MOST_RECEPTORS, neuron_at
+from ..receptors import neuron_at
 from . import HELD, KEY, LANES, MODE, NOW, ROW, Job, V
+from .transposing import SIDE, into_block, into_rows
 
 NO_SYSTEM = 255  # That of a source, and of a neuron while it is being taken into a block.
 
 # The columns of `code`. After each address comes the number of lanes that it serves.
 NARROW, WIDE, RULES = 0, 2, 4
 
-# The columns of `layouts`. From ONTO on, the block's row that each receptor's pulses add to. From
-# PLACES on, the block's row for each of the OWN parameters, in which the neurons differ.
-VARIABLES, OWN, HAS_RESET, ONTO = range(4)
-PLACES = ONTO + MOST_RECEPTORS
+# The columns of `layouts`. From ONTO on, the block's row that each receptor's pulses add to.
+VARIABLES, HAS_RESET, ONTO = range(3)
 
 
 class Lanes(NamedTuple):
@@ -31,6 +30,7 @@ class Lanes(NamedTuple):
     systems: Bytes  # The number of each neuron's system.
     code: Foreign
     layouts: IntegerTable
+    places: IntegerTable  # The block's row for each column of the rows, by system.
     gains: Table  # What a pulse of weight 1 adds, by system and receptor.
     blocks: Table
     neurons: Indices  # The one in each lane.
@@ -61,14 +61,9 @@ def take(lanes: Lanes, system: int, targets: Any) -> int:
         count += 1
     for lane in range(count):
         systems[neurons[unsigned(lane)]] = system
-    layout = lanes.layouts[system]
-    state = V + layout[VARIABLES]
-    for column in range(state + layout[OWN]):
-        row = ROW + column if column < state else layout[unsigned(PLACES + column - state)]
-        lane = 0
-        while lane < count:
-            block[at(row, lane)] = rows[neurons[unsigned(lane)], unsigned(column)]
-            lane += 1
+    for column in range(0, rows.shape[1], SIDE):
+        for lane in range(0, count, SIDE):
+            into_block(rows, neurons, block, lanes.places[system], lane, column)
     return count
 
 
@@ -102,16 +97,12 @@ def add_pulse(lanes: Lanes, system: int, lane: int, receptor: int, weight: float
 
 
 @subroutine
-def put_back(
-    lanes: Lanes, system: int, count: int, first_column: int, keys: Floats, found: Candidates
-) -> None:
-    """Write the first lanes into their rows from this column on, with their keys, and report."""
-    neurons, rows, block = lanes.neurons, lanes.rows, lanes.blocks[system]
-    for column in range(first_column, V + lanes.layouts[system, VARIABLES]):
-        lane = 0
-        while lane < count:
-            rows[neurons[unsigned(lane)], unsigned(column)] = block[at(ROW + column, lane)]
-            lane += 1
+def put_back(lanes: Lanes, system: int, count: int, keys: Floats, found: Candidates) -> None:
+    """Write the first lanes into their rows, with their keys, and report."""
+    neurons, block = lanes.neurons, lanes.blocks[system]
+    for column in range(0, V + lanes.layouts[system, VARIABLES], SIDE):
+        for lane in range(0, count, SIDE):
+            into_rows(lanes.rows, neurons, block, lanes.places[system], lane, column, count)
     horizon = report_bound(found)
     for lane in range(count):
         neuron, key = neurons[unsigned(lane)], block[at(KEY, lane)]

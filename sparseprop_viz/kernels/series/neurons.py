@@ -65,7 +65,7 @@ class SeriesNeurons(NamedTuple):
             if system != NO_SYSTEM:
                 count = take_to(lanes, system, targets[first:], offset)
                 _add_pulses(lanes, system, count, targets[first:], weights[first:])
-                put_back(lanes, system, count, signed(TIME), self.keys, found)
+                put_back(lanes, system, count, self.keys, found)
             first += count
 
     def receive_train(
@@ -82,7 +82,7 @@ class SeriesNeurons(NamedTuple):
         kept, soonest = 1, block[at(KEY, 0)]  # A pulse that comes after a new key has to wait.
         while kept < count and offsets[kept] < soonest:
             kept, soonest = kept + 1, min(soonest, block[at(KEY, kept)])
-        put_back(lanes, system, kept, signed(TIME), self.keys, found)
+        put_back(lanes, system, kept, self.keys, found)
         return kept
 
     def release(self, neuron: int, offset: float, found: Candidates) -> None:
@@ -98,7 +98,7 @@ class SeriesNeurons(NamedTuple):
             and is_crossing(block, 0, True)
         ):
             fail(self.failed, Cause.FIRES_AGAIN.value, neuron, 0, block[at(ROW + V, 0)])
-        put_back(lanes, system, signed(1), signed(MODE), self.keys, found)
+        put_back(lanes, system, signed(1), self.keys, found)
 
     def set_drives(self, chosen: Indices, drives: Floats, offset: float, found: Candidates) -> None:
         lanes, first = self.lanes, 0
@@ -112,7 +112,7 @@ class SeriesNeurons(NamedTuple):
                 for lane in range(count):
                     lanes.blocks[system, at(ROW + DRIVE, lane)] = drives[unsigned(first + lane)]
                 run(lanes, system, Job.PLAN.value, count)
-                put_back(lanes, system, count, signed(DRIVE), self.keys, found)
+                put_back(lanes, system, count, self.keys, found)
             first += count
 
     def rebase(self, offset: float) -> float:
@@ -139,7 +139,7 @@ class SeriesNeurons(NamedTuple):
                 for lane in range(count - 1, 0, -1):
                     count = count if self.keys[wave[lane]] == RESTING else lane
                 fired = settle_lanes(lanes, system, count, self.strains, self.failed)
-                put_back(lanes, system, count, signed(MODE), self.keys, engine.candidates)
+                put_back(lanes, system, count, self.keys, engine.candidates)
                 if engine.follows_keys:
                     engine.keys_changed(self.keys, lanes.neurons[:count])
                 engine.counters.key_updates += count

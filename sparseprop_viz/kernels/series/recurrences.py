@@ -38,13 +38,59 @@ class Expansion:
         self._partners: dict[int, Series] = defaultdict(list)  # Of a function: its derivative.
         self._slopes: dict[tuple[int, int], Value] = {}
         self._inverses: dict[int, Value] = {}
+        self._sums: dict[int, dict[int, Value]] = {}  # See `_as_sum`.
 
     def extend(self, results: Iterable[int], n: int) -> None:
         """Work out coefficient n of these terms. The lower ones, and n of the variables, exist."""
-        for number in needed_by(self._terms, results):
-            if len(self.series[number]) == n:
-                value = self._coefficient(number, n) if n else self._value(number)
-                self.series[number].append(value)
+        needed = needed_by(self._terms, results := list(results))
+        for number in needed if n == 1 else ():
+            if number not in self._sums:
+                self._sums[number] = self._as_sum(number)
+        if n:
+            needed = self._in_use(needed, results)
+        for number in needed:
+            while len(series := self.series[number]) <= n:
+                series.append(self._coefficient(number, len(series)) if n else self._value(number))
+
+    def _as_sum(self, number: int) -> dict[int, Value]:
+        """Return the part of a term that varies, as a sum of variables and nonlinear terms.
+
+        Each has a constant factor, which is None for 1. Such a sum takes fewer operations than
+        the text, and fewer that must wait for each other.
+        """
+        code, (operation, *arguments) = self._code, self._terms[number]
+        if operation in (*LEAVES, "nudge"):
+            return {number: None} if operation == "variable" else {}
+        first, last = self._sums[arguments[0]], self._sums[arguments[-1]]
+        one = code.number(1.0)
+        if operation in ("add", "subtract", "negate"):
+            total = {} if operation == "negate" else dict(first)
+            for part, factor in last.items():
+                factor = factor if operation == "add" else code.negate(factor or one)
+                total[part] = (
+                    code.add(total[part] or one, factor or one) if part in total else factor
+                )
+            return total
+        if operation == "divide" and not last:
+            scale = self._inverse(arguments[1]) if first else None
+        elif operation == "multiply" and not (first and last):
+            scale = self.series[arguments[1 if first else 0]][0]
+        else:
+            return {number: None} if first or last else {}
+        parts = (first or last).items()
+        return {
+            part: code.rounded(code.multiply(own, scale)) if own else scale for part, own in parts
+        }
+
+    def _in_use(self, needed: list[int], results: list[int]) -> list[int]:
+        """Return those of the needed terms whose higher coefficients are, given the sums."""
+        used = set(results)
+        for number in reversed(needed):
+            if number in used and number not in self._sums[number]:
+                used.update(self._sums[number])
+            elif number in used and self._terms[number][0] != "variable":
+                used.update(self._terms[number][1:])
+        return sorted(used)
 
     def _value(self, number: int) -> Value:
         """Return coefficient 0 of a term, which is its present value."""
@@ -71,11 +117,15 @@ class Expansion:
     def _coefficient(self, number: int, n: int) -> Value:
         """Return coefficient n ≥ 1 of a term."""
         code, (operation, *arguments) = self._code, self._terms[number]
-        if operation in (*LEAVES, "nudge"):
-            return self.variables[arguments[0]][n] if operation == "variable" else None
+        if number not in (parts := self._sums[number]):
+            total: Value = None
+            for part in sorted(parts):  # Later terms take longer, so they come last.
+                own = code.rounded(self.series[part][n])
+                total = code.add(total, code.multiply(own, parts[part]) if parts[part] else own)
+            return total
+        if operation == "variable":
+            return self.variables[arguments[0]][n]
         y, x, last = self.series[number], self.series[arguments[0]], self.series[arguments[-1]]
-        if operation in ("add", "subtract", "negate"):
-            return getattr(code, operation)(*(self.series[each][n] for each in arguments))
         if operation == "multiply":
             return self._square(x, n, 0) if x is last else self._product(x, last, n, 0, n)
         if operation == "divide":  # y·last = x

@@ -9,10 +9,24 @@ import numpy as np
 from ...arrays import Floats
 from ...kernels.neurons import Failure
 from ...kernels.receptors import INSTANT, MOST_RECEPTORS, Receptor, Receptors
-from ...kernels.series import ARMED, DRIVE, LANES, MODE, ROW, TICK, TIME, V, parameter_row
+from ...kernels.series import (
+    ARMED,
+    DRIVE,
+    LANES,
+    MISSING,
+    MODE,
+    PADDING,
+    ROW,
+    SPARE,
+    TICK,
+    TIME,
+    V,
+    parameter_row,
+)
 from ...kernels.series.keeping import Part, Systems, names_in
-from ...kernels.series.lanes import NO_SYSTEM, ONTO, PLACES, Lanes
+from ...kernels.series.lanes import NO_SYSTEM, ONTO, Lanes
 from ...kernels.series.neurons import SeriesNeurons
+from ...kernels.series.transposing import SIDE
 from ...machine.cores import give_way
 from ...machine.memory import aligned_floats
 from .written import Written
@@ -32,7 +46,7 @@ def series_bytes(models: Sequence[Written], receptors: Receptors) -> int:
     """Return the memory that the kernel takes for each neuron, and twice that of its variables."""
     hidden = sum(len(receptor.lifetimes()) for receptor in receptors)
     own = (2 * len(m.system.rates) + sum(map(np.ndim, m.values.values())) for m in models)
-    return 24 + 8 * (V + 2 * hidden + max(own))
+    return 24 + 8 * _padded(V + 2 * hidden + max(own))
 
 
 def series_neurons(
@@ -49,15 +63,15 @@ def series_neurons(
         values.append(own)
     counts = [len(part.program.rates) for part in parts]
     differing = [[j for j, value in enumerate(own) if np.ndim(value)] for own in values]
-    # The last two rows of a block take pulses that have no target, and stand for missing variables.
-    height = 2 + max(map(parameter_row, counts, map(len, values)))
-    width = V + max(count + len(own) for count, own in zip(counts, differing, strict=True))
+    height = max(map(parameter_row, counts, map(len, values)))
+    width = _padded(V + max(count + len(own) for count, own in zip(counts, differing, strict=True)))
     give_way()
     lanes = Lanes(
-        rows=_zeros(n, width + (width == 7)),  # Eight floats fill a cache line.
+        rows=_zeros(n, width),
         systems=np.full(n, NO_SYSTEM, np.uint8),
         code=Systems(parts, receptors),
-        layouts=np.zeros((len(parts), PLACES + max(map(len, differing))), np.int64),
+        layouts=np.zeros((len(parts), ONTO + MOST_RECEPTORS), np.int64),
+        places=np.full((len(parts), width), PADDING, np.int64),
         gains=np.zeros((len(parts), MOST_RECEPTORS)),
         blocks=_zeros(len(parts), height * LANES),
         neurons=np.zeros(LANES, np.uint32),
@@ -65,23 +79,17 @@ def series_neurons(
     lanes.rows[:, MODE], lanes.rows[:, TIME] = ARMED, math.nan
     for system, (part, count, own) in enumerate(zip(parts, counts, differing, strict=True)):
         layout, block = lanes.layouts[system], lanes.blocks[system].reshape(-1, LANES)
-        layout[:ONTO] = count, len(own), part.program.reset is not None
-        layout[PLACES:][: len(own)] = [parameter_row(count, j) for j in own]
+        layout[:ONTO] = count, part.program.reset is not None
+        places = [*range(ROW, ROW + V + count), *(parameter_row(count, j) for j in own)]
+        lanes.places[system, : len(places)] = places
         for number, receptor in enumerate(receptors or (INSTANT,)):
-            variable, lanes.gains[system, number] = _effect(part, number, receptor)
-            layout[ONTO + number] = height - 2 if variable is None else ROW + V + variable
-        block[TICK], block[-1] = _tick(n), math.nan
+            layout[ONTO + number], lanes.gains[system, number] = _effect(part, number, receptor)
+        block[TICK], block[MISSING] = _tick(n), math.nan
         for j, value in enumerate(values[system]):
             block[parameter_row(count, j)] = np.ravel(value)[0]
         columns = {V + count + k: values[system][j] for k, j in enumerate(own)}
         _fill(lanes, system, cells[system], columns)
-    traced = [
-        [
-            ROW + V + part.names.index(name) if name in part.names else height - 1
-            for name in names_in(parts)
-        ]
-        for part in parts
-    ]
+    traced = [[_row_of(part, name, MISSING) for name in names_in(parts)] for part in parts]
     return SeriesNeurons(
         keys=aligned_floats(n),
         time_scale=TIME_SCALE,
@@ -107,13 +115,21 @@ def _fill(lanes: Lanes, system: int, cells: Cells, columns: dict[int, Any]) -> N
             lanes.rows[members, column] = values[members] if np.ndim(values) else values
 
 
-def _effect(part: Part, number: int, receptor: Receptor) -> tuple[int | None, float]:
-    """Return the variable that a receptor's pulses add to, and what a weight of 1 adds."""
+def _padded(columns: int) -> int:
+    return SIDE * -(-columns // SIDE)
+
+
+def _row_of(part: Part, name: str, otherwise: int) -> int:
+    """Return the row of a block that holds a variable, if the part has it."""
+    return ROW + V + part.names.index(name) if name in part.names else otherwise
+
+
+def _effect(part: Part, number: int, receptor: Receptor) -> tuple[int, float]:
+    """Return the row of a block that a receptor's pulses add to, and what a weight of 1 adds."""
     if not (lifetimes := receptor.lifetimes()):
-        name = receptor.onto or "v"
-        return part.names.index(name) if name in part.names else None, 1.0
+        return _row_of(part, receptor.onto or "v", SPARE), 1.0
     size = receptor.peak_of_feed() if receptor.is_peak() else lifetimes[-1]
-    return part.places[number] + len(lifetimes) - 1, 1 / size
+    return ROW + V + part.places[number] + len(lifetimes) - 1, 1 / size
 
 
 def _tick(n: int) -> float:
