@@ -29,7 +29,9 @@ def settle(state: State) -> bool:
             return False
         if state.has_sources and not state.sources.fire(state.clock, state.log):
             return False
-        if state.has_bounds and state.log.fill.count > state.log.fill.sent:
+        if state.has_bounds and (
+            state.log.fill.count > state.log.fill.sent or state.next_sweep.due <= state.clock.offset
+        ):
             state.bounded.confirm(state.log, state.clock.offset, state.engine)
         if state.tape.fill.is_on and not _tape_has_room(state):
             return False

@@ -79,7 +79,8 @@ def run(state: State, stages: Stages, stop: float, wanted_spikes: int, budget: i
                 return Status.FAILED.value
 
         now, origin = (clock.now, clock.now_remainder), (clock.origin, clock.origin_remainder)
-        spike, due = NEVER, max(engine.next_due(state.neurons, clock.offset), clock.offset)
+        due = min(engine.next_due(state.neurons, clock.offset), state.next_sweep.due)
+        spike, due = NEVER, max(due, clock.offset)
         if due < math.inf:
             spike = now if due == clock.offset else later(now, plus(origin, due))
         instant = event = later(now, _first_event(state, spike))

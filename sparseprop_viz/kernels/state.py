@@ -11,7 +11,7 @@ from .engines import Engine
 from .inputs import Currents, Firing, Noise, Schedule
 from .jit import Record, inline, interface, kernel, methods, signed, subroutine
 from .log import SpikeLog
-from .neurons import Failure, Neurons
+from .neurons import Failure, Neurons, Sweep
 from .plasticity import Flights, Plastic
 from .tape import TapePage
 from .waiting import Fill, WaitingList
@@ -90,6 +90,7 @@ class Bounded(Protocol):
         """Take the neurons that do not really fire at this offset out of the log's latest wave.
 
         Give them later keys, and tell the engine of those. To confirm a neuron twice does no harm.
+        It is also called when the state's `next_sweep` is due, and must then put that later.
         """
 
 
@@ -119,6 +120,7 @@ class State(NamedTuple):
     neurons: Neurons
     has_bounds: bool
     bounded: Bounded  # The same neurons, if their keys are bounds.
+    next_sweep: Sweep
     has_currents: bool
     with_currents: WithCurrents  # The same neurons, if they have currents.
     with_variables: WithVariables  # The same neurons, if they have further variables.

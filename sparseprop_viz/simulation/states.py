@@ -163,6 +163,7 @@ def _neuron_fields(
         "neurons": neurons,
         "has_bounds": has_bounds,
         "bounded": neurons if has_bounds else None,
+        "next_sweep": in_python(neurons).sweep(),
         "has_currents": has_currents,
         "with_currents": neurons if has_currents else None,
         "with_variables": neurons if in_python(neurons).variable_names() else None,

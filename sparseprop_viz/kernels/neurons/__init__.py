@@ -113,6 +113,12 @@ class Failure(Record):
     value: float
 
 
+class Sweep(Record):
+    """When neurons whose keys are bounds must next be confirmed, even if no key is due."""
+
+    due: float  # An offset.
+
+
 class NeuronsInPython(Stateful):
     """What the simulation asks of a neuron kernel between two calls of the loop.
 
@@ -136,6 +142,10 @@ class NeuronsInPython(Stateful):
     def failure(self) -> Failure:
         """Return the record through which the kernel stops the loop. `check_run` explains it."""
         return Failure.create()
+
+    def sweep(self) -> Sweep:
+        """Return the record through which the kernel asks the loop for a call of `confirm`."""
+        return Sweep.create(due=math.inf)
 
     def variable_names(self) -> tuple[str, ...]:
         """Return the names of the model's variables other than the voltage.

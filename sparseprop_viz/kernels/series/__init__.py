@@ -3,7 +3,9 @@
 A neuron stores its variables and the time at which they held. From those, recurrences give the
 Taylor series of every variable, and its last terms say how far it holds. A pulse expands the
 series, moves the variables to the present, adds its weight, and expands them again. A key is a time
-before which the neuron cannot fire, and up to which its series holds.
+before which the neuron cannot fire, and up to which its series holds. If that lies far enough
+ahead, it is rounded down to a *tick*, and the engine is not told of it. At each tick, a sweep
+renews the series of all those neurons together.
 
 Only the expansion depends on the equations. It is compiled for each `Program`, and works on a
 *block*: a table with a *lane* for each of up to `LANES` neurons, which it treats as vectors.
@@ -46,7 +48,7 @@ class Job(IntEnum):
     """What compiled code can do to a block."""
 
     MOVE = 0  # Take the variables from `TIME` to `NOW`.
-    PLAN = 1  # Let the series begin at `NOW`, and fill in `REACH`, `KEY` and `GAP`.
+    PLAN = 1  # Let the series begin at `NOW`, and fill in the rows from `REACH` on.
     RESET = 2  # Reset the lanes whose `FLAG` is 1. It becomes −1 where that gives no number.
     START = 3  # Give the lanes whose `FLAG` is 1 the start values that go with their v.
     OBSERVE = 4  # Write the sum of the synaptic currents into `FLAG`.
@@ -61,9 +63,9 @@ ARMED, DISARMED, HELD, DEAF = 1.0, -1.0, 0.0, 2.0  # The last two are refractory
 
 # The rows of a block. From ROW on they hold a neuron's row, and then all parameters.
 # REACH is how long the series holds, in seconds. GAP is the series of v − threshold, or of its
-# negative while the neuron is DISARMED. Keys are rounded down to multiples of TICK.
+# negative while the neuron is DISARMED. Of KEY and RENEWAL, one is never.
 # SPARE takes what is not wanted, PADDING the unused columns, and MISSING is NaN.
-NOW, TICK, FLAG, REACH, KEY, SPARE, PADDING, MISSING, GAP = range(9)
+NOW, TICK, FLAG, REACH, KEY, RENEWAL, SPARE, PADDING, MISSING, GAP = range(10)
 ROW = GAP + ORDER + 1
 
 SHORTEST_STEP = 1e-15  # Seconds. An offset could hardly tell a shorter one from none.

@@ -1,13 +1,16 @@
-"""What happens when a key is due: the neuron fires, is armed, gets a new series, rests or fails."""
+"""What happens when a tick or a key is due: a neuron is renewed, fires, rests or fails."""
 
 import math
 from enum import IntEnum
 
-from ...arrays import Floats, Integers
+from ...arrays import Floats, Indices, Integers
+from ..candidates import block_below
+from ..engines import Engine
 from ..jit import inline, subroutine, unsigned
 from ..neurons import Failure
 from ..neurons.timed import IDLE
 from ..numerics.elementary import just_over
+from ..numerics.intrinsics import MASK_WIDTH, bits_to_float, float_to_bits, lowest_set_bit
 from . import (
     ARMED,
     DEAF,
@@ -27,7 +30,18 @@ from . import (
     Job,
     V,
 )
-from .lanes import HAS_RESET, VARIABLES, Lanes, at, run
+from .lanes import (
+    HAS_RESET,
+    VARIABLES,
+    Lanes,
+    at,
+    next_time,
+    put_back,
+    run,
+    set_key,
+    system_of,
+    take_to,
+)
 
 STIFF_STEP, MOST_STIFF_STEPS = 1e-7, 1000  # So many steps in a row, each shorter than so long.
 ESCAPE = 1e-13  # A v that will be infinite within so many seconds has reached any threshold.
@@ -44,6 +58,41 @@ class Cause(IntEnum):
     BAD_RESET = 4
     FIRES_AGAIN = 5
     BAD_THRESHOLD = 6
+
+
+@subroutine
+def sweep_due(lanes: Lanes, waiting: Indices, keys: Floats, offset: float, engine: Engine) -> None:
+    """Renew the series of all neurons whose tick has come. `waiting` is room for their numbers."""
+    renewals, size = lanes.renewals, 0
+    for start in range(0, len(renewals), MASK_WIDTH):
+        mask = block_below(renewals, start, just_over(offset))
+        while mask:
+            waiting[unsigned(size)] = start + lowest_set_bit(mask)
+            mask, size = mask & (mask - 1), size + 1
+        if size + MASK_WIDTH > len(waiting) or start + MASK_WIDTH >= len(renewals):
+            _renew(lanes, waiting[:size], keys, offset, engine)
+            size = 0
+    soonest = float_to_bits(math.inf)  # Integers are in the same order, and their loop vectorises.
+    for neuron in range(len(renewals)):
+        soonest = min(soonest, float_to_bits(renewals[neuron]))
+    lanes.next_sweep.due = bits_to_float(soonest)
+
+
+@inline
+def _renew(lanes: Lanes, neurons: Indices, keys: Floats, offset: float, engine: Engine) -> None:
+    first = 0
+    while first < len(neurons):
+        system = system_of(lanes, neurons[unsigned(first)])
+        count, block = take_to(lanes, system, neurons[first:], offset), lanes.blocks[system]
+        run(lanes, system, Job.PLAN.value, count)
+        for lane in range(count):
+            if block[at(KEY, lane)] == IDLE:
+                _has_come_to_rest(lanes, system, lane)
+        put_back(lanes, system, count, keys, engine.candidates)
+        first += count
+    if engine.follows_keys:
+        engine.keys_changed(keys, neurons)
+    engine.counters.key_updates += len(neurons)
 
 
 @subroutine
@@ -65,12 +114,10 @@ def settle_lanes(lanes: Lanes, system: int, count: int, strains: Integers, failu
             strains[neuron] = 0
         elif not reach >= SHORTEST_STEP or strains[neuron] >= MOST_STIFF_STEPS:
             _diagnose(lanes, system, lane, strains[neuron], failure)
-            block[at(KEY, lane)] = now
-        elif _stands_still(lanes, system, lane):
-            block[at(KEY, lane)], block[at(ROW + TIME, lane)] = IDLE, math.inf
-        else:
-            if block[at(KEY, lane)] < now + 0.5 * reach:
-                block[at(KEY, lane)] = max(now + _first_crossing(block, lane), just_over(now))
+            set_key(block, lane, now)
+        elif not _has_come_to_rest(lanes, system, lane):
+            if next_time(block, lane) < now + 0.5 * reach:
+                set_key(block, lane, max(now + _first_crossing(block, lane), just_over(now)))
             is_short = block[at(KEY, lane)] < now + STIFF_STEP
             strains[neuron] = strains[neuron] + 1 if is_short else 0
     return fired
@@ -86,13 +133,17 @@ def is_crossing(block: Floats, lane: int, has_reset: bool) -> bool:
 
 
 @inline
-def _stands_still(lanes: Lanes, system: int, lane: int) -> bool:
-    """Return whether a lane is at a fixed point: its last step has changed no variable."""
+def _has_come_to_rest(lanes: Lanes, system: int, lane: int) -> bool:
+    """Return whether a lane's last step has changed no variable. It then takes no further ones."""
     block, row = lanes.blocks[system], lanes.rows[lanes.neurons[unsigned(lane)]]
     column, end = V, V + lanes.layouts[system, VARIABLES]
     while column < end and block[at(ROW + column, lane)] == row[unsigned(column)]:
         column += 1
-    return column == end and block[at(NOW, lane)] - row[TIME] > _TELLING_STEP
+    is_fixed = column == end and block[at(NOW, lane)] - row[TIME] > _TELLING_STEP
+    if is_fixed:
+        set_key(block, lane, IDLE)
+        block[at(ROW + TIME, lane)] = math.inf
+    return is_fixed
 
 
 @inline

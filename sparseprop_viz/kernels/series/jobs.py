@@ -3,6 +3,7 @@
 import math
 from functools import reduce
 
+from ..neurons.timed import IDLE
 from . import (
     ARMED,
     DISARMED,
@@ -15,6 +16,7 @@ from . import (
     NOW,
     ORDER,
     REACH,
+    RENEWAL,
     ROW,
     TICK,
     TIME,
@@ -36,7 +38,7 @@ _CREEP = 1e-10  # A variable that changes by less than this share in a second st
 _CHECKED = 4  # So many last terms limit the step, since some may vanish by chance.
 _TERM_RATIO = 12  # Each of those may be so much larger than the next.
 _LONGEST_STEP = 64.0
-_FINEST_TICK = 1 / 64  # Of TICK.
+_FINEST_GRID = 1 / 64  # Of a tick.
 
 
 def series_jobs(code: Vectors, program: Program) -> None:
@@ -128,7 +130,7 @@ def _plan(code: Vectors, program: Program, expansion: Expansion, mode: Value) ->
     left = code.most(code.negate(gap[0]), 0.0)
     share = code.divide(left, code.most(rise, code.shift(left, 1e-300)))
     now = code.load(NOW)
-    code.store(KEY, _on_tick(code, now, code.rounded(code.multiply(reach, share))))
+    _schedule(code, now, code.rounded(code.multiply(reach, share)))
     code.store(ROW + TIME, now)
     code.store(REACH, reach)
     for n, term in enumerate(gap):
@@ -210,12 +212,15 @@ def _guarded(code: Vectors, program: Program, expansion: Expansion, reach: Value
     return code.divide(reach, code.most(excess, 1.0)) if excess else reach
 
 
-def _on_tick(code: Vectors, now: Value, safe: Value) -> Value:
-    """Return a key no later than now + safe, which many neurons share and so are renewed together.
+def _schedule(code: Vectors, now: Value, safe: Value) -> None:
+    """Write a time no later than now + safe, which many neurons share, as the renewal or the key.
 
-    A short step gets a finer tick, and a very short one none.
+    A key lies on a finer grid than the ticks, and that of a very short step on none.
     """
-    end, coarsest = code.add(now, safe), code.load(TICK)
-    tick = code.least(code.power_below(code.scale(safe, 0.25)), coarsest)
-    rounded = code.multiply(code.call("floor", code.divide(end, tick)), tick)
-    return code.where(code.below(code.scale(coarsest, _FINEST_TICK / 2), tick), rounded, end)
+    end, tick = code.add(now, safe), code.load(TICK)
+    is_swept = code.below(code.scale(tick, 2.0), safe)
+    grid = code.where(is_swept, tick, code.power_below(code.scale(safe, 0.25)))
+    rounded = code.multiply(code.call("floor", code.divide(end, grid)), grid)
+    key = code.where(code.below(code.scale(tick, _FINEST_GRID), grid), rounded, end)
+    code.store(KEY, code.where(is_swept, IDLE, key))
+    code.store(RENEWAL, code.where(is_swept, rounded, math.inf))

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats, Indices, Integers, Table
 from ..candidates import Candidates
 from ..jit import Foreign, kernel
-from ..neurons import RESTING, Failure, NeuronsInPython, carried_currents
+from ..neurons import RESTING, Failure, NeuronsInPython, Sweep, carried_currents
 from ..neurons.timed import IDLE
 from ..python_side import LARGEST_VALUE, copy_into, require
 from ..receptors import Receptor, Receptors
@@ -75,6 +75,9 @@ class SeriesInPython(NeuronsInPython):
 
     def failure(self) -> Failure:
         return self.failed
+
+    def sweep(self) -> Sweep:
+        return self.lanes.next_sweep
 
     def receptors(self) -> Receptors:
         return self.lanes.code.receptors
@@ -154,24 +157,34 @@ class SeriesInPython(NeuronsInPython):
             raise ValueError(f"Neuron {failure.neuron} cannot go on at {time:.9g} s: {complaint}.")
 
     def export_state(self) -> dict[str, Any]:
-        return {"keys": self.keys, "rows": _state_columns(self.lanes), "strains": self.strains}
+        arrays = {"rows": _state_columns(self.lanes), "renewals": self.lanes.renewals}
+        return {
+            "keys": self.keys,
+            "strains": self.strains,
+            "sweep": self.lanes.next_sweep.due,
+            **arrays,
+        }
 
     def restore_state(self, saved: Mapping[str, Any], offset: float) -> None:
         keys, rows, state = self.keys, self.lanes.rows, _state_columns(self.lanes).copy()
         for own, name in ((keys, "keys"), (state, "rows"), (self.strains, "strains")):
             copy_into(own, saved[name])
         require((self.strains >= 0) & (self.strains <= MOST_STIFF_STEPS), "a count is impossible")
-        is_source = self.lanes.systems == NO_SYSTEM
+        copy_into(renewals := self.lanes.renewals, saved["renewals"])
+        self.lanes.next_sweep.due = due = float(saved["sweep"])
+        is_in_order = (renewals >= due) & ((renewals == math.inf) | (keys == IDLE))
+        require(is_in_order & (due >= offset - 1e-12), "a renewal is impossible")
+        is_source, dues = self.lanes.systems == NO_SYSTEM, np.minimum(keys, renewals)
         require(np.where(is_source, keys == RESTING, np.abs(keys) <= IDLE), "a key is impossible")
         for part, members in _parts_of(self.lanes):
             end = V + len(part.program.rates)
             own = rows[members, MODE:end] = state[members, : end - MODE]
             modes = (ARMED, DISARMED, DEAF) if part.program.reset is None else (ARMED, HELD)
             require(np.isin(own[:, 0], modes), "a neuron's mode is impossible")
-            times, spans = own[:, 1], keys[members] - own[:, 1]
+            times, spans = own[:, 1], dues[members] - own[:, 1]
             is_recent = (times <= offset) & (np.abs(spans) <= 1e3)
             require(
-                np.where(keys[members] == IDLE, times == math.inf, is_recent), "a time is wrong"
+                np.where(dues[members] == IDLE, times == math.inf, is_recent), "a time is wrong"
             )
             require(np.abs(own[:, 2:]) <= LARGEST_VALUE, "a variable is impossible")
 

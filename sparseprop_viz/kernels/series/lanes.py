@@ -3,15 +3,17 @@
 The neurons in a block are distinct, and follow the same system of equations.
 """
 
+import math
 from typing import Any, NamedTuple
 
 from ...arrays import Bytes, Floats, Indices, IntegerTable, Table
 from ..candidates import Candidates
 from ..jit import Foreign, inline, signed, subroutine, unsigned
+from ..neurons import Sweep
 from ..neurons.timed import report_bound
 from ..numerics.intrinsics import call_at
 from ..receptors import neuron_at
-from . import HELD, KEY, LANES, MODE, NOW, ROW, Job, V
+from . import HELD, KEY, LANES, MODE, NOW, RENEWAL, ROW, Job, V
 from .transposing import SIDE, into_block, into_rows
 
 NO_SYSTEM = 255  # That of a source, and of a neuron while it is being taken into a block.
@@ -27,6 +29,8 @@ class Lanes(NamedTuple):
     """The rows of all neurons, and a block for each system of equations."""
 
     rows: Table
+    renewals: Floats  # The tick of each neuron, or +∞.
+    next_sweep: Sweep  # It is due no later than any of those.
     systems: Bytes  # The number of each neuron's system.
     code: Foreign
     layouts: IntegerTable
@@ -40,6 +44,17 @@ class Lanes(NamedTuple):
 def at(row: int, lane: int) -> int:
     """Return the index in a block of this row's entry for this lane."""
     return unsigned(row * LANES + lane)
+
+
+@inline
+def next_time(block: Floats, lane: int) -> float:
+    """Return the offset at which a planned lane must be looked at again."""
+    return min(block[at(KEY, lane)], block[at(RENEWAL, lane)])
+
+
+@inline
+def set_key(block: Floats, lane: int, key: float) -> None:
+    block[at(KEY, lane)], block[at(RENEWAL, lane)] = key, math.inf
 
 
 @inline
@@ -103,9 +118,11 @@ def put_back(lanes: Lanes, system: int, count: int, keys: Floats, found: Candida
     for column in range(0, V + lanes.layouts[system, VARIABLES], SIDE):
         for lane in range(0, count, SIDE):
             into_rows(lanes.rows, neurons, block, lanes.places[system], lane, column, count)
-    horizon = report_bound(found)
+    horizon, soonest = report_bound(found), lanes.next_sweep.due
     for lane in range(count):
         neuron, key = neurons[unsigned(lane)], block[at(KEY, lane)]
         if key < horizon and key < keys[neuron]:
             found.report(signed(neuron), key)
-        keys[neuron] = key
+        keys[neuron], lanes.renewals[neuron] = key, block[at(RENEWAL, lane)]
+        soonest = min(soonest, block[at(RENEWAL, lane)])
+    lanes.next_sweep.due = soonest

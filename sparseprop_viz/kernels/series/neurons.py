@@ -11,8 +11,8 @@ from ..neurons import RESTING, Failure, value_for
 from ..neurons.timed import report_bound
 from ..python_side import with_defaults
 from ..receptors import receptor_at
-from . import ARMED, DISARMED, DRIVE, FLAG, KEY, MODE, NOW, ROW, TIME, Job, V
-from .events import STIFF_STEP, Cause, fail, is_crossing, settle_lanes
+from . import ARMED, DISARMED, DRIVE, FLAG, MODE, NOW, ROW, TIME, Job, V
+from .events import STIFF_STEP, Cause, fail, is_crossing, settle_lanes, sweep_due
 from .keeping import SeriesInPython
 from .lanes import (
     HAS_RESET,
@@ -20,6 +20,7 @@ from .lanes import (
     Lanes,
     add_pulse,
     at,
+    next_time,
     put_back,
     run,
     system_of,
@@ -40,6 +41,7 @@ class SeriesNeurons(NamedTuple):
     time_scale: float
     lanes: Lanes
     strains: Integers  # How many very short steps each neuron has just taken in a row.
+    waiting: Indices  # Room for the neurons of a sweep.
     refractory: Floats
     traced: IntegerTable  # By system, the block's row of each variable other than v.
     failed: Failure
@@ -79,9 +81,9 @@ class SeriesNeurons(NamedTuple):
             block[at(NOW, lane)] = offsets[lane]
         run(lanes, system, Job.MOVE.value, count)
         _add_pulses(lanes, system, count, targets, weights)
-        kept, soonest = 1, block[at(KEY, 0)]  # A pulse that comes after a new key has to wait.
+        kept, soonest = 1, next_time(block, 0)  # A pulse that comes after a new key has to wait.
         while kept < count and offsets[kept] < soonest:
-            kept, soonest = kept + 1, min(soonest, block[at(KEY, kept)])
+            kept, soonest = kept + 1, min(soonest, next_time(block, kept))
         put_back(lanes, system, kept, self.keys, found)
         return kept
 
@@ -118,7 +120,9 @@ class SeriesNeurons(NamedTuple):
     def rebase(self, offset: float) -> float:
         for neuron in range(len(self.keys)):
             self.keys[neuron] -= offset
+            self.lanes.renewals[neuron] -= offset
             self.lanes.rows[neuron, TIME] -= offset
+        self.lanes.next_sweep.due -= offset
         return offset
 
     def get_voltages(self, chosen: Indices, offset: float, voltages: Floats) -> None:
@@ -130,6 +134,8 @@ class SeriesNeurons(NamedTuple):
 
     def confirm(self, log: SpikeLog, offset: float, engine: Engine) -> None:
         lanes, kept, first = self.lanes, log.fill.sent, log.fill.sent
+        if lanes.next_sweep.due <= offset:
+            sweep_due(lanes, self.waiting, self.keys, offset, engine)
         while first < log.fill.count:
             wave, count, fired = log.neurons[first : log.fill.count], 1, 1
             system = system_of(lanes, wave[0])

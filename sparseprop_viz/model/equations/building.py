@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Floats
-from ...kernels.neurons import Failure
+from ...kernels.neurons import Failure, Sweep
 from ...kernels.receptors import INSTANT, MOST_RECEPTORS, Receptor, Receptors
 from ...kernels.series import (
     ARMED,
@@ -33,6 +33,7 @@ from .written import Written
 
 MOST_SYSTEMS = 16
 TIME_SCALE = 0.01  # Seconds. It decides only how often the kernel rebases.
+_TICK = 2.0**-14  # Seconds. Few neurons gain nothing by it.
 
 
 class Cells(NamedTuple):
@@ -46,7 +47,7 @@ def series_bytes(models: Sequence[Written], receptors: Receptors) -> int:
     """Return the memory that the kernel takes for each neuron, and twice that of its variables."""
     hidden = sum(len(receptor.lifetimes()) for receptor in receptors)
     own = (2 * len(m.system.rates) + sum(map(np.ndim, m.values.values())) for m in models)
-    return 24 + 8 * _padded(V + 2 * hidden + max(own))
+    return 32 + 8 * _padded(V + 2 * hidden + max(own))
 
 
 def series_neurons(
@@ -68,6 +69,8 @@ def series_neurons(
     give_way()
     lanes = Lanes(
         rows=_zeros(n, width),
+        renewals=np.full(n, math.inf),
+        next_sweep=Sweep.create(due=math.inf),
         systems=np.full(n, NO_SYSTEM, np.uint8),
         code=Systems(parts, receptors),
         layouts=np.zeros((len(parts), ONTO + MOST_RECEPTORS), np.int64),
@@ -84,7 +87,7 @@ def series_neurons(
         lanes.places[system, : len(places)] = places
         for number, receptor in enumerate(receptors or (INSTANT,)):
             layout[ONTO + number], lanes.gains[system, number] = _effect(part, number, receptor)
-        block[TICK], block[MISSING] = _tick(n), math.nan
+        block[TICK], block[MISSING] = (_TICK if n >= LANES else math.inf), math.nan
         for j, value in enumerate(values[system]):
             block[parameter_row(count, j)] = np.ravel(value)[0]
         columns = {V + count + k: values[system][j] for k, j in enumerate(own)}
@@ -95,6 +98,7 @@ def series_neurons(
         time_scale=TIME_SCALE,
         lanes=lanes,
         strains=np.zeros(n, np.int64),
+        waiting=np.zeros(1024, np.uint32),
         refractory=refractory,
         traced=np.array(traced, np.int64),
         failed=Failure.create(),
@@ -130,8 +134,3 @@ def _effect(part: Part, number: int, receptor: Receptor) -> tuple[int, float]:
         return _row_of(part, receptor.onto or "v", SPARE), 1.0
     size = receptor.peak_of_feed() if receptor.is_peak() else lifetimes[-1]
     return ROW + V + part.places[number] + len(lifetimes) - 1, 1 / size
-
-
-def _tick(n: int) -> float:
-    """Return a power of 2, in seconds, within which some dozens of n neurons need a new series."""
-    return 0.0 if n < LANES else 2.0 ** -max(13, round(math.log2(n)))
