@@ -191,7 +191,8 @@ class Network(Component):
         seconds, spikes = _clean_limits("record", seconds, spikes)
         max_bytes = math.inf if max_bytes == math.inf else number("max_bytes", max_bytes, 0)
         with self._run.lock:
-            return record_or_undo(simulation_of(self), Recipe.of(self), seconds, spikes, max_bytes)
+            recipe = Recipe.of(self).integrating()
+            return record_or_undo(self._run.following(recipe), recipe, seconds, spikes, max_bytes)
 
     def calibrate(self, *, rate: float) -> Any:
         """Set `neuron.drive` so that the stationary firing rate is `rate` Hz, to within 2%.

@@ -9,7 +9,7 @@ from tqdm import tqdm
 from ..arrays import Floats
 from ..checks.values import instance_of, number, whole_number
 from ..machine.memory import require_memory
-from ..network import Network, simulation_of
+from ..network import Network, run_of, simulation_of
 from ..simulation.derivatives.coverage import require_derivatives
 from ..simulation.derivatives.tangents import Tangents, bytes_for
 from ..simulation.recipe import Recipe
@@ -86,7 +86,8 @@ class Estimate:
                 "Lyapunov spectra are for instant pulses, and not for a decay or adaptation"
             )
         twin = net.copy()
-        self._tangents = Tangents(simulation_of(twin), Recipe.of(twin), count)
+        recipe = Recipe.of(twin).integrating()
+        self._tangents = Tangents(run_of(twin).following(recipe), recipe, count)
         self._n, self._seconds, self._growths = net.n, block_seconds, list[Floats]()
 
     @property

@@ -23,6 +23,7 @@ def restore_any_format(
     saved: dict[str, Any], version: int, recipe: Recipe, start_range: Any
 ) -> Simulation:
     """Return the simulation that a file of this format holds."""
+    recipe = recipe if "renewals" in saved else recipe.integrating()
     if version < 3:
         saved = _as_format_3(saved)
     return (_restore_format_1 if version < 2 else restore_run)(saved, recipe, start_range)

@@ -83,7 +83,7 @@ def example_of(kind: Kind) -> Recipe:
         inputs.append(Poisson(rate=steps if kind.has_rate_steps else 1, weight=-1))
     if kind.has_drive_steps:
         inputs.append(Current(value=steps))
-    return Recipe(neuron, synapses, tuple(inputs), None, kind.engine, ptc, 0, MOST_THREADS)
+    return Recipe(neuron, synapses, tuple(inputs), None, kind.engine, ptc, 0, MOST_THREADS, True)
 
 
 def every_part() -> list[Kind]:

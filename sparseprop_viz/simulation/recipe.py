@@ -1,7 +1,7 @@
 """A network's parameters, and what follows from them for its kernels."""
 
 import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,14 +14,14 @@ from ..kernels.engines.heap import HeapEngine
 from ..kernels.engines.horizon import HorizonEngine
 from ..kernels.neurons import Neurons
 from ..kernels.neurons.tabulated import TabulatedFlow
-from ..kernels.receptors import INSTANT, Receptors
+from ..kernels.receptors import INSTANT, MOST_NEURONS_WITH_RECEPTORS, Receptors
 from ..kernels.series.neurons import SeriesNeurons
 from ..model.equations.building import Cells, series_bytes, series_neurons
 from ..model.inputs.base import Input
 from ..model.inputs.currents import Current, WhiteNoise
 from ..model.inputs.poisson import Poisson
 from ..model.inputs.pulses import PulseList, Pulses, count_listed, listed
-from ..model.inputs.signals import Signal
+from ..model.inputs.signals import Signal, Steps
 from ..model.neurons.base import Equation, Needs, column, equation_of
 from ..model.neurons.by_group import (
     alike_groups,
@@ -31,6 +31,7 @@ from ..model.neurons.by_group import (
     spread_values,
     without_sources,
 )
+from ..model.neurons.eif import EIF
 from ..model.neurons.mixed import MixedEquation
 from ..model.neurons.sources import PoissonSource, SpikeSource, given_spikes, listed_spikes
 from ..model.ptc.direct import MOST_WEIGHTS
@@ -84,6 +85,7 @@ class Recipe:
     ptc: Any
     seed: int
     threads: int = 1
+    integrates: bool = False  # Whether neurons that only gain by Taylor series do without them.
 
     @staticmethod
     def of(net: Component) -> "Recipe":
@@ -125,6 +127,7 @@ class Recipe:
                 self._noted((without_sources(self.neuron), *self.currents)),
                 self.engine,
                 snapshot(self.ptc),
+                self.integrates,
             ),
             "synapses": snapshot(self.synapses),
             "delays": self.graph.timing(),
@@ -256,8 +259,28 @@ class Recipe:
 
     @cached_property
     def follows_series(self) -> bool:
-        """Whether the neurons need the kernel of Taylor series."""
+        """Whether the neurons have no kernel but that of Taylor series."""
         return not self.equation.solves(self.receptors)
+
+    @cached_property
+    def gains_by_series(self) -> bool:
+        """Whether they are EIF neurons that would be integrated again after many pulses or steps."""
+        if not isinstance(self.model, EIF) or self.follows_series or self.tables:
+            return False
+        is_stepped = any(
+            not isinstance(getattr(each, "value", None), Steps) for each in self.varying
+        )
+        is_busy = is_stepped or bool(self.poisson) or self.graph.count() >= 8 * self.n
+        return is_busy and self.n <= MOST_NEURONS_WITH_RECEPTORS
+
+    @property
+    def is_on_series(self) -> bool:
+        return self.follows_series or (self.gains_by_series and not self.integrates)
+
+    def integrating(self) -> "Recipe":
+        """Return the recipe whose neurons are on Taylor series only if they must be."""
+        is_same = self.integrates or not self.gains_by_series
+        return self if is_same else replace(self, integrates=True)
 
     @cached_property
     def start_voltages(self) -> Any:
@@ -309,7 +332,7 @@ class Recipe:
     @property
     def kind(self) -> Kind:
         """Which compiled kernels the network runs on."""
-        if self.follows_series:
+        if self.is_on_series:
             keyed_by: type = SeriesNeurons
         else:
             keyed_by = TabulatedFlow if self.tables else self.equation.keyed_by(self.needs)
@@ -321,7 +344,7 @@ class Recipe:
         """Return the memory that the network takes: neurons, synapses, tables and inputs."""
         per_neuron = _ENGINE_BYTES[self.engine] + (
             series_bytes([each.model for each in self.cells], self.receptors)
-            if self.follows_series
+            if self.is_on_series
             else self.equation.bytes_per_neuron(self.needs)
         )
         tables = self.tables.size_in_bytes() if self.tables else 0
@@ -354,7 +377,7 @@ class Recipe:
 
         `receptors` are the recipe's own, and perhaps further ones that a live change has left.
         """
-        if not self.equation.solves(receptors or self.receptors):
+        if self.is_on_series or not self.equation.solves(receptors):
             periods = self.refractory_periods()
             return series_neurons(self.cells, self.n, receptors or self.receptors, periods)
         if receptors:

@@ -4,6 +4,7 @@ import threading
 from typing import Any
 
 from ..checks.warning import warn
+from ..kernels.series.neurons import SeriesNeurons
 from ..model.inputs.pulses import PulseList
 from .driver import Simulation
 from .inputs.schedule import newly_past
@@ -30,6 +31,8 @@ class Run:
     def following(self, recipe: Recipe) -> Simulation:
         """Return the simulation, after applying the parameters that have changed."""
         changes = self._changes(recipe)
+        if "run" not in changes and self._recipe and self._recipe.integrates:
+            changes = self._changes(recipe := recipe.integrating())
         if "run" in changes:
             self.reset()  # Frees the old state before the new one is made.
         simulation = self.simulation
@@ -54,6 +57,8 @@ class Run:
 
     def resume(self, recipe: Recipe, simulation: Simulation, start_range: tuple[Any, Any]) -> None:
         """Take over a simulation that has this recipe's values."""
+        if recipe.gains_by_series and not isinstance(simulation.state.neurons, SeriesNeurons):
+            recipe = recipe.integrating()
         self._recipe, self.simulation, self.start_range = recipe, simulation, start_range
         simulation.roster, simulation.threads = recipe.roster, recipe.threads
 

@@ -75,7 +75,7 @@ def changed_state(recipe: Recipe, earlier: Recipe, state: State, time: float) ->
     changes = recipe.changes_since(earlier)
     if "synapses" in changes:
         state = rerouted(state, recipe, earlier, time, offset_at(state, time))
-    has_new_kernel = recipe.follows_series != earlier.follows_series
+    has_new_kernel = recipe.is_on_series != earlier.is_on_series
     if has_new_kernel or not recipe.fits(in_python(state.neurons).receptors()):
         changes = changes | {"neurons", "pulses", "poisson"}
     if "neurons" in changes:

@@ -239,3 +239,23 @@ def test_edges_keep_their_reversal_potentials_through_a_list_and_a_file(tmp_path
     assert_close(
         sp.load(tmp_path / "net.npz").advance(seconds=0.05), expected.times, expected.neurons, 1e-12
     )
+
+
+def test_noisy_eif_neurons_follow_their_series_until_gradients_are_needed(tmp_path):
+    def network():
+        noise = sp.WhiteNoise(sigma=0.3, interval=0.001)
+        return sp.Network(neuron=sp.EIF(drive=[0.2, 0.5, 1]), inputs=noise)
+
+    expected, (recorded, tape) = network().advance(seconds=0.2), network().record(seconds=0.2)
+    assert_close(recorded, expected.times, expected.neurons, 1e-11)
+    assert np.all(tape.backward(np.ones(len(recorded))).drive < 0)
+    net, batches, kernels = network(), [], []
+    for batch in range(4):
+        batches.append(net.record(seconds=0.05)[0] if batch == 1 else net.advance(seconds=0.05))
+        net.save(tmp_path / "net.npz")
+        net = sp.load(tmp_path / "net.npz")
+        kernels.append(type(simulation_of(net).state.neurons).__name__)
+    assert_close(sp.Spikes.concatenate(batches), expected.times, expected.neurons, 1e-11)
+    assert kernels == ["SeriesNeurons", *["TimedNeurons"] * 3]
+    net.reset()
+    assert_identical(net.advance(seconds=0.2), expected)

@@ -10,6 +10,7 @@ import pytest
 from support import (
     ENGINES,
     assert_identical,
+    circuit_of_equations,
     paper_like,
     plastic_circuit,
     slow_network,
@@ -44,6 +45,16 @@ def test_no_edit_of_a_released_file_crashes_hangs_or_gives_impossible_spikes(nam
 @pytest.mark.slow
 def test_no_edit_of_a_present_file_crashes_hangs_or_gives_impossible_spikes(name, tmp_path):
     sp.load(RELEASED / f"81f2798/networks/{name}.npz").save(tmp_path / "net.npz")
+    edit_every_field(tmp_path / "net.npz")
+
+
+@pytest.mark.slow
+def test_no_edit_of_neurons_from_equations_crashes_hangs_or_gives_impossible_spikes(tmp_path):
+    net = circuit_of_equations(5)
+    net.synapses.projections = net.synapses.projections[:1]
+    net.trace(neurons=[0], interval=0.01)
+    net.advance(seconds=0.03)
+    net.save(tmp_path / "net.npz")
     edit_every_field(tmp_path / "net.npz")
 
 

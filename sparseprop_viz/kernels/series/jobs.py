@@ -32,7 +32,7 @@ TOLERANCE = 1e-12
 
 # A variable's size includes how far it moves in this many seconds. Where it races, as in the
 # upswing of a spike, its error thus counts as the shift in time that it amounts to.
-_MOMENT = 1e-4
+_MOMENT = 1e-2
 _FAINT = 1e-40  # A smaller variable counts as 0, so that a decay comes to an end.
 _CREEP = 1e-10  # A variable that changes by less than this share in a second stands still.
 _CHECKED = 4  # So many last terms limit the step, since some may vanish by chance.
@@ -177,7 +177,8 @@ def _reach(code: Vectors, variables: list[Series], threshold: Series) -> Value:
     # Near a fixed point, the error must also be small beside the motion. Otherwise the steps would
     # grow until they are unstable, and the neuron would never come to rest.
     calm = code.shift(code.add(code.rough_log2(motion), doublings), math.log2(4e-4 / TOLERANCE))
-    doublings = code.add(doublings, code.most(code.least(code.scale(calm, 1 / ORDER), 0.0), -2.0))
+    calm = code.most(code.least(code.scale(calm, 1 / ORDER), 0.0), -2.0)
+    doublings = code.add(doublings, code.where(code.below(motion, 0.5 / _MOMENT), calm, 0.0))
     return code.where(code.below(total, LARGEST_VARIABLE), code.rough_exp2(doublings), 0.0)
 
 

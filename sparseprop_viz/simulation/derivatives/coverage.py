@@ -1,7 +1,6 @@
 """Which networks have no exact derivatives here."""
 
 from ...kernels.neurons import in_python
-from ...kernels.series.neurons import SeriesNeurons
 from ...kernels.state import State
 from ..recipe import Recipe
 
@@ -13,10 +12,9 @@ def require_derivatives(what: str, recipe: Recipe, state: State | None = None) -
     """
     receptors = in_python(state.neurons).receptors() if state else recipe.receptors
     is_plastic = state.is_plastic if state else recipe.graph.rules()
-    is_series = isinstance(state.neurons, SeriesNeurons) if state else recipe.follows_series
     obstacles = {
         "neurons from equations, conductances, groups of different models, or a decay for other "
-        "neurons than LIF": is_series,
+        "neurons than LIF": not recipe.equation.solves(receptors),
         "groups of sources. Give their spikes as Pulses instead": recipe.sources,
         "plastic synapses. Use net.to_edges(), which has their weights": is_plastic,
         "currents with a rise time": any(receptor.rise for receptor in receptors),
