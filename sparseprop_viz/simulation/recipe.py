@@ -54,6 +54,7 @@ PTCS: dict[str, NumericalPTC | None] = {
 }
 _ENGINE_BYTES = {"conventional": 0, "heap": 16, "horizon": 0.5}
 _PULSE_BYTES, _TARGET_BYTES = 48, 16  # For each listed pulse, and each listed target of an input.
+_FEWEST_FOR_SERIES = 1000  # Fewer are fast enough when integrated, which is a little more exact.
 _TARGETED_BYTES = 32  # For each neuron, while an input that differs between them is laid out.
 
 
@@ -264,14 +265,14 @@ class Recipe:
 
     @cached_property
     def gains_by_series(self) -> bool:
-        """Whether they are EIF neurons that would be integrated again after many pulses or steps."""
+        """Whether they are many EIF neurons, to be integrated again after many pulses or steps."""
         if not isinstance(self.model, EIF) or self.follows_series or self.tables:
             return False
         is_stepped = any(
             not isinstance(getattr(each, "value", None), Steps) for each in self.varying
         )
         is_busy = is_stepped or bool(self.poisson) or self.graph.count() >= 8 * self.n
-        return is_busy and self.n <= MOST_NEURONS_WITH_RECEPTORS
+        return is_busy and _FEWEST_FOR_SERIES <= self.n <= MOST_NEURONS_WITH_RECEPTORS
 
     @property
     def is_on_series(self) -> bool:

@@ -244,18 +244,18 @@ def test_edges_keep_their_reversal_potentials_through_a_list_and_a_file(tmp_path
 def test_noisy_eif_neurons_follow_their_series_until_gradients_are_needed(tmp_path):
     def network():
         noise = sp.WhiteNoise(sigma=0.3, interval=0.001)
-        return sp.Network(neuron=sp.EIF(drive=[0.2, 0.5, 1]), inputs=noise)
+        return sp.Network(neuron=sp.EIF(drive=np.linspace(1, 2, 1000)), inputs=noise)
 
-    expected, (recorded, tape) = network().advance(seconds=0.2), network().record(seconds=0.2)
+    expected, (recorded, tape) = network().advance(seconds=0.04), network().record(seconds=0.04)
     assert_close(recorded, expected.times, expected.neurons, 1e-11)
     assert np.all(tape.backward(np.ones(len(recorded))).drive < 0)
     net, batches, kernels = network(), [], []
     for batch in range(4):
-        batches.append(net.record(seconds=0.05)[0] if batch == 1 else net.advance(seconds=0.05))
+        batches.append(net.record(seconds=0.01)[0] if batch == 1 else net.advance(seconds=0.01))
         net.save(tmp_path / "net.npz")
         net = sp.load(tmp_path / "net.npz")
         kernels.append(type(simulation_of(net).state.neurons).__name__)
     assert_close(sp.Spikes.concatenate(batches), expected.times, expected.neurons, 1e-11)
     assert kernels == ["SeriesNeurons", *["TimedNeurons"] * 3]
     net.reset()
-    assert_identical(net.advance(seconds=0.2), expected)
+    assert_identical(net.advance(seconds=0.04), expected)

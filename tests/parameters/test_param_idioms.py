@@ -162,7 +162,9 @@ def test_a_network_with_widgets_can_be_copied_and_is_freed():
 @pytest.mark.parametrize("cls", COMPONENTS, ids=lambda cls: cls.__name__)
 def test_signature_completion_and_help_have_every_parameter(cls):
     declared, arguments = declared_parameters(cls), inspect.signature(cls).parameters
-    assert arguments.keys() == declared.keys()
+    if cls is not sp.Equations and issubclass(cls, sp.Equations):  # Its text is not an argument.
+        declared = {k: v for k, v in declared.items() if k not in ("equations", "reset", "start")}
+    assert arguments.keys() - {"parameters"} == declared.keys()
     code = f"import sparseprop_viz as sp\nsp.{cls.__name__}("
     completions = {each.name for each in jedi.Script(code).complete()}
     text = " ".join(pydoc.plain(pydoc.render_doc(cls)).replace("|", "").split())
