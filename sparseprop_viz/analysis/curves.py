@@ -15,10 +15,11 @@ from ..model.ptc.tables import tables_for
 from ..model.synapses.edges import Edges
 from ..naming.groups import ByGroup
 from ..network import Network
-from ..parameters.component import replaced, values_of
+from ..parameters.component import declared_parameters, replaced, values_of
 from ..simulation.recipe import Recipe
 
 _COPIES = 20
+_FASTEST = 5000  # Hz. Beyond that mean rate, the spikes of a simulated curve would fill the memory.
 
 
 def reference_ptc(neuron: Neuron) -> str | NumericalPTC:
@@ -77,8 +78,10 @@ def firing_rates(neuron: Neuron, drives: Floats, sigma: float = 0, seconds: floa
     """Return the firing rate of a single neuron at each drive.
 
     Without noise the rates are exact. With white noise of strength `sigma`, each is the mean of 20
-    neurons that are simulated for `seconds`.
+    neurons that are simulated for `seconds`. Neurons from equations are always simulated.
     """
+    if not equation_of(neuron).has_one_variable:
+        return _simulated_rates(neuron, drives, sigma, seconds)
     if sigma > 0:
         noise = WhiteNoise(sigma=sigma, interval=neuron.tau / 100)
         net = Network(neuron=replaced(neuron, drive=np.repeat(drives, _COPIES)), inputs=[noise])
@@ -90,6 +93,32 @@ def firing_rates(neuron: Neuron, drives: Floats, sigma: float = 0, seconds: floa
     cells = equation.timed_neurons(len(drives), Needs())
     set_voltages(cells, 0, np.full(len(drives), equation.limits()[0]))
     return np.where(cells.keys < IDLE, 1 / (cells.keys + neuron.refractory), 0.0)
+
+
+def usual_drives(neuron: Neuron) -> tuple[float, float]:
+    """Return the lowest and the highest drive of interest for a neuron from equations."""
+    declared = declared_parameters(type(neuron))["drive"].softbounds
+    low, high = declared or (0.0, 3 * equation_of(neuron).drive_scale())
+    return min(low, 1.5 * neuron.drive), max(high, 1.5 * neuron.drive)
+
+
+def _simulated_rates(neuron: Neuron, drives: Floats, sigma: float, seconds: float) -> Floats:
+    """Return the rates over `seconds`, after as long a time to settle.
+
+    Without noise, spikes are weighted with a Hann window. That gives the rate of a periodic train,
+    also one of bursts, far more precisely than a count would.
+    """
+    copies, noise = (_COPIES, [WhiteNoise(sigma=sigma)]) if sigma > 0 else (1, [])
+    if not len(drives):
+        return np.empty(0)
+    net = Network(neuron=replaced(neuron, drive=np.repeat(drives, copies)), inputs=noise)
+    most = round(net.n * (_FASTEST * seconds + 10))
+    for _ in range(2):
+        if len(spikes := net.advance(seconds=seconds, spikes=most)) >= most:
+            raise ValueError(f"The neuron fires at over {_FASTEST:,} Hz. Choose weaker drives")
+    weights = None if noise else 1 - np.cos(2 * np.pi * (spikes.times - spikes.start) / seconds)
+    counts = np.bincount(spikes.neurons, weights, minlength=net.n)
+    return counts.reshape(-1, copies).mean(axis=1) / seconds
 
 
 def _adapted_rates(neuron: Any, drives: Floats) -> Floats:

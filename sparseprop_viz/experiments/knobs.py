@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.levels import equation_for
 from ..checks.values import is_sparse
+from ..model.neurons.equations import Equations
 from ..model.neurons.lif import LIF
 from ..model.synapses.circuit import Projection
 from ..model.synapses.pairs import posts_of
@@ -196,11 +198,14 @@ def _tag(group: str, number: int) -> str:
     return group if group.isascii() and group.isalnum() else str(number)
 
 
+def _is_in_text(part: Component, name: str) -> bool:
+    return isinstance(part, Equations) and name in part.parameters
+
+
 class _Finder:
     def __init__(self, net: Network, groups: Mapping[str, range]) -> None:
         self._net, self._groups = net, groups
-        recipe = Recipe.of(net)
-        self._equation = recipe.equation
+        recipe = self._recipe = Recipe.of(net)
         # A decay would move other neurons from their tables or closed forms to a slower kernel.
         self._has_currents = recipe.follows_series or isinstance(recipe.model, LIF)
 
@@ -233,6 +238,8 @@ class _Finder:
         part: Any = functools.reduce(lambda whole, step: members_of(whole)[step], path, self._net)
         for name, value in values_of(part).items():
             declared = declared_parameters(type(part))[name]
+            # A text may use any name, also that of another knob or of a flag.
+            key = (prefix or "neuron_" * _is_in_text(part, name)) + name
             role = getattr(declared, "role", Role.PLAIN)
             if Role.OF_CURRENTS in role and not self._has_currents:
                 continue
@@ -245,7 +252,7 @@ class _Finder:
             elif name == "matrix" and value is not None and np.any(_entries(value)):
                 largest, weight = Largest(value), declared_parameters(Projection)["weight"]
                 text = f"{weight.label}, largest, {about}"
-                setting = self._setting(weight, None, largest.read(value), text)
+                setting = self._setting(path, weight, None, largest.read(value), text)
                 yield prefix + name, Knob((*path, name), largest, setting, rank=0)
             elif isinstance(declared, Quantity | Count) or role:
                 label = declared.label
@@ -256,15 +263,17 @@ class _Finder:
                 rank = int(not is_strength) if name in telling_values(part) else 2
                 for suffix, note, lens in self._lenses(path, role, value):
                     text = ", ".join(filter(None, [label, note, about]))
-                    setting = self._setting(declared, of, lens.read(value), text)
-                    yield f"{prefix}{name}{suffix}", Knob((*path, name), lens, setting, rank)
+                    setting = self._setting(path, declared, of, lens.read(value), text)
+                    yield key + suffix, Knob((*path, name), lens, setting, rank)
 
     def _lenses(self, path: Path, role: Role, value: Any) -> Iterator[tuple[str, str, Lens]]:
         """Yield a lens for each control of a value, after additions to its name and its label."""
         groups, labels = self._groups, list(self._groups)
         parts = list(value.values()) if isinstance(value, ByGroup) else [value]
         if not all(
-            each is not None and np.size(each) and np.isfinite(np.float64(each)).all()
+            not isinstance(each, str | None)
+            and np.size(each)
+            and np.isfinite(np.float64(each)).all()
             for each in parts
         ):
             return
@@ -287,7 +296,7 @@ class _Finder:
         else:
             yield "", *_summarised(role, value)
 
-    def _setting(self, declared: Any, of: Any, number: Any, label: str) -> Any:
+    def _setting(self, path: Path, declared: Any, of: Any, number: Any, label: str) -> Any:
         """Return a parameter like the declared one, whose slider reaches around this number."""
         soft: Any = getattr(declared, "softbounds", None)
         if isinstance(declared, Count):
@@ -295,11 +304,17 @@ class _Finder:
             return like(declared, number, label=label, softbounds=soft)
         unit = declared.unit if not declared.unit.endswith("?") else of.unit
         bounds = declared.limits if isinstance(declared, Numbers) else declared.bounds
-        span = self._equation.span()
-        if Role.LEVEL in declared.role:
-            span /= np.mean(self._equation.resistance) if declared.name == "drive" else 1
+        equation = self._recipe.equation
+        if path[0] == "neuron" and len(path) > 1:
+            equation = equation_for(self._recipe, self._net.groups[path[1]].start)
+        span, is_of_text = equation.span(), path[0] == "neuron" and not equation.has_one_variable
+        is_outside = soft is None or not soft[0] <= number <= soft[1]
+        if Role.LEVEL in declared.role and (is_outside or not is_of_text):
+            span = equation.drive_scale() if declared.name == "drive" else span
             soft = number - 2 * span, number + 2 * span
-        elif soft is None or not soft[0] <= number <= soft[1]:
+        elif is_outside and is_of_text and number:
+            soft = sorted([number / 10, 3 * number])  # The text may divide by it.
+        elif is_outside:
             soft = sorted([0, 3 * number]) if number else (-span, span) if not unit else (0, 100)
         soft = max(soft[0], bounds[0]), min(soft[1], bounds[1])
         return Quantity(

@@ -94,5 +94,7 @@ def literal(value: Any, spelled: dict[str, str] | None = None) -> str:
     if type(value) is int:
         return f"{value:_}" if value > 9999 else str(value)
     if isinstance(value, str):
-        return json.dumps(value, ensure_ascii=False)
+        quoted = json.dumps(value, ensure_ascii=False)
+        has_only_lines = "\n" in value and quoted[1:-1] == value.replace("\n", "\\n")
+        return f'"""{value}"""' if has_only_lines else quoted
     return f'float("{value}")' if value in (np.inf, -np.inf) else repr(value)

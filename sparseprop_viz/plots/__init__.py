@@ -8,7 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .neurons import fi_curve, ptc, voltages
+    from .neurons import fi_curve, ptc, traces, voltages
+    from .phase_planes import phase_plane
     from .rasters import raster
     from .results import interval_histogram, rate, rate_histogram, spectrum
     from .sweeps import phase_diagram
@@ -18,17 +19,19 @@ __all__ = [
     "fi_curve",
     "interval_histogram",
     "phase_diagram",
+    "phase_plane",
     "ptc",
     "raster",
     "rate",
     "rate_histogram",
     "spectrum",
+    "traces",
     "voltages",
     "weight_histogram",
     "weight_matrix",
 ]
-_MODULES = {"raster": ".rasters", "phase_diagram": ".sweeps"}
-_MODULES |= dict.fromkeys(["fi_curve", "ptc", "voltages"], ".neurons")
+_MODULES = {"raster": ".rasters", "phase_diagram": ".sweeps", "phase_plane": ".phase_planes"}
+_MODULES |= dict.fromkeys(["fi_curve", "ptc", "traces", "voltages"], ".neurons")
 _MODULES |= dict.fromkeys(["weight_histogram", "weight_matrix"], ".weights")
 
 

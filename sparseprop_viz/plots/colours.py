@@ -15,6 +15,12 @@ ENGINES = {"conventional": GREY, "heap": SKY, "horizon": GREEN}
 CLASSES = (GREEN, YELLOW, SKY)  # A classifier's answers.
 THEORY = ORANGE
 TARGET = ORANGE  # Where a spike should be.
+NULLCLINES, FLOW = (BLUE, GREEN), "#B4BAC2"
+
+
+def of_fixed_point(kind: str) -> str:
+    """Return the fill of a fixed point: black if stable, white if unstable, and else orange."""
+    return {"stable": INK, "unstable": "#FFFFFF"}.get(kind.split()[0], ORANGE)
 
 
 def of_groups(names: Iterable[str]) -> dict[str, str]:

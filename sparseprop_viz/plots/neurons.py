@@ -1,20 +1,23 @@
-"""Figures of single neurons: voltage traces, f–I curves and phase transition curves."""
+"""Figures of single neurons: traces of their variables, f–I curves and phase transition curves."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis.curves import firing_rates, phase_transition, require_one_kind
+from ..analysis.curves import firing_rates, phase_transition, require_one_kind, usual_drives
+from ..analysis.levels import levels_of, strokes
 from ..checks.values import LARGEST_VOLTAGE, instance_of, number, numbers, refusal
 from ..model.neurons.base import Neuron, equation_of
 from ..model.spikes import Spikes
 from ..naming.groups import Choosing, clean_choice
 from ..network import Network
+from ..simulation.readouts.traces import Traces
 from ..simulation.recipe import Recipe
 from . import colours
 from .results import chosen_part
-from .style import NARROW, RATE, TIME, TURNS, WIDE, hv, line, styled
+from .style import LOW, NARROW, RATE, TIME, TURNS, WIDE, hv, line, styled
 
 _MOST_TRACES = 20
 
@@ -30,46 +33,98 @@ def voltages(
     """Plot the voltages that `net.trace` has sampled, the threshold, and a stroke at each spike.
 
     The strokes need `spikes`. A voltage that diverges to infinity is clipped near its usual range.
-    Sources have no voltage, and are left out.
+    Sources have no voltage, and are left out. A threshold that moves is not drawn.
 
     >>> net = sp.Network(neuron=sp.LIF(drive=[0.1, 0.5]))
     >>> net.trace(neurons=[0, 1])
     >>> spikes = net.advance(seconds=0.1)
     >>> figure = sp.plots.voltages(net, spikes)
     """
-    instance_of("net", net, Network, "a Network")
-    recipe, traces = Recipe.of(net), net.traces
-    chosen = _traced(recipe, traces.neurons, neurons)
-    first = -np.inf if start is None else number("start", start, unit="s")
-    last = np.inf if stop is None else number("stop", stop, first, unit="s")
-    inside = (traces.times >= first) & (traces.times <= last)
-    if not inside.any():
-        raise ValueError("No voltage was sampled in this span. Call net.trace, then net.advance")
-    times, (reset, threshold) = traces.times[inside], recipe.equation.limits()
-    low, high = (float(np.mean(limit)) for limit in recipe.equation.start_range())
-    floor = low - (high - low) if np.isinf(reset).any() else -np.inf
-    ceilings = np.broadcast_to(np.where(np.isinf(threshold), 2 * high - low, threshold), net.n)
-    fired = None if spikes is None else chosen_part(spikes, None, None, None)
+    recipe, chosen, samples = _sampled(net, neurons, start, stop)
+    times, fired = samples.times, None if spikes is None else chosen_part(spikes, None, None, None)
 
-    layers, value = [], hv.Dimension("voltage")
-    for neuron, colour in zip(chosen, _shades(recipe, chosen), strict=True):
-        own, top = traces.voltages[inside, np.argmax(traces.neurons == neuron)], ceilings[neuron]
-        name = recipe.roster.names[neuron] if recipe.roster.names else f"neuron {neuron}"
-        curve = hv.Curve((times, np.clip(own, floor, top)), TIME, value, label=name)
-        layers.append(line(curve, WIDE, name, color=colour))
+    layers, value, thresholds = [], hv.Dimension("voltage"), set()
+    for neuron, colour, own in zip(
+        chosen, _shades(recipe, chosen), samples.voltages.T, strict=True
+    ):
+        low, span, threshold, has_floor, has_one_variable = levels_of(recipe, neuron)
+        top, name = low + 2 * span if has_one_variable else own.max(), _name(recipe, neuron)
+        if not np.isnan(threshold):
+            thresholds.add(top := threshold)
+        if has_one_variable:
+            own = np.clip(own, -np.inf if has_floor else low - span, top)
+        layers.append(
+            line(hv.Curve((times, own), TIME, value, label=name), WIDE, name, color=colour)
+        )
         if fired is not None:
             at = fired.times[(fired.neurons == neuron) & (fired.times >= times[0])]
-            at = at[at <= times[-1]]
-            heights = np.tile([top, top + 0.3 * (high - low), np.nan], len(at))
-            layers.append(
-                line(hv.Curve((np.repeat(at, 3), heights), TIME, value), WIDE, "", color=colour)
+            feet = top if has_one_variable else None
+            marks = hv.Curve(
+                strokes(at[at <= times[-1]], times, own, feet, top + 0.3 * span), TIME, value
             )
-    finite = np.broadcast_to(threshold, net.n)[chosen]
-    for level in np.unique(finite[np.isfinite(finite)]):
+            layers.append(line(marks, WIDE, "", color=colour))
+    for level in sorted(thresholds):
         mark = hv.Curve((times[[0, -1]], [level, level]), TIME, value, label="threshold")
         dashed = {"line_dash": "dashed", "line_width": 1}, {"linestyle": "--", "linewidth": 0.8}
         layers.append(styled(mark, WIDE, *dashed, color=colours.GREY))
     return styled(hv.Overlay(layers), WIDE, legend_position="right")
+
+
+def traces(
+    net: Network,
+    *,
+    variables: str | Sequence[str] | None = None,
+    neurons: Choosing | None = None,
+    start: float | None = None,
+    stop: float | None = None,
+) -> Any:
+    """Plot the variables that `net.trace` has sampled, one under the other. Default: all of them.
+
+    A neuron is left out where it lacks a variable. Unlike `voltages`, this draws only the samples.
+
+    >>> net = sp.Network(neuron=sp.HodgkinHuxley(drive=10))
+    >>> net.trace(neurons=[0])
+    >>> spikes = net.advance(seconds=0.05)
+    >>> len(sp.plots.traces(net, variables=["v", "m", "h"]))
+    3
+    """
+    recipe, chosen, samples = _sampled(net, neurons, start, stop)
+    known = [name for name, own in samples.variables.items() if not np.isnan(own).all()]
+    wanted = known if variables is None else np.ravel(variables).tolist()
+    if not wanted or any(name not in known for name in wanted):
+        raise ValueError(refusal("variables", f"among {', '.join(known)}", variables))
+    panels = []
+    for variable in wanted:
+        layers, columns = [], samples.variables[variable].T
+        for neuron, colour, own in zip(chosen, _shades(recipe, chosen), columns, strict=True):
+            if not np.isnan(own).all():
+                name = _name(recipe, neuron) if len(chosen) > 1 else ""
+                value = hv.Dimension(f"{variable} " if variable == TIME.name else variable)
+                values = np.where(np.isinf(own), np.nan, own)
+                curve = hv.Curve((samples.times, values), TIME, value, label=name)
+                layers.append(line(curve, LOW, name, color=colour))
+        panels.append(styled(hv.Overlay(layers), LOW, legend_position="right"))
+    return hv.Layout(panels).cols(1) if len(panels) > 1 else panels[0]
+
+
+def _sampled(net: Network, neurons: Any, start: Any, stop: Any) -> tuple[Recipe, Any, Traces]:
+    """Return the recipe, the neurons to draw, and their samples between these times."""
+    instance_of("net", net, Network, "a Network")
+    recipe, every = Recipe.of(net), net.traces
+    chosen = _traced(recipe, every.neurons, neurons)
+    first = -np.inf if start is None else number("start", start, unit="s")
+    last = np.inf if stop is None else number("stop", stop, first, unit="s")
+    inside = (every.times >= first) & (every.times <= last)
+    if not inside.any():
+        raise ValueError("No voltage was sampled in this span. Call net.trace, then net.advance")
+    part = np.ix_(inside, [np.argmax(every.neurons == neuron) for neuron in chosen])
+    variables = {name: own[part] for name, own in every.variables.items()}
+    samples = Traces(every.times[inside], chosen, variables["v"], every.currents[part], variables)
+    return recipe, chosen, samples
+
+
+def _name(recipe: Recipe, neuron: int) -> str:
+    return recipe.roster.names[neuron] if recipe.roster.names else f"neuron {neuron}"
 
 
 def _traced(recipe: Recipe, traced: Any, neurons: Any) -> Any:
@@ -113,13 +168,19 @@ def fi_curve(
     With `sigma` = 0 the curve is exact. Otherwise, 20 neurons are simulated for `seconds` at each
     drive, under `WhiteNoise` of this `sigma`.
 
+    A neuron from equations is always simulated. It begins at its start, settles for `seconds`, and
+    is then measured for as long again. So where it could either rest or fire, its start decides.
+    Its default drives are those of its slider.
+
     >>> curve = sp.plots.fi_curve(neuron=sp.LIF(tau=0.01), drives=[-1, 1])
     >>> curve["rate"].round(2)  # Silent, and 1 / (τ·ln 2).
     array([  0.  , 144.27])
     """
     require_one_kind(neuron, "f–I curve")
     equation, sigma = equation_of(neuron), number("sigma", sigma, 0)
-    if drives is None:
+    if drives is None and not equation.has_one_variable:
+        drives = np.linspace(*usual_drives(neuron), 31 if sigma else 121)
+    elif drives is None:
         shares = np.linspace(-0.5, 1, 31) if sigma else np.r_[-0.5, np.linspace(0, 1, 200) ** 3]
         drives = equation.rheobase() + equation.span() / equation.resistance * shares
     drives = numbers("drives", drives, -LARGEST_VOLTAGE, LARGEST_VOLTAGE)

@@ -5,6 +5,8 @@ from collections import defaultdict
 
 import numpy as np
 
+from ....analysis.levels import Levels, strokes
+from ....arrays import Floats
 from ....kernels.state import State
 from ....naming.names import Names, shortened
 from ....plots import colours
@@ -65,28 +67,39 @@ class Drawing:
             )
 
     def _draw_voltages(self, frame: Frame, history: History, traces: Traces) -> None:
-        equation, chosen = history.equation, history.traced[0]
-        reset, threshold, low, high = (
-            float(limit[chosen] if np.ndim(limit) else limit)
-            for limit in (*equation.limits(), *equation.start_range())
-        )
-        span, table = high - low, history.voltages(traces)
-        foot = threshold if math.isfinite(threshold) else high + 0.6 * span
-        voltages = np.clip(table[:, 1:], low - 1e3 * span, foot + 0.3 * span)
-        deepest = np.nanmin(voltages, initial=low) if math.isfinite(reset) else low
-        depth = self._tops["low"].over(max((low - deepest) / span, 0.1))
-        top = foot + 0.3 * (1 + depth) * span
-        frame.table(
-            "traces", time=table[:, 0], **{f"voltage_{j}": v for j, v in enumerate(voltages.T)}
-        )
-        frame.range("voltage.y", low - depth * span, top)
-        has_threshold = math.isfinite(threshold) and not has_only_sources(history.recipe)
-        frame.set("threshold", location=foot, visible=has_threshold)
-        strokes = [
-            (colour, np.repeat(times, 3), np.tile([foot, top, np.nan], len(times)))
-            for colour, times in zip(TRACE_COLOURS, history.fired, strict=True)
+        table, levels = history.voltages(traces), history.levels
+        times, voltages = table[:, 0], table[:, 1:].copy()
+        # Neurons of one model share the axis of the chosen one. Those of others extend it.
+        is_mixed = len(history.recipe.equations) > 1
+        shares = [slice(j, j + 1) for j in range(len(levels))] if is_mixed else [slice(None)]
+        axes = [self._voltage_axis(j, levels[j], voltages[:, own]) for j, own in enumerate(shares)]
+        frame.table("traces", time=times, **{f"voltage_{j}": v for j, v in enumerate(voltages.T)})
+        frame.range("voltage.y", min(axis[0] for axis in axes), max(axis[2] for axis in axes))
+        is_fixed = not (math.isnan(levels[0].threshold) or has_only_sources(history.recipe))
+        frame.set("threshold", location=levels[0].threshold if is_fixed else 0, visible=is_fixed)
+        lines = [
+            (colour, *strokes(fired, times, own, *axes[min(j, len(axes) - 1)][1:]))
+            for j, (colour, fired, own) in enumerate(
+                zip(TRACE_COLOURS, history.fired, voltages.T, strict=True)
+            )
         ]
-        frame.lines("strokes", strokes[::-1])
+        frame.lines("strokes", lines[::-1])
+
+    def _voltage_axis(
+        self, number: int, levels: Levels, voltages: Floats
+    ) -> tuple[float, float | None, float]:
+        """Return the bottom of an axis, the foot of its strokes and its top, and clip `voltages`."""
+        low, span, foot, has_floor, has_one_variable = levels
+        if has_one_variable:
+            foot = low + 1.6 * span if math.isnan(foot) else foot
+            np.clip(voltages, low - 1e3 * span, foot + 0.3 * span, out=voltages)
+        deepest = np.nanmin(voltages, initial=low) if has_floor else low
+        depth = self._tops[f"low {number}"].over(max((low - deepest) / span, 0.1))
+        if has_one_variable:
+            return low - depth * span, foot, foot + 0.3 * (1 + depth) * span
+        level = np.nan_to_num(foot, nan=low + span)
+        beyond = max((np.nanmax(voltages, initial=low) - level) / span, 0.15)
+        return low - depth * span, None, level + self._tops[f"high {number}"].over(beyond) * span
 
     def _draw_histograms(self, frame: Frame, history: History) -> None:
         histograms = history.histograms

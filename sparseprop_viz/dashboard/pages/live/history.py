@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....analysis.levels import levels_of
 from ....analysis.running import Histograms, PopulationRate, RecentSpikes, RunningSpectrum
 from ....arrays import Floats
 from ....kernels.plasticity.synapses import PlasticSynapses
@@ -21,6 +22,7 @@ from .weights import LearningWeights
 
 TRACE_SAMPLES, TRACED = 600, 3
 MOST_GROUPS = 16
+_FINER = 8  # The spikes of neurons from equations need this many times as many samples.
 
 
 class Period(NamedTuple):
@@ -65,6 +67,7 @@ class History:
         self.rate = PopulationRate(sizes, window, self.now, 250 if len(sizes) <= 4 else 125, counts)
         self.short_term = ShortTermLog(window)
         self._past: deque[Period] = deque(maxlen=100)
+        self.samples = TRACE_SAMPLES * (1 if recipe.equation.has_one_variable else _FINER)
         self.traced: list[int] = []
         self.fired: list[Floats] = [np.empty(0)] * TRACED
         self._earlier = np.empty((0, 1 + TRACED))  # Traces from before a neuron was chosen.
@@ -94,6 +97,7 @@ class History:
     ) -> None:
         self.recipe, self.equation, self._changed_at = recipe, recipe.equation, self.now
         self.equation_text = equation_text(recipe)
+        self.levels = [levels_of(recipe, neuron) for neuron in self.traced]
         self.histograms = Histograms(self._size, self.now)
         self.spectrum = RunningSpectrum(self._size, self.now, self.equation.time_scale() / 20)
         self.stimulus, self.weights = Stimulus(recipe), LearningWeights(recipe)
@@ -142,6 +146,7 @@ class History:
             self._earlier = self.voltages(traces)
         places = filter(None, dict.fromkeys([n // 3, n - 1 - n // 8]))
         self.traced = [neuron, *(earlier[1:] or map(self._nth_counted, places))]
+        self.levels = [levels_of(self.recipe, each) for each in self.traced]
         if earlier[:1] != [neuron]:
             self._earlier[:, 1] = np.nan
             self.fired[0] = self.recent.times[self.recent.neurons == neuron]
@@ -151,5 +156,22 @@ class History:
         """Return a table with a row for each sample: the time, and each trace's voltage or NaN."""
         table = np.full((len(traces.times), 1 + TRACED), np.nan)
         table[:, 0], table[:, 1 : 1 + len(traces.neurons)] = traces.times, traces.voltages
+        if self.samples > TRACE_SAMPLES and len(table):
+            table = _telling_rows(table, self.window / self.samples)
         self._earlier = self._earlier[self._earlier[:, 0] > self.now - self.window]
         return np.vstack([self._earlier, table]) if len(self._earlier) else table
+
+
+def _telling_rows(table: Floats, interval: float) -> Floats:
+    """Return the rows of a coarser grid, and those that a line through them would miss the most."""
+    times, voltages = table[:, 0], np.nan_to_num(table[:, 1:], posinf=0, neginf=0)
+    is_kept = (times / interval + 0.25).astype(np.int64) % _FINER == 0
+    is_kept[[0, -1]] = True
+    misses = np.zeros(len(times))
+    for own in voltages.T:
+        if width := np.ptp(own):
+            drawn = np.interp(times, times[is_kept], own[is_kept])
+            misses = np.maximum(misses, np.abs(own - drawn) / width)
+    worst = np.flatnonzero(misses > 0.01)
+    is_kept[worst[np.argsort(misses[worst])[-TRACE_SAMPLES:]]] = True
+    return table[is_kept]

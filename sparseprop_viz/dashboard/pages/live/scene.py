@@ -183,7 +183,8 @@ class LiveScene:
     def _trace(self, net: Network) -> None:
         """Record the voltages of the chosen neuron and of up to two others."""
         chosen = self._history.follow(self._chosen(net), net.traces)
-        net.trace(neurons=chosen, interval=self._view.seconds / TRACE_SAMPLES, keep=TRACE_SAMPLES)
+        samples = self._history.samples
+        net.trace(neurons=chosen, interval=self._view.seconds / samples, keep=samples)
         self._run = simulation_of(net).state.probe.sampling
 
 

@@ -1,7 +1,7 @@
 """A network's inputs as lines over time, all in the unit of the drive."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from ....model.inputs.currents import Current, WhiteNoise
 from ....model.inputs.poisson import Poisson
 from ....model.inputs.pulses import PulseList
 from ....model.inputs.signals import Signal, staircase
+from ....naming.names import shortened
 from ....parameters.component import replaced
 from ....plots import colours
 from ....simulation.inputs.noise import targets_and_rates
@@ -25,37 +26,53 @@ def has_only_sources(recipe: Recipe) -> bool:
     return sum(len(own) for own, _ in recipe.sources.values()) == recipe.n
 
 
-def of_cells(value: Any, recipe: Recipe, chosen: Any = None) -> Any:
-    """Return one value, or the values of the chosen neurons that are no sources. None is all.
+def groups_in(recipe: Recipe, ranges: Sequence[range]) -> str:
+    """Return the names of the groups with these neurons, as a short text."""
+    names = [name for name, own in recipe.roster.groups.items() if own in ranges]
+    return shortened(", ".join(names), 30)
 
-    `value` is one for all chosen neurons, or has an entry for each of them.
+
+def _of_cells(value: Any, recipe: Recipe, chosen: Any = None) -> Any:
+    """Return one value, or the values of the chosen neurons that follow the first model.
+
+    `value` is one for all chosen neurons, or has an entry for each of them. None chooses all.
     """
-    if not (np.ndim(value) and recipe.sources):
+    if not (np.ndim(value) and (recipe.sources or len(recipe.equations) > 1)):
         return value
-    chosen = np.arange(recipe.n) if chosen is None else chosen
-    return value[~np.isin(chosen, recipe.source_neurons())]
+    is_shown = np.zeros(recipe.n, bool)
+    for own in recipe.equations[0][0]:
+        is_shown[own.start : own.stop] = True
+    return value[is_shown if chosen is None else is_shown[chosen]]
 
 
 class Stimulus:
     """Draws each input on top of the mean drive, for the neurons that are no sources.
 
-    Poisson input counts with its mean, which is rate·weight·τ/resistance for steps of voltage.
+    Models differ in their units, so of several it draws only the first. Poisson input counts with
+    its mean, which is rate·weight·τ/resistance for steps of voltage. It is left out where it is no
+    current, as for a conductance.
     """
 
     def __init__(self, recipe: Recipe) -> None:
-        self._is_empty = has_only_sources(recipe)
-        self._drive = _copy_or_mean(of_cells(recipe.own_values["drive"], recipe))
-        self._pulses, shades = _pulses_of(recipe), colours.of_groups(recipe.roster.groups)
+        self._is_empty, (ranges, _) = has_only_sources(recipe), recipe.equations[0]
+        self._drive = _copy_or_mean(_of_cells(recipe.own_values["drive"], recipe))
+        self._pulses, are_to_scale = _pulses_of(recipe)
         self._added: list[tuple[str, Any, float]] = []  # A colour, a number or a signal, a factor.
-        kinds = ["pulses"] * bool(len(self._pulses.times))
+        groups, shades = recipe.roster.groups, colours.of_groups(recipe.roster.groups)
+        kinds = ["pulses" if are_to_scale else "pulses (not to scale)"][: len(self._pulses.times)]
+        left_out = []
         for each in recipe.inputs:
             to = getattr(each, "to", None)
-            if isinstance(to, str) and to in recipe.roster.sources:
+            if isinstance(to, str) and to in groups and groups[to] not in ranges:
                 continue
             colour = shades.get(to, colours.ORANGE) if isinstance(to, str) else colours.ORANGE
             if isinstance(each, WhiteNoise):
                 self._added += [(colours.SKY, sign * each.sigma, 1.0) for sign in (1, -1)]
                 kinds.append("noise (±sigma)")
+            elif isinstance(each, Poisson) and each.reversal is not None:
+                left_out.append("conductances")
+            elif isinstance(each, Poisson) and each.onto not in (None, INPUT, "v"):
+                left_out.append(f"pulses onto {shortened(each.onto, 12)}")
             elif isinstance(each, Poisson):
                 self._added.append((colour, *_rate_and_charge(each, recipe)))
                 kinds.append("Poisson (mean)")
@@ -63,7 +80,10 @@ class Stimulus:
                 self._added.append((colour, _copy_or_mean(_current_of(each, recipe)), 1.0))
                 kinds.append("current")
         added = "".join(f", with {kind}" for kind in dict.fromkeys(kinds))
-        self.title = f"Input{' apart from sources' * bool(recipe.sources)}: the drive (grey){added}"
+        added += f". Not drawn: Poisson {', '.join(dict.fromkeys(left_out))}" * bool(left_out)
+        whose = f" of {groups_in(recipe, ranges)}" * (len(recipe.equations) > 1)
+        whose += " apart from sources" * bool(recipe.sources)
+        self.title = f"Input{whose}: the drive (grey){added}".replace("$$", "$\N{WORD JOINER}$")
         if self._is_empty:
             self.title = "Input: sources take none"
 
@@ -88,37 +108,48 @@ class Stimulus:
             yield colours.ORANGE, np.repeat(times[shown], 3), drive + heights.ravel()
 
 
-def _pulses_of(recipe: Recipe) -> PulseList:
-    """Return the listed pulses that reach no source, with weights in the unit of the drive."""
-    pulses, resistance = recipe.pulses, recipe.equation.resistance
-    if np.any(resistance != 1):
-        receptors = recipe.receptors or (INSTANT,)
-        numbers = receptor_at(recipe.addressed_pulses().targets) if len(receptors) > 1 else 0
-        are_currents = np.array([each.onto == INPUT for each in receptors])[numbers]
-        own = resistance[pulses.targets] if np.ndim(resistance) else resistance
-        pulses = pulses._replace(weights=pulses.weights / np.where(are_currents, 1, own))
-    return PulseList(*(of_cells(column, recipe, pulses.targets) for column in pulses))
+def _pulses_of(recipe: Recipe) -> tuple[PulseList, bool]:
+    """Return the listed pulses to draw, and whether their heights are in the unit of the drive."""
+    pulses, equation = recipe.pulses, recipe.equations[0][1]
+    if not len(pulses.times):
+        return pulses, True
+    receptors, resistance = recipe.receptors or (INSTANT,), equation.resistance
+    numbers = receptor_at(recipe.addressed_pulses().targets) if len(receptors) > 1 else 0
+    are_currents = np.array([each.onto == INPUT for each in receptors])[numbers]
+    are_steps = np.array([not (each.is_peak() or each.onto) for each in receptors])[numbers]
+    own = resistance[pulses.targets] if np.ndim(resistance) else resistance
+    heights = pulses.weights / np.where(are_currents, 1, own)
+    are_to_scale = bool(np.all(are_currents | (are_steps & equation.has_one_variable)))
+    if not are_to_scale:
+        heights = np.sign(heights) * equation.drive_scale()
+    columns = pulses._replace(weights=heights)
+    return PulseList(*(_of_cells(each, recipe, pulses.targets) for each in columns)), are_to_scale
 
 
 def _current_of(current: Current, recipe: Recipe) -> Any:
     """Return a current's signal, or its value for the neurons that it acts on."""
-    if isinstance(current.value, Signal) or not recipe.sources:
+    if isinstance(current.value, Signal) or not (recipe.sources or len(recipe.equations) > 1):
         return current.value
     chosen = None if current.to is None else recipe.roster.distinct("Current.to", current.to)
     values = recipe.roster.each("Current.value", current.value, chosen)
-    return of_cells(values, recipe, chosen)
+    return _of_cells(values, recipe, chosen)
 
 
 def _rate_and_charge(poisson: Poisson, recipe: Recipe) -> tuple[Any, float]:
     """Return the signal or the mean of a Poisson rate, and the mean input for each hertz of it."""
     chosen, rates = targets_and_rates(poisson, recipe.roster)
-    rate = poisson.rate if isinstance(poisson.rate, Signal) else rates
+    rate, equation = (
+        poisson.rate if isinstance(poisson.rate, Signal) else rates,
+        recipe.equations[0][1],
+    )
     if poisson.onto == INPUT:
         charge = _area_under_peak(poisson.decay, poisson.rise)
-    else:
-        charge = recipe.equation.neuron.tau / recipe.equation.resistance
+    elif equation.has_one_variable:
+        charge = equation.tau / equation.resistance
         charge = charge[chosen] if np.ndim(charge) and chosen is not None else charge
-    rate, charge = (_copy_or_mean(of_cells(v, recipe, chosen)) for v in (rate, charge))
+    else:  # The input that moves v by 1 in a second.
+        charge = equation.drive_scale() * equation.time_scale() / equation.span()
+    rate, charge = (_copy_or_mean(_of_cells(v, recipe, chosen)) for v in (rate, charge))
     return rate, poisson.weight * charge
 
 
