@@ -1,7 +1,7 @@
 """What a plot of voltages must know of each neuron, in a network of any models."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ class Levels(NamedTuple):
     span: float  # and is this wide.
     threshold: float  # NaN if there is none, or if it is infinite or moves.
     has_floor: bool  # Whether the voltage stays finite after a spike.
+    has_reset: bool  # Without one, the samples themselves show the shape of a spike.
     has_one_variable: bool  # Then it is known to stay below its threshold, or else to diverge.
 
 
@@ -36,11 +37,18 @@ def levels_of(recipe: Recipe, neuron: int) -> Levels:
     )
     threshold = threshold if math.isfinite(threshold) else math.nan
     if equation.has_one_variable:
-        return Levels(low, high - low, threshold, math.isfinite(reset), True)
+        return Levels(low, high - low, threshold, math.isfinite(reset), True, True)
     system = equation.written().system
     if system.threshold and system.uses([system.threshold]) & {*system.variables, INPUT}:
         threshold = math.nan
-    return Levels(min(low, reset), equation.span(), threshold, True, False)
+    return Levels(min(low, reset), equation.span(), threshold, True, bool(system.reset), False)
+
+
+def input_per_speed(equation: Equation) -> Any:
+    """Return the input that moves the voltage by 1 in a second: τ/resistance, or the like."""
+    if equation.has_one_variable:
+        return equation.tau / equation.resistance
+    return equation.drive_scale() * equation.time_scale() / equation.span()
 
 
 def strokes(

@@ -67,7 +67,8 @@ class Plane:
     def __init__(self, field: VectorField, shown: Sequence[str] | None = None) -> None:
         self.field, names = field, field.variables
         self.is_line = len(names) == 1
-        if shown is not None and not (len(shown) == len(set(shown) & set(names)) == 2):
+        is_pair = isinstance(shown, tuple | list) and len(shown) == 2 and shown[0] != shown[1]
+        if shown is not None and not (is_pair and all(name in names for name in shown)):
             allowed = "None, as v is the only one" if self.is_line else f"two of {', '.join(names)}"
             raise ValueError(refusal("variables", allowed, shown))
         slopes = np.nan_to_num(field.jacobians(field.start[:, None])[0])
@@ -111,10 +112,10 @@ class Plane:
                 states[j] = np.interp(states[leader], *self._steady[[leader, j]][:, order])
         return states
 
-    def points(self, states: Floats, added: Any = 0.0) -> Floats:
-        """Return the point of each state. `added` is the input on top of the drive."""
+    def points(self, states: Floats) -> Floats:
+        """Return the point of each state."""
         if self.is_line:
-            return np.vstack([states[0], self.field.rates(states, added)[0]])
+            return np.vstack([states[0], self.field.rates(states)[0]])
         return states[self.axes]
 
     def marks(self, fixed: Sequence[FixedPoint]) -> Floats:
@@ -205,24 +206,23 @@ class Plane:
         return box.corner + box.size * np.array([path.real, path.imag])
 
     def trajectory(
-        self, times: Floats, variables: Mapping[str, Floats], fired: Floats, added: Any = 0.0
+        self, times: Floats, variables: Mapping[str, Floats], fired: Floats
     ) -> Trajectory:
         """Return the trajectory through these samples, with a reset at each time in `fired`.
 
         The state just before a spike is extrapolated from the last sample, with v at the threshold.
-        `added` is the input on top of the drive, at each sample.
         """
-        field, added = self.field, np.broadcast_to(added, times.shape)
+        field = self.field
         states = np.array([variables[name] for name in field.variables])
-        path = self.points(states, added)
+        path = self.points(states)
         places, first = np.unique(np.searchsorted(times, fired), return_index=True)
         fired, places = fired[first][places > 0], places[places > 0]
         if not field.has_reset or not len(places):
             return Trajectory(path, np.empty((2, 0)))
-        before, added = states[:, places - 1], added[places - 1]
-        before = before + field.rates(before, added) * (fired - times[places - 1])
+        before = states[:, places - 1]
+        before = before + field.rates(before) * (fired - times[places - 1])
         before[0] = field.threshold(before)
-        ends = self.points(before, added), self.points(field.after_reset(before), added)
+        ends = self.points(before), self.points(field.after_reset(before))
         gap = np.full_like(ends[0], np.nan)
         path = np.insert(path, np.repeat(places, 3), _in_turn(ends[0], gap, ends[1]), axis=1)
         return Trajectory(path, np.empty((2, 0)) if self.is_line else _in_turn(*ends, gap))

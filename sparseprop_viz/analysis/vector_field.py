@@ -59,22 +59,21 @@ class VectorField:
         system = self._written and self._written.system
         return not system or bool(system.threshold and system.reset)
 
-    def rates(self, states: Any, added: Any = 0.0) -> Any:
-        """Return the rate of each variable, per second, with `added` on top of the drive."""
-        drive = self.equation.drive + self.equation.resistance * added
+    def rates(self, states: Any) -> Any:
+        """Return the rate of each variable, per second."""
+        drive = self.equation.drive
         if self._lowered is None:
             with np.errstate(all="ignore"):
                 return ((self.equation.neuron.f(states[0]) + drive) / self.equation.tau)[None]
         program, values = self._lowered[0].program, self._lowered[1]
         flat = np.reshape(states, (len(states), -1))
-        drives = np.broadcast_to(drive, np.shape(states)[1:]).ravel()
         rates, size = np.empty_like(flat), max(_VALUES_AT_ONCE // len(program.terms), 1)
         for part in (slice(first, first + size) for first in range(0, flat.shape[1], size)):
 
             def leaf(term: Term, part: slice = part) -> Any:
                 if term[0] == "variable":
                     return flat[term[1], part]
-                return drives[part] if term[0] == "drive" else values[term[1]]
+                return drive if term[0] == "drive" else values[term[1]]
 
             if part.start:
                 give_way()

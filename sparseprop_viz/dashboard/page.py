@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 import panel as pn
 from panel.io.state import set_curdoc
 
-from ..experiments.setting_text import as_text, parse
+from ..experiments.setting_text import as_text, cut, parse
 from .changes import Change, Changes, Values
 from .hosting.fair_share import LONGEST_WORK
 from .hosting.opening import opened
@@ -128,6 +128,10 @@ class Page:
         """Return the names of the settings that have an effect now. The others are hidden."""
         return self.settings.keys()
 
+    def shown_values(self) -> Values:
+        """Return the values that the controls show."""
+        return self.values
+
     def slider_origins(self) -> Mapping[str, float]:
         """Return the value from which a setting's slider counts, for those where it is not 0."""
         return {}
@@ -140,7 +144,8 @@ class Page:
         """Return the query string that restores the present settings."""
         usual, used = self.defaults(self.values), self.in_use()
         pairs = (
-            (k, as_text(self.values[k], s), as_text(usual[k], s)) for k, s in self.settings.items()
+            (k, as_text(self.values.get(k), s), as_text(usual.get(k), s))
+            for k, s in self.settings.items()
         )
         return urlencode(
             {name: text for name, text, default in pairs if name in used and text != default}
@@ -152,7 +157,7 @@ class Page:
         for name, texts in arguments.items():
             try:
                 if name in self.settings:
-                    text = texts[-1].decode(errors="replace")[:200]
+                    text = cut(texts[-1].decode(errors="replace"), self.settings[name], 200)
                     changes[name] = parse(name, self.settings[name], text)
                 elif name not in ("key", "theme") and not name.startswith(("bokeh-", "_", "utm_")):
                     raise ValueError(f"{name[:40]} is not a setting of this page")
@@ -239,7 +244,7 @@ class Page:
                 self.show_status("")
                 if self.form.settings is not self.settings:
                     self.form.use(self.settings, self.rows)
-                self.form.show(self.values, self.in_use(), self.slider_origins())
+                self.form.show(self.shown_values(), self.in_use(), self.slider_origins())
 
     def _on_failure(self, reason: str) -> None:
         """Show an error of the scene, which may have paused it."""

@@ -10,10 +10,22 @@ from typing import Any
 import param
 
 from ..checks.values import number, refusal, whole_number
+from ..model.equations.syntax import LONGEST_TEXT
 from ..parameters.declarations import Custom, Setting
 
 _LISTS = (Custom, param.Tuple, param.List)
 _YES_NO = {"true": "yes", "on": "yes", "1": "yes", "false": "no", "off": "no", "0": "no"}
+
+
+class LongText(param.String):
+    """A setting that is a text of many lines. A page shows it in an `EditorView`."""
+
+    __slots__ = ()
+
+
+def cut(text: str, setting: Any, longest: int) -> str:
+    """Return as much of a viewer's text as is worth reading. A `LongText` may just be too long."""
+    return text[: LONGEST_TEXT + 1 if isinstance(setting, LongText) else longest]
 
 
 def is_setting(parameter: Any) -> bool:

@@ -47,7 +47,7 @@ def voltages(
     for neuron, colour, own in zip(
         chosen, _shades(recipe, chosen), samples.voltages.T, strict=True
     ):
-        low, span, threshold, has_floor, has_one_variable = levels_of(recipe, neuron)
+        low, span, threshold, has_floor, has_reset, has_one_variable = levels_of(recipe, neuron)
         top, name = low + 2 * span if has_one_variable else own.max(), _name(recipe, neuron)
         if not np.isnan(threshold):
             thresholds.add(top := threshold)
@@ -58,7 +58,8 @@ def voltages(
         )
         if fired is not None:
             at = fired.times[(fired.neurons == neuron) & (fired.times >= times[0])]
-            feet = top if has_one_variable else None
+            top = top if has_reset else max(top, own.max()) + 0.1 * span
+            feet = top if has_one_variable or not has_reset else None
             marks = hv.Curve(
                 strokes(at[at <= times[-1]], times, own, feet, top + 0.3 * span), TIME, value
             )

@@ -25,7 +25,7 @@ def phase_plane(
     seconds: float = 0.3,
     limits: Mapping[str, tuple[float, float]] | None = None,
 ) -> Any:
-    """Plot a neuron's nullclines, flow, fixed points and threshold, and a trajectory with its resets.
+    """Plot a neuron's nullclines, flow, fixed points and threshold, and a trajectory with resets.
 
     variables: the names of the two axes. Default: v, and the variable that opposes it most
         strongly. A model with one variable shows dv/dt against v.
@@ -34,14 +34,14 @@ def phase_plane(
     limits: the lowest and the highest value in view, by variable. Default: all that is drawn.
 
     With more than two variables, the nullclines and the arrows are those of a reduction, which the
-    title names. In it a fast variable is tied to v, at its steady state for that voltage. A slow one
-    is tied to the other axis, at its steady state for the voltage at which that one would be steady.
+    title names. A fast variable is tied to v, at its steady state for that voltage. A slow one is
+    tied to the other axis, at its steady state for the voltage at which that axis would be steady.
     The trajectory, the fixed points and their stability are always those of the full system. The
     figure's `Points` hold the fixed points, with their type as the label.
 
     >>> figure = sp.plots.phase_plane(neuron=sp.Izhikevich(drive=0), start={"v": -45})
     >>> [(each.label, each["v"].round(3)) for each in figure.traverse(specs="Points")]
-    [('stable focus', array([-70.])), ('saddle', array([-50.]))]
+    [('stable node', array([-70.])), ('saddle', array([-50.]))]
     """
     require_one_kind(neuron, "phase plane")
     if len(equation_of(neuron).decays()):

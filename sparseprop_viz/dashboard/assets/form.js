@@ -1,12 +1,6 @@
 // Draws the state of a form (widgets/form.py), which receiver.js keeps in `link.controls`.
 // An element is made once, and a change touches only the control that it concerns.
 
-function element(tag, properties = {}, ...children) {
-  const made = Object.assign(document.createElement(tag), properties)
-  made.append(...children)
-  return made
-}
-
 // Makes these the children of `parent`, without moving those that stay: they would lose the focus.
 function arrange(parent, children) {
   const wanted = new Set(children)

@@ -1,3 +1,9 @@
+function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties)
+  made.append(...children)
+  return made
+}
+
 // Panel renders a component into the first view that has its model's id. But one output of a
 // notebook can be on the page twice, or come back after its tab was closed, with the same ids.
 // So this calls `mount` for each such view that is still empty. It returns the view's content.

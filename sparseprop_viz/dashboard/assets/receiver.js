@@ -24,7 +24,7 @@ class Receiver {
     this.notice.className = "note-ended"
     this.notice.dataset.noPicture = ""
 
-    // These are shared with form.js and save_png.js.
+    // These are shared with form.js, editor.js and save_png.js.
     link.controls = new Map()
     link.unobeyed = []
     link.request = (control, text) => this.request(control, text)
@@ -116,7 +116,12 @@ class Receiver {
       else link.controls.set(name, controls[name])
     }
     while (visit === this.visit && link.unobeyed[0]?.[0] <= latest) changed.add(link.unobeyed.shift()[1])
-    if (changed.size) link.draw_controls?.(changed)
+    if (changed.size) this.draw_controls(changed)
+  }
+
+  draw_controls(changed) {
+    this.link.draw_controls?.(changed)
+    this.link.draw_editor?.()
   }
 
   request(control, text) {
@@ -167,7 +172,7 @@ class Receiver {
     }
     this.tell(text)
     this.link.has_ended = true
-    this.link.draw_controls?.([])
+    this.draw_controls([])
   }
 
   start(view) {

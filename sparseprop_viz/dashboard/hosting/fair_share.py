@@ -61,6 +61,23 @@ def hand_on_turn() -> None:
     _leave.get(lambda: None)()
 
 
+@contextmanager
+def at_most(seconds: float) -> Iterator[None]:
+    """Stop work that a page can do without, by a TimeoutError after this much processor time."""
+    outer, began = on_giving_way.get(), time.thread_time()
+
+    def give_way() -> None:
+        if time.thread_time() - began > seconds:
+            raise TimeoutError
+        outer()
+
+    token = on_giving_way.set(give_way)
+    try:
+        yield
+    finally:
+        on_giving_way.reset(token)
+
+
 class Share:
     """One thread's share of the cores. It remembers whether its last work was heavy."""
 

@@ -19,7 +19,7 @@ def _pages() -> dict[str, Any]:
     from .experiments import GalleryPage
     from .learning.page import LearningPage
     from .live.page import LivePage
-    from .neuron import NeuronPage
+    from .neuron.page import NeuronPage
     from .scaling import ScalingPage
 
     classes = (

@@ -31,6 +31,12 @@ class Frame:
     def copy(self) -> "Frame":
         return Frame(dict(self.tables), {name: dict(p) for name, p in self.properties.items()})
 
+    def update(self, other: "Frame") -> None:
+        """Take on the tables and the properties of another frame."""
+        self.tables |= other.tables
+        for name, values in other.properties.items():
+            self.set(name, **values)
+
     def only(self, names: Container[str]) -> "Frame":
         """Return the part of the frame that concerns the models with these names."""
         tables = {name: table for name, table in self.tables.items() if name in names}

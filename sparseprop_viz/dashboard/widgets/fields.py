@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import param
 
-from ...experiments.setting_text import as_text, choices_of, parse
+from ...experiments.setting_text import as_text, choices_of, cut, parse
 from ...parameters.declarations import Choice, Count, Quantity
 
 _MANTISSAS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
@@ -14,6 +14,10 @@ NAMES = {
     "lif": "LIF",
     "qif": "QIF",
     "eif": "EIF",
+    "adex": "AdEx",
+    "hodgkin-huxley": "Hodgkin–Huxley",
+    "fitzhugh-nagumo": "FitzHugh–Nagumo",
+    "own": "Your own",
     "erdos-renyi": "Erdős–Rényi",
     "fixed": "Fixed out-degree",
     "brunel": "Brunel",
@@ -91,7 +95,9 @@ class Field:
     def read(self, text: str) -> Any:
         """Return the checked value for a text from the box, the menu or the slider."""
         is_flat_out = text == "flat out" and isinstance(self.setting, Quantity)
-        return parse(self._name, self.setting, "inf" if is_flat_out else text[:1000])
+        return parse(
+            self._name, self.setting, "inf" if is_flat_out else cut(text, self.setting, 1000)
+        )
 
     def _steps_from(self, origin: float) -> list[str]:
         """Return the text that each position of the slider enters."""

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import panel as pn
 from bokeh.models import Div
 
+from ...experiments.setting_text import LongText
 from ..streaming.channel import FORM, Controls
 from ..streaming.frame import asset
 from .fields import Field
@@ -54,6 +55,21 @@ class FormView(pn.custom.JSComponent):
     def __init__(self, figures: Figures) -> None:
         super().__init__(tags=[figures.link], margin=(4, 6), sizing_mode="stretch_width")
         figures.models[FORM] = None  # It has no model, but its channel must send the controls.
+
+
+class EditorView(pn.custom.JSComponent):
+    """Draws the box of a form's `LongText`, which needs more room than the form has."""
+
+    _esm = asset("mounting.js") + asset("editor.js")
+    _stylesheets: ClassVar = [asset("form.css")]
+
+    def __init__(self, figures: Figures, name: str) -> None:
+        super().__init__(
+            tags=[figures.link, name],
+            styles={"padding": "0 14px 0 8px"},
+            sizing_mode="stretch_width",
+            margin=0,
+        )
 
 
 class Form:
@@ -104,6 +120,7 @@ class Form:
                 if name in in_use
             }
             in_view = {name for row in self._rows for name in row}
+            in_view |= {name for name, each in self.settings.items() if isinstance(each, LongText)}
             folded = [[name] for name in self._fields if name not in in_view]
             others = {k: each for k, each in self._controls.items() if not k.startswith("field ")}
             self._controls = others | fields | {"rows": self._rows, "folded": folded}
@@ -114,9 +131,12 @@ class Form:
         drawn = ("label", "help", "is_main", "starts_row")
         self._set("buttons", [{k: getattr(each, k) for k in drawn} for each in self._buttons])
 
-    def show_error(self, refusal: str) -> None:
-        """Show why something was refused or has failed. An empty text hides it."""
-        self._set("alert", refusal)
+    def show_error(self, refusal: str, beside: str = "") -> None:
+        """Show why something was refused or has failed. An empty text hides it.
+
+        `beside` may name a `LongText`, whose box then shows it.
+        """
+        self._set(f"alert {beside}".strip(), refusal)
         self._wake()
 
     def obey(self, control: str, text: str) -> None:

@@ -18,7 +18,7 @@ BUILT_IN = {
 }
 
 _UNITS = ("mV", "volt", "pA", "nA", "amp", "nS", "mS", "pF", "uF", "Mohm", "ohm", "Hz", "second")
-_HINTS = {
+HINTS = {
     "t": 'For the time, add the line "dt/dt = 1".',
     "pi": "Give it as a parameter.",
     "e": "Write exp(x) for an exponential.",
@@ -144,8 +144,8 @@ def _check_names(system: System, parameters: Collection[str]) -> None:
 def _hint(name: str, known: list[str]) -> str:
     alike = {each.lower().replace("_", ""): each for each in known}
     likely = difflib.get_close_matches(name.lower().replace("_", ""), alike, n=1, cutoff=0.66)
-    if name in _HINTS or not likely:
-        return _HINTS.get(name, "Define it in a line, or give it a value in parameters.")
+    if name in HINTS or not likely:
+        return HINTS.get(name, "Define it in a line, or give it a value in parameters.")
     return f"Did you mean {alike[likely[0]]}? If not, give it a value in parameters."
 
 

@@ -9,7 +9,7 @@ import sparseprop_viz as sp
 from sparseprop_viz.dashboard.pages.live import weights
 from sparseprop_viz.dashboard.pages.live.scene import LiveScene, View
 from sparseprop_viz.dashboard.pages.live.stimulus import Stimulus
-from sparseprop_viz.dashboard.pages.neuron import NeuronPage
+from sparseprop_viz.dashboard.pages.neuron.page import NeuronPage
 from sparseprop_viz.dashboard.streaming.frame import Frame
 from sparseprop_viz.experiments.base import settings_of, varied
 from sparseprop_viz.experiments.from_network import experiment_of

@@ -88,8 +88,8 @@ class Drawing:
     def _voltage_axis(
         self, number: int, levels: Levels, voltages: Floats
     ) -> tuple[float, float | None, float]:
-        """Return the bottom of an axis, the foot of its strokes and its top, and clip `voltages`."""
-        low, span, foot, has_floor, has_one_variable = levels
+        """Return the bottom of an axis, the foot of its strokes and its top. Clip `voltages`."""
+        low, span, foot, has_floor, has_reset, has_one_variable = levels
         if has_one_variable:
             foot = low + 1.6 * span if math.isnan(foot) else foot
             np.clip(voltages, low - 1e3 * span, foot + 0.3 * span, out=voltages)
@@ -99,7 +99,10 @@ class Drawing:
             return low - depth * span, foot, foot + 0.3 * (1 + depth) * span
         level = np.nan_to_num(foot, nan=low + span)
         beyond = max((np.nanmax(voltages, initial=low) - level) / span, 0.15)
-        return low - depth * span, None, level + self._tops[f"high {number}"].over(beyond) * span
+        top = level + self._tops[f"high {number}"].over(beyond) * span
+        if has_reset:
+            return low - depth * span, None, top
+        return low - depth * span, top, top + 0.1 * (top - low + depth * span)
 
     def _draw_histograms(self, frame: Frame, history: History) -> None:
         histograms = history.histograms

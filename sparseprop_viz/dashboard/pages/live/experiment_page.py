@@ -87,6 +87,7 @@ class ExperimentPage(Page):
     """
 
     scene: LiveScene
+    scene_class: ClassVar[type[LiveScene]] = LiveScene
     menu_name: ClassVar = "experiment"
     settings: Mapping[str, Any] = {}
 
@@ -95,7 +96,7 @@ class ExperimentPage(Page):
         self.experiment, self._menu_setting = self.menu[self._entry], self.menu_setting()
         self.use_entry(self._entry)
         figures = figures or Figures()
-        super().__init__(LiveScene(), figures, self.make_plots(figures))
+        super().__init__(self.scene_class(), figures, self.make_plots(figures))
 
     def make_plots(self, figures: Figures) -> Any:
         """Add the page's plots to `figures`, and return their layout."""
@@ -178,14 +179,17 @@ class ExperimentPage(Page):
         self.runner.keep("headline", text=self.headline)
         return values | setting_values(experiment)
 
+    def experiment_for(self, values: Values) -> Experiment:
+        """Return a copy of the chosen experiment, with these values."""
+        prototype = self.menu[values[self.menu_name]]
+        return varied(prototype, {name: values[name] for name in settings_of(prototype)})
+
     def build(self, values: Values, changed: Collection[str]) -> tuple[Experiment, Network]:
         """Return the experiment with these values, and its network, checked and compiled.
 
         This also runs the searches, such as a calibration, that the `changed` settings call for.
         """
-        prototype = self.menu[values[self.menu_name]]
-        experiment = varied(prototype, {name: values[name] for name in settings_of(prototype)})
-        traits = traits_of(experiment)
+        traits = traits_of(experiment := self.experiment_for(values))
         SITE.limits.check_size(*traits.size())  # Building alone may take too much memory.
         SITE.limits.check(net := built(experiment))
         ensure_compiled(net, self.show_status)

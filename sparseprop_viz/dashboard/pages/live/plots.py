@@ -48,15 +48,16 @@ def all_plots(figures: Figures, on_tap: Callable[[Any], None]) -> list[Any]:
 
 def heading(figures: Figures) -> list[Any]:
     """Return the two lines of text above the plots: the readout, and the neuron's equation."""
-    return [full_width(figures.readout()), full_width(_small_text(figures, "about"))]
+    return [full_width(figures.readout()), full_width(small_text(figures, "about"))]
 
 
 def theory(figures: Figures) -> Any:
     """Return the line of text that states what theory predicts."""
-    return _small_text(figures, "theory")
+    return small_text(figures, "theory")
 
 
-def _small_text(figures: Figures, name: str) -> Any:
+def small_text(figures: Figures, name: str) -> Any:
+    """Return a line of small text, for HTML that the page itself writes."""
     return figures.text(name, markup=True, styles=_SMALL | {"min-height": "18px"}, margin=(0, 8))
 
 
@@ -136,7 +137,7 @@ def weights(figures: Figures, height: int = 220) -> Any:
     for plot in (histogram, senders):
         plot.styles = {"flex": "1 1 300px"}  # On a phone, one goes under the other.
     both = Row(histogram, senders, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
-    legend = _small_text(figures, "weights.legend")
+    legend = small_text(figures, "weights.legend")
     return figures.named(
         "weights.row", Column(legend, both, sizing_mode="stretch_width", visible=False)
     )

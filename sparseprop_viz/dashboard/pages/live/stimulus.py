@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ....analysis.levels import input_per_speed
 from ....kernels.receptors import INPUT, INSTANT, receptor_at
 from ....model.inputs.currents import Current, WhiteNoise
 from ....model.inputs.poisson import Poisson
@@ -138,17 +139,12 @@ def _current_of(current: Current, recipe: Recipe) -> Any:
 def _rate_and_charge(poisson: Poisson, recipe: Recipe) -> tuple[Any, float]:
     """Return the signal or the mean of a Poisson rate, and the mean input for each hertz of it."""
     chosen, rates = targets_and_rates(poisson, recipe.roster)
-    rate, equation = (
-        poisson.rate if isinstance(poisson.rate, Signal) else rates,
-        recipe.equations[0][1],
-    )
+    rate = poisson.rate if isinstance(poisson.rate, Signal) else rates
     if poisson.onto == INPUT:
         charge = _area_under_peak(poisson.decay, poisson.rise)
-    elif equation.has_one_variable:
-        charge = equation.tau / equation.resistance
+    else:
+        charge = input_per_speed(recipe.equations[0][1])
         charge = charge[chosen] if np.ndim(charge) and chosen is not None else charge
-    else:  # The input that moves v by 1 in a second.
-        charge = equation.drive_scale() * equation.time_scale() / equation.span()
     rate, charge = (_copy_or_mean(_of_cells(v, recipe, chosen)) for v in (rate, charge))
     return rate, poisson.weight * charge
 

@@ -1,0 +1,1 @@
+"""The page of one neuron, with its phase plane and its equations."""
