@@ -53,11 +53,11 @@ def _settings(*numbers: float) -> dict[str, float]:
 
 
 TYPED_MODELS: dict[str, tuple[type[Equations], dict[str, float]]] = {
-    "adex": (AdEx, _settings(500, 800, 12, 0.5, 1, 0.25)),
+    "adex": (AdEx, _settings(500, 1200, 25, 0.5, 1, 0.25)),
     "izhikevich": (Izhikevich, _settings(10, 6, 20, 0.2, 0.5, 0.15)),
     "hodgkin-huxley": (HodgkinHuxley, _settings(10, 4, 8, 0.06, 0.16, 0.04)),
     "fitzhugh-nagumo": (FitzHughNagumo, _settings(0.5, 0.3, 0.7, 0.15, 0.4, 0.1)),
-    "own": (_Adapting, _settings(2, 1, 0.7, 0.2, 0.5, 0.2)),
+    "own": (_Adapting, _settings(2, 1, 1.1, 0.2, 0.5, 0.2)),
 }
 """Each model's class, and the settings of the stimulus and the view that suit its units."""
 

@@ -30,8 +30,8 @@ _HEADLINE = (
     "as it runs."
 )
 _HINT = (
-    "To edit the equations, and to see a phase plane of two variables, set <b>Neuron model</b> to AdEx, "
-    "Izhikevich, Hodgkin–Huxley, FitzHugh–Nagumo or Your own."
+    "To edit the equations, and to see a phase plane of two variables, set <b>Neuron model</b> to "
+    "AdEx, Izhikevich, Hodgkin–Huxley, FitzHugh–Nagumo or Your own."
 )
 
 
