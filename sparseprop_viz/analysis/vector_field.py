@@ -50,7 +50,8 @@ class VectorField:
         self._written = None if isinstance(neuron, IntegrateAndFire) else self.equation.written()
         self.variables = self._written.system.variables if self._written else ("v",)
         v = float(np.mean(self.equation.start_range()))
-        self.start = self._state(self._written.start(v) if self._written else {"v": v})
+        start = self._written.start(v) if self._written else {"v": v}
+        self.start = np.array([start[name] for name in self.variables], float)
         self._lowered = self._written.lowered() if self._written else None
 
     @property
@@ -104,7 +105,8 @@ class VectorField:
     def after_reset(self, states: Floats) -> Floats:
         """Return the states just after a spike, given those just before it."""
         if self._written and not self.equation.has_one_variable:
-            return self._state(self._written.after_reset(self._named(states)))
+            after = self._written.after_reset(self._named(states))
+            return np.array([np.zeros(states.shape[1:]) + after[name] for name in self.variables])
         return np.full_like(states, self.equation.limits()[0])
 
     def clamped(self, voltages: Floats) -> Floats:
@@ -134,10 +136,24 @@ class VectorField:
         for state in found.T[np.argsort(found[0])]:
             if not any(np.allclose(state, other, 1e-7, 1e-7 * reach) for other in distinct):
                 distinct.append(state)
-        return [
-            FixedPoint(state, np.linalg.eigvals(self.jacobians(state[:, None])[0]))
-            for state in distinct
-        ]
+        points = (self._linearised(state, 1e-7 * reach) for state in distinct)
+        return [point for point in points if point is not None]
+
+    def _linearised(self, state: Floats, doubt: float) -> FixedPoint | None:
+        """Return the fixed point at a state, or None if it may be one only by rounding.
+
+        Where two have merged, the determinant changes its sign within `doubt` of their voltage.
+        """
+        beside = np.repeat(state[:, None], 3, axis=1)
+        beside[0] += [0, -doubt, doubt]
+        slopes = np.nan_to_num(self.jacobians(beside), posinf=0, neginf=0)
+        eigenvalues, signs = np.linalg.eigvals(slopes[0]), np.linalg.slogdet(slopes)[0]
+        sizes = np.abs(eigenvalues)
+        if signs[1] * signs[2] < 0:
+            eigenvalues[np.argmin(sizes)] = 0
+        elif sizes.min() < 1e-11 * sizes.max():
+            return None
+        return FixedPoint(state, eigenvalues)
 
     def _solved(self, states: Floats, first: int) -> Floats:
         """Return the states at which the variables from `first` on are steady, by Newton's method.
@@ -165,6 +181,3 @@ class VectorField:
 
     def _named(self, states: Floats) -> dict[str, Any]:
         return dict(zip(self.variables, states, strict=True))
-
-    def _state(self, named: dict[str, Any]) -> Floats:
-        return np.array(np.broadcast_arrays(*(named[name] for name in self.variables)), float)

@@ -85,6 +85,11 @@ def test_models_with_one_variable_have_the_fixed_points_below_their_threshold():
     assert roots(sp.LIF(**cell, drive=300)) == []
 
 
+def test_merged_fixed_points_are_marginal_and_rounding_makes_none():
+    assert [each.kind for each in fixed_points(sp.QIF(drive=0))] == ["marginal"]
+    assert fixed_points(sp.AdEx(g_L=10, a=-10)) == []  # Only the exponential parts the nullclines.
+
+
 def test_nullclines_and_arrows_follow_the_equations():
     plane, box = Plane(VectorField(sp.FitzHughNagumo(drive=0.5))), Box((-2.5, 2.5), (-1, 2))
     (v, w), (v2, w2) = map(finite, plane.nullclines(box))
@@ -135,6 +140,11 @@ def test_a_trajectory_jumps_from_the_threshold_to_the_reset():
     net = sp.Network(neuron=neuron)
     net.advance(spikes=3)
     assert after[1, -1] == pytest.approx(net.variables["u"][0], abs=1e-3)
+
+
+def test_a_reset_to_a_number_serves_many_spikes():
+    field = VectorField(sp.Equations(equations="dv/dt = 1", threshold=1, reset=0))
+    assert field.after_reset(np.ones((1, 3))).tolist() == [[0, 0, 0]]
 
 
 def test_the_simulated_rates_of_a_text_are_those_of_the_closed_form():

@@ -45,7 +45,8 @@ def fi_plot(figures: Figures, height: int) -> Any:
 
 def exact_curves(experiment: OneNeuron) -> Frame:
     """Return the curves of a model with one variable, with marks at its extreme inputs."""
-    neuron, marks = experiment.cell(), _marks(experiment)
+    neuron: Any = experiment.cell()
+    marks = _marks(experiment)
     rheobase = equation_of(neuron).rheobase()
     unit = 1 / equation_of(neuron).resistance  # The input that moves the voltage by 1.
     low = min(marks.min() - 0.1 * unit, rheobase - 0.5 * unit)

@@ -133,7 +133,7 @@ class NeuronPage(ExperimentPage):
             values[SECOND] = ""
         if len(values[_TEXT]) > 1000 and _TEXT in changed:
             self.show_status("Compiling the equations. That takes a few seconds.")
-        is_same_model = values["model"] == self.values["model"]
+        is_same_model = all(values[name] == self.values[name] for name in _PRESETS)
         earlier = next(iter(self._portraits), None) if is_same_model else None
         self._made = settings, portraits_of(experiment, net, values[SECOND], earlier)
         return experiment, net
