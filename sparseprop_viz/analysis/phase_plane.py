@@ -14,6 +14,7 @@ from ..network import Network
 from .vector_field import FixedPoint, VectorField
 
 _CELLS, _BISECTIONS, _ARROWS = 90, 10, 13
+_MOST_PIECES = 2000  # Of a curve. One that has more fills the view, and is drawn in part.
 _FAST = 3  # A variable is fast if it relaxes this many times as quickly as another.
 _MARGIN = 0.12
 
@@ -59,7 +60,8 @@ class Plane:
 
     Each further variable follows one of the two, as it does in the steady states under a voltage
     clamp: a slow one follows the slower axis, and a fast one the faster. That is the reduction by
-    equivalent potentials. It keeps every fixed point at a crossing of the nullclines.
+    equivalent potentials. It keeps the fixed points at the crossings of the nullclines, provided
+    that the clamp has only one steady state at each voltage.
 
     shown: the names of the two variables. Default: v, and the one that opposes it most strongly.
     """
@@ -83,8 +85,7 @@ class Plane:
             self._choose_leaders()
 
     def _choose_leaders(self) -> None:
-        reach = 2 * self.field.equation.span()
-        self._steady = self.field.clamped(self.field.start[0] + np.linspace(-reach, reach, 800))
+        self._steady = self.field.clamped(self.field.voltages(800))
         self._steady = self._steady[:, np.isfinite(self._steady).all(axis=0)]
         fast, slow = sorted(self.axes, key=lambda j: -self._speeds[j])
         steps = np.diff(self._steady)
@@ -278,6 +279,8 @@ def _zeros_of(function: Any, box: Box) -> Floats:
     corners = corners[~np.isnan(values[corners]).any(axis=1)]
     others = np.roll(corners, 1, axis=1)
     crosses = (values[corners] > 0) != (values[others] > 0)  # On two sides of a triangle, or none.
+    crossed = np.flatnonzero(crosses.any(axis=1))
+    crosses[np.setdiff1d(crossed, crossed[:: 1 + len(crossed) // _MOST_PIECES])] = False
     if not crosses.any():
         return np.empty((2, 0))
     low, high = corners[crosses], others[crosses]

@@ -109,6 +109,12 @@ class VectorField:
             return np.array([np.zeros(states.shape[1:]) + after[name] for name in self.variables])
         return np.full_like(states, self.equation.limits()[0])
 
+    def voltages(self, most: int) -> Floats:
+        """Return voltages within twice the model's span of its start. A large model gets fewer."""
+        work = len(self.start) * (len(self._lowered[0].program.terms) if self._lowered else 1)
+        count = int(np.clip(_VALUES_AT_ONCE // work, _STARTS, most))
+        return self.start[0] + 2 * self.equation.span() * np.linspace(-1, 1, count)
+
     def clamped(self, voltages: Floats) -> Floats:
         """Return the steady states while v is held at each voltage, or NaN where none is found."""
         states = np.repeat(self.start[:, None], len(voltages), axis=1)
@@ -118,17 +124,18 @@ class VectorField:
     def fixed_points(self) -> list[FixedPoint]:
         """Return the isolated fixed points by ascending v, apart from any beyond a reset.
 
-        Newton's method looks for them from voltages within twice the model's span of its start.
+        Newton's method looks for them from the start and from its `voltages`, so it may miss some.
         """
         reach = 2 * self.equation.span()
-        voltages = self.start[0] + np.linspace(-reach, reach, 5 * _STARTS)
+        voltages = self.voltages(5 * _STARTS)
         curve = self.clamped(voltages)
         curve = np.where(np.isnan(curve), self.start[:, None], curve)
         curve[0], speeds = voltages, np.abs(self.rates(curve)[0])
         # Two fixed points that are about to merge lie on both sides of a minimum of that speed.
         slowest = np.flatnonzero((speeds[1:-1] < speeds[:-2]) & (speeds[1:-1] <= speeds[2:]))
         near = np.add.outer(slowest[:_STARTS], [0, 1, 2]).ravel()
-        found = self._solved(curve[:, np.union1d(near, np.arange(0, len(voltages), 5))], first=0)
+        starts = curve[:, np.union1d(near, np.arange(0, len(voltages), 5))]
+        found = self._solved(np.column_stack([self.start, starts]), first=0)
         found = found[:, np.isfinite(found).all(axis=0)]
         if self.has_reset:
             found = found[:, found[0] < self.threshold(found)]

@@ -67,7 +67,11 @@ def shown(net, window=0.5):
         ("moving threshold", ["dtheta/dt = (k - theta)", "At v = theta", "theta += rate"], None),
         ("no threshold", ["dv/dt = (I - v)/tau;", "no threshold"], None),
         ("no reset", ["equations for m, h, n", "rises through 0"], 0),
-        ("mixed", ["E: dv/dt = (g_L", "v = V_r; w += b", "I: τ dV/dt = V²", "(reversal − v)"], 0),
+        (
+            "mixed",
+            ["E:</b> dv/dt = (g_L", "v = V_r; w += b", "I:</b> τ dV/dt = V²", "(reversal − v)"],
+            0,
+        ),
         ("conductances", ["resistance·(input + conductances·(reversal − V))"], -50),
     ],
 )

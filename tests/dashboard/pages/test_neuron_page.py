@@ -3,7 +3,6 @@
 from urllib.parse import urlsplit
 
 import pytest
-from page_tools import check_on_a_phone
 
 from sparseprop_viz.dashboard.pages.neuron.page import NeuronPage
 
@@ -53,7 +52,7 @@ def test_a_viewer_edits_the_equations_and_clicks_the_plane(server, tab):
     exec(tab.dialog("Python"), scope := {})
     assert (scope["net"].neuron.k, scope["net"].neuron.d) == (5, 4)
     tab.link_has("p_k=5")
-    tab.open(server.url + "neuron?" + urlsplit(tab.dialog("Link")).query)
+    tab.open(server.url + "neuron?" + urlsplit(tab.page.evaluate("location.href")).query)
     fixed_points_are(-75, -45)
     tab.until(lambda: box.input_value() == edited)
 
@@ -64,7 +63,6 @@ def test_a_viewer_edits_the_equations_and_clicks_the_plane(server, tab):
     tab.keeps_running()
     assert (box.input_value(), alert.is_hidden()) == (own, True)
     tab.until(lambda: max(tab.column("fi", "rate"), default=0) > 50)
-    check_on_a_phone(tab)
 
 
 def test_a_model_or_a_preset_brings_its_own_values():

@@ -25,11 +25,11 @@ def equation_text(recipe: Recipe) -> str:
     parts = []
     for ranges, equation in recipe.equations[:_MOST_MODELS]:
         state = _with_one_variable if equation.has_one_variable else _from_text
-        where = f"{groups_in(recipe, ranges)}: " * (len(recipe.equations) > 1)
-        parts.append(where + state(equation, ranges, recipe))
+        where = f"<b>{_escaped(groups_in(recipe, ranges))}:</b> " * (len(recipe.equations) > 1)
+        parts.append(where + _escaped(state(equation, ranges, recipe)))
     if (more := len(recipe.equations) - _MOST_MODELS) > 0:
         parts.append(f"The other groups have {more} further model{'s' * (more > 1)}.")
-    text = _escaped(" ".join(parts))
+    text = " ".join(parts)
     cells = without_sources(recipe.neuron)
     for group, model in cells.items() if isinstance(cells, dict) else [("", cells)]:
         if warning := missing_rest(model):
@@ -70,7 +70,7 @@ def _from_text(equation: Equation, ranges: Sequence[range], recipe: Recipe) -> s
         text = shortened(_one_line(system.rates[0]), _LONGEST_TEXT)
         text += f", with further equations for {others}" * bool(others)
     if any(each.is_conductance() for each in recipe.receptors):
-        text += ". I includes conductances·(reversal − v)"
+        text += ". The input I includes conductances·(reversal − v)"
     if system.threshold is None:
         return f"{text}. There is no threshold, and so no spike."
     threshold = shortened(rule(system.threshold, "threshold"), _LONGEST_RULE)
