@@ -74,7 +74,7 @@ def phase_transition(*, neuron: Neuron, weight: float, phases: Any, ptc: Any = "
     return 1 - cells.keys[:count] / period
 
 
-def firing_rates(neuron: Neuron, drives: Floats, sigma: float = 0, seconds: float = 1) -> Floats:
+def firing_rates(neuron: Any, drives: Floats, sigma: float = 0, seconds: float = 1) -> Floats:
     """Return the firing rate of a single neuron at each drive.
 
     Without noise the rates are exact. With white noise of strength `sigma`, each is the mean of 20

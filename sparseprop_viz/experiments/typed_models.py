@@ -52,7 +52,7 @@ def _settings(*numbers: float) -> dict[str, float]:
     return given | {"poke_weight": 2 * given["weight"], "drive": 0.0, "refractory": 0.0}
 
 
-TYPED_MODELS: dict[str, tuple[type[Equations], dict[str, float]]] = {
+TYPED_MODELS: dict[str, tuple[Any, dict[str, float]]] = {
     "adex": (AdEx, _settings(500, 1200, 25, 0.5, 1, 0.25)),
     "izhikevich": (Izhikevich, _settings(10, 6, 20, 0.2, 0.5, 0.15)),
     "hodgkin-huxley": (HodgkinHuxley, _settings(10, 4, 8, 0.06, 0.16, 0.04)),
@@ -124,8 +124,8 @@ def read_model(text: str) -> Typed:
     if len(text) > LONGEST_TEXT:
         raise ValueError(f"The text may have at most {LONGEST_TEXT:,} characters")
     lines, rules = text.strip().splitlines(), {}
-    for number, line in enumerate(lines):
-        if match := _RULE.fullmatch(line):
+    for number, written in enumerate(lines):
+        if match := _RULE.fullmatch(written):
             if match[1] in rules:
                 raise ValueError(f"Line {number + 1}: there is already a line for the {match[1]}")
             rules[match[1]], lines[number] = match[2].strip(), "#"  # The lines keep their numbers.

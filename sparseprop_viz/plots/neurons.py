@@ -118,7 +118,7 @@ def _sampled(net: Network, neurons: Any, start: Any, stop: Any) -> tuple[Recipe,
     inside = (every.times >= first) & (every.times <= last)
     if not inside.any():
         raise ValueError("No voltage was sampled in this span. Call net.trace, then net.advance")
-    part = np.ix_(inside, [np.argmax(every.neurons == neuron) for neuron in chosen])
+    part: Any = np.ix_(inside, [np.argmax(every.neurons == neuron) for neuron in chosen])
     variables = {name: own[part] for name, own in every.variables.items()}
     samples = Traces(every.times[inside], chosen, variables["v"], every.currents[part], variables)
     return recipe, chosen, samples

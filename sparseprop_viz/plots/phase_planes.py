@@ -49,7 +49,7 @@ def phase_plane(
     plane = Plane(field := VectorField(neuron), variables)
     net = Network(neuron=neuron, v0=_by_variable("start", start, field).get("v", field.start[0]))
     for name, value in (start or {}).items():
-        net.variables[name] = number(f"start[{name!r}]", value)
+        net.variables[name] = np.full(1, number(f"start[{name!r}]", value))
     path, jumps = trial_run(plane, net, number("seconds", seconds, 0, 1e6, "s"), 30_000)
     marks = plane.marks(fixed := field.fixed_points())
     box = _within(plane.box_around(path, marks), plane, _by_variable("limits", limits, field))

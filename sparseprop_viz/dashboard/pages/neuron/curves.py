@@ -14,7 +14,9 @@ from ....experiments.one_neuron import OneNeuron
 from ....experiments.typed_models import TYPED_MODELS, read_model
 from ....model.neurons.base import equation_of
 from ....model.neurons.equations import Equations
+from ....network import Network
 from ....plots import colours
+from ...hosting.compiling import ensure_compiled
 from ...hosting.fair_share import at_most
 from ...streaming.frame import Frame
 from ...widgets.figures import AS_THEORY, AxisTop, Figures, style_legend
@@ -75,6 +77,7 @@ def simulated_curves(experiment: OneNeuron) -> Frame:
     low = min(low, step * np.floor(marks.min() / step))
     high = max(high, step * np.ceil(marks.max() / step))
     model = experiment.text(), tuple(cell.parameters.items()), experiment.refractory
+    ensure_compiled(Network(neuron=cell), lambda _: None)
     try:
         with at_most(_LONGEST_WORK):
             plain, noisy = _typed_curve(*model, 0.0, low, high), _NOTHING

@@ -37,8 +37,8 @@ class NeuronScene(LiveScene):
         state = plane.states(np.clip([[x], [y]], box.corner, box.corner + box.size))
         if plane.field.has_reset:
             state[0] = np.fmin(state[0], plane.field.threshold(state) - 1e-3 * box.size[0])
-        for name, (value,) in reversed(list(zip(plane.field.variables, state, strict=True))):
-            self.net.variables[name] = float(value)
+        for name, value in reversed(list(zip(plane.field.variables, state, strict=True))):
+            self.net.variables[name] = value
         self._begin_trajectory()
 
     def draw(self, everything: bool) -> Frame:
