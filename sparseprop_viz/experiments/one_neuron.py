@@ -98,7 +98,11 @@ class OneNeuron(Experiment):
 
     live_settings: ClassVar = {"pace": 0.2, "window": 0.5, "replay": _SECONDS}
 
-    model = like(SETTINGS["model"], objects=[*MODELS, *TYPED_MODELS], doc="The neuron model.")
+    model = like(
+        SETTINGS["model"],
+        objects=[*MODELS, *TYPED_MODELS],
+        doc="The neuron's equations. Those from AdEx on can be edited.",
+    )
     pattern = Choice(
         "tonic",
         objects=list(PATTERNS),

@@ -43,7 +43,7 @@ class _Adapting(Equations):
     tau = model_parameter(0.01, softbounds=(0.001, 0.05), label="tau", doc="In seconds.")
     tau_w = model_parameter(0.1, softbounds=(0.01, 0.3), label="tau_w", doc="In seconds.")
     jump = model_parameter(0.2, softbounds=(0, 1), label="jump", doc="What a spike adds to w.")
-    drive = drive_parameter(0.0, softbounds=(0, 4))
+    drive = drive_parameter(0.0, softbounds=(0, 4), doc="The constant part of the input I.")
 
 
 def _settings(*numbers: float) -> dict[str, float]:

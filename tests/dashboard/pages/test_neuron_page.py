@@ -4,7 +4,12 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from sparseprop_viz.dashboard.pages.live.scene import View
 from sparseprop_viz.dashboard.pages.neuron.page import NeuronPage
+from sparseprop_viz.dashboard.pages.neuron.plane import portraits_of
+from sparseprop_viz.dashboard.pages.neuron.scene import NeuronScene
+from sparseprop_viz.dashboard.streaming.frame import Frame
+from sparseprop_viz.experiments.one_neuron import OneNeuron
 
 POINT = """([x, y]) => {
     const view = Bokeh.index.query_one((each) => each.model.name === "plane.plot")
@@ -63,6 +68,22 @@ def test_a_viewer_edits_the_equations_and_clicks_the_plane(server, tab):
     tab.keeps_running()
     assert (box.input_value(), alert.is_hidden()) == (own, True)
     tab.until(lambda: max(tab.column("fi", "rate"), default=0) > 50)
+
+
+def test_the_plane_follows_a_step_and_waits_for_the_portraits_of_a_new_model():
+    experiment, scene = OneNeuron(model="izhikevich", drive=0, amplitude=10), NeuronScene()
+    scene.use(net := experiment.network(), View(), None, Frame())
+    scene.use_portraits(portraits_of(experiment, net, "", None))
+    assert scene.draw(True).tables["fixed points"]["x"] == pytest.approx([-70, -50])
+    scene.work(0.1, 60)
+    frame = scene.draw(False)
+    assert "at input 10." in frame.properties["plane.title"]["text"]
+    assert len(frame.tables["fixed points"]["x"]) == 0
+    scene.set_state(1000, -10)
+    assert 29 < net.voltages[0] < 30
+    scene.use(OneNeuron(model="own", stimulus="noise").network(), View(), None, Frame())
+    scene.set_state(0.5, 0.5)
+    assert "trajectory" not in scene.draw(True).tables
 
 
 def test_a_model_or_a_preset_brings_its_own_values():

@@ -33,7 +33,9 @@ def settings_for(
         "weight": (-3 * suited["weight"], 3 * suited["weight"]),
     }
     own = {name: like(usual[name], softbounds=limits) for name, limits in ranges.items()}
-    own["drive"].doc = declared_parameters(cls)["drive"].doc
+    own["refractory"] = like(usual["refractory"])
+    for name in ("drive", "refractory"):
+        own[name].doc = declared_parameters(cls)[name].doc
     # A text that has lost one of the model's variables may well mean other things by its names.
     is_akin = set(system_for(cls()).variables) <= set(variables)
     declared = declared_parameters(cls) if is_akin else {}

@@ -21,19 +21,21 @@ class NeuronScene(LiveScene):
         super().__init__()
         self.curves = Frame()
         self._portraits: list[Portrait] = []
+        self._step: Any = None  # The signal that chooses among them.
         self._drawn: Portrait | None = None
         self._origin: tuple[Any, float, dict[str, Any]] = (None, 0.0, {})
 
     def use_portraits(self, portraits: list[Portrait]) -> None:
         """Show these from now on: the first without a step, and the second during one."""
-        self._portraits = portraits
+        step: Any = self.net.inputs[0] if self.net and len(portraits) > 1 else None
+        self._portraits, self._step = portraits, step and step.value
         self._begin_trajectory()
 
     def set_state(self, x: float, y: float) -> None:
         """Put the neuron at a point of the plane, but not beyond a threshold that resets it."""
-        if not (self.net and self._portraits):
+        if not (self.net and (portrait := self._portrait())):
             return
-        plane, box, _ = self._portrait(self.net)
+        plane, box, _ = portrait
         state = plane.states(np.clip([[x], [y]], box.corner, box.corner + box.size))
         if plane.field.has_reset:
             state[0] = np.fmin(state[0], plane.field.threshold(state) - 1e-3 * box.size[0])
@@ -43,8 +45,7 @@ class NeuronScene(LiveScene):
 
     def draw(self, everything: bool) -> Frame:
         frame = super().draw(everything)
-        if self.net and self._portraits:
-            portrait = self._portrait(self.net)
+        if self.net and (portrait := self._portrait()):
             parts = [self.curves] if everything else []
             for part in parts + [portrait.frame] * (everything or portrait is not self._drawn):
                 frame.update(part)
@@ -52,10 +53,12 @@ class NeuronScene(LiveScene):
             self._draw_trajectory(frame, self.net, portrait)
         return frame
 
-    def _portrait(self, net: Network) -> Portrait:
-        """Return the portrait for the present input."""
-        step: Any = net.inputs[0] if len(self._portraits) > 1 else None
-        return self._portraits[bool(step and level_at(step.value, self._history.now))]
+    def _portrait(self) -> Portrait | None:
+        """Return the portrait for the present input, or None if it is yet to follow a new model."""
+        if not (self.net and self._portraits):
+            return None
+        portrait = self._portraits[bool(self._step and level_at(self._step, self._history.now))]
+        return portrait if set(portrait.plane.field.variables) <= set(self.net.variables) else None
 
     def _begin_trajectory(self) -> None:
         """Let the trajectory begin at the present state."""
@@ -66,8 +69,6 @@ class NeuronScene(LiveScene):
 
     def _draw_trajectory(self, frame: Frame, net: Network, portrait: Portrait) -> None:
         (plane, box, _), traces = portrait, net.traces
-        if not traces.variables.keys() >= set(plane.field.variables):
-            return  # The model has changed, and its portraits are yet to come.
         history, since, first = self._origin
         if history is not self._history:  # The run or its window has begun anew.
             self._begin_trajectory()
