@@ -10,6 +10,11 @@ import sparseprop_viz as sp
 
 pytestmark = pytest.mark.browser
 FILE = Path(__file__).parents[2] / "experiments/lecture.py"
+POINT = """([x, y]) => {
+    const view = Bokeh.index.query_one((each) => each.model.name === "plane.plot")
+    const {left, top} = view.el.getBoundingClientRect()
+    return [left + view.frame.x_scale.compute(x), top + view.frame.y_scale.compute(y)]
+}"""
 
 
 def test_a_lecturers_file_is_served_to_viewers_with_settings_of_their_own(browser, tab):
@@ -106,6 +111,58 @@ def test_one_neuron_fires_at_the_rate_on_its_curve_under_any_stimulus(server, ta
     tab.type("adaptation", 2)
     tab.until(lambda: 5 < tab.column("fi marks", "rate")[-1] < rate / 3)
     assert tab.page.locator(".note-alert").is_hidden()
+
+
+def test_a_viewer_edits_the_equations_and_clicks_the_plane(server, tab):
+    box, alert = tab.page.locator(".field-equations textarea"), tab.page.locator(".editor-alert")
+
+    def enter(text):
+        box.fill(text)
+        box.press("Control+Enter")
+
+    def fixed_points_are(*voltages):
+        tab.until(lambda: tab.column("fixed points", "x") == pytest.approx(voltages))
+
+    tab.open(server.url + "neuron?model=izhikevich&amplitude=0")
+    fixed_points_are(-70, -50)
+    own = tab.until(box.input_value)
+
+    tab.press("Pause")
+    tab.readout("0 spikes .* paused")
+    tab.page.mouse.click(*tab.page.evaluate(POINT, [-45, -13]))
+    tab.until(lambda: tab.column("state", "x") == pytest.approx([-45], abs=0.5))
+    assert tab.column("state", "y") == pytest.approx([-13], abs=0.1)
+    tab.press("Run")
+    tab.until(lambda: tab.column("resets", "x")[:2] == [30, -65])  # It lay beyond the saddle.
+
+    enter(draft := own.replace("+ I)", "+ I - <b>k</b>)"))
+    alert.get_by_text("<b>k</b>").wait_for()
+    tab.keeps_running()
+    tab.type("p_d", 4)
+    tab.link_has("p_d=4")
+    assert box.input_value() == draft
+
+    before = tab.number("Time # s")
+    enter(edited := own.replace("+ I)", "+ I - k)"))
+    tab.type("p_k", 5)
+    fixed_points_are(-75, -45)
+    assert alert.is_hidden()
+    assert tab.page.locator(".slider-p_k input").is_visible()
+    assert tab.number("Time # s") >= before
+    exec(tab.dialog("Python"), scope := {})
+    assert (scope["net"].neuron.k, scope["net"].neuron.d) == (5, 4)
+    tab.link_has("p_k=5")
+    tab.open(tab.page.evaluate("location.href"))
+    fixed_points_are(-75, -45)
+    tab.until(lambda: box.input_value() == edited)
+
+    enter("dv/dt = (1 + v**2 + I)/ms")
+    alert.get_by_text("v diverges").wait_for()
+    tab.press("Restore")
+    fixed_points_are(-70, -50)
+    tab.keeps_running()
+    assert (box.input_value(), alert.is_hidden()) == (own, True)
+    tab.until(lambda: max(tab.column("fi", "rate"), default=0) > 50)
 
 
 def test_the_gallery_runs_each_experiment_and_replays_it(server, tab):
