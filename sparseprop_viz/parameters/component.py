@@ -38,7 +38,9 @@ class Component(param.Parameterized):
                 f"{kind} takes its arguments by name: {', '.join(declared)}{self._hint}"
             )
         for name in params.keys() - declared.keys():
-            raise TypeError(f"{kind} has no argument {name!r}; it takes {', '.join(declared)}")
+            raise TypeError(
+                f"{kind} has no argument {name!r}; it takes {', '.join(declared)}{self._hint}"
+            )
         params = self._completed(params)
         values = {
             name: _clean(setting, params.get(name, setting.default))
@@ -66,15 +68,6 @@ class Component(param.Parameterized):
         """Return an equal object of one of the package's own classes, if there is one."""
         return self
 
-    def _become(self, trial: "Component") -> None:
-        """Take over another object's values and its class, which may declare other parameters."""
-        _try_in_wholes(self, trial)
-        before, values = values_of(self), values_of(trial)
-        self.__class__ = type(trial)
-        self._param__private.values.update({k: v for k, v in values.items() if k not in before})
-        _forget_derived(self)
-        self.param.update(values)
-
     def _completed(self, params: dict[str, Any]) -> dict[str, Any]:
         """Return the arguments, with any defaults added that depend on other arguments."""
         return params
@@ -88,6 +81,8 @@ class Component(param.Parameterized):
     def _approve(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """Try changes on a copy and in all that contain it, and return the checked values."""
         trial, own = replaced(self, **changes), self.param.objects("existing")
+        if changes.keys() - own.keys():  # An argument that stands for several parameters.
+            changes = {k: v for k, v in values_of(trial).items() if k in own}
         cleaned = {name: getattr(trial, name) for name in changes}
         for name, value in cleaned.items():
             if own[name].constant and value is not getattr(self, name):
@@ -95,6 +90,11 @@ class Component(param.Parameterized):
             if own[name].owner is self:  # It may have been given bounds of its own.
                 _clean(own[name], value)
         _try_in_wholes(self, trial)
+        if type(trial) is not type(self):  # It declares other parameters.
+            added = {name: value for name, value in values_of(trial).items() if name not in own}
+            self.__class__ = type(trial)
+            self._param__private.values.update(added)
+            _forget_derived(self)
         self._approved.update(cleaned)
         for part in _parts(trial):
             _WHOLES.setdefault(part, weakref.WeakSet()).add(self)

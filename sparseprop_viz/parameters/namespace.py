@@ -42,7 +42,7 @@ class InstanceParameters(Parameters):
         given = ({} if arg is param.Undefined else dict(arg)) | kwargs
         approved = self_.approve(given)
         before = {name: getattr(self_.self, name) for name in approved}
-        Parameters(self_.cls, self=self_.self).update(approved)
+        Parameters(type(self_.self), self=self_.self).update(approved)
         return _restoring(self_, before)
 
 

@@ -7,6 +7,7 @@ from numpy.polynomial import Polynomial
 
 from ..files.archive import Refused, expect
 from ..kernels.python_side import LARGEST_VALUE, require
+from ..model.neurons.integrate_and_fire import IntegrateAndFire
 from ..model.neurons.lost_function import LostFunction
 from ..parameters.component import Component
 from ..simulation.recipe import Recipe
@@ -23,7 +24,7 @@ def describe_network(net: Component, run: Run) -> dict[str, Any]:
     simulation = run.following(recipe := Recipe.of(net))
     contents["start_range"] = [np.asarray(limit, float) for limit in run.start_range]
     contents["run"] = describe_run(simulation)
-    if type(getattr(recipe.model, "f", None)) not in (type(None), Polynomial):
+    if isinstance(recipe.model, IntegrateAndFire) and type(recipe.model.f) is not Polynomial:
         contents["function"] = describe_function(recipe)
     return contents
 

@@ -122,7 +122,8 @@ class Simulation:
         start, self.interrupted = self.time, None
         end = None if seconds is None else self.elapsed + _as_meant(seconds)
         stop = math.inf if end is None else float(end)
-        if spikes == 0 or seconds == 0:
+        is_mute = not (self.state.has_sources or in_python(self.state.neurons).can_fire())
+        if spikes == 0 or seconds == 0 or (seconds is None and is_mute):
             return self._take_spikes(start)
         helpers, wanted = self.compile().helpers, 2**62 if spikes is None else spikes
         self.has_run = True

@@ -41,6 +41,8 @@ class Run:
             simulation = Simulation(first_state(recipe, self.start_range), recipe.kind)
         elif changes and not simulation.has_run:
             # Nothing has happened yet. Starting afresh keeps `reset` exact to the bit.
+            if not recipe.equation.has_one_variable:  # Their start is not drawn, but given.
+                self.start_range = recipe.equation.start_range()
             state = first_state(recipe, self.start_range)._replace(probe=simulation.state.probe)
             simulation.go_on_with(state, recipe.kind)
         elif changes and (earlier := self._recipe):

@@ -259,3 +259,36 @@ def test_noisy_eif_neurons_follow_their_series_until_gradients_are_needed(tmp_pa
     assert kernels == ["SeriesNeurons", *["TimedNeurons"] * 3]
     net.reset()
     assert_identical(net.advance(seconds=0.04), expected)
+
+
+def test_a_text_and_its_new_parameters_can_be_given_in_one_change():
+    cell = sp.Equations(equations="dv/dt = k + j", parameters={"k": 1, "j": 0})
+    (net := sp.Network(neuron=cell)).advance(seconds=1)
+    cell.param.update(equations="dv/dt = j*m", parameters={"j": 2, "m": 3})
+    net.advance(seconds=1)
+    assert (cell.parameters, *net.voltages) == ({"j": 2, "m": 3}, pytest.approx(7))
+    with pytest.raises(TypeError, match=r"no argument 'k'.*as parameters="):
+        sp.Equations(equations="dv/dt = k", k=1)
+
+
+def test_a_parameter_may_have_a_name_that_means_something_for_other_models(tmp_path):
+    numbers = {"rest": -70, "resistance": 2, "f": 0.01, "class": {"A": 0}}
+    text = "dv/dt = (rest - v + resistance*I + class)/f"
+    cell = sp.Equations(equations=text, threshold=-50, reset=-70, drive=20, parameters=numbers)
+    circuit = sp.Circuit(groups={"A": 1}, projections=[])
+    sp.Network(neuron=cell, synapses=circuit, v0=-70).save(tmp_path / "net.npz")
+    assert sp.load(tmp_path / "net.npz").advance(spikes=1).times == pytest.approx(
+        [0.01 * np.log(2)]
+    )
+
+
+def test_the_start_follows_its_parameters_until_the_run_begins():
+    net = sp.Network(neuron=sp.AdEx())
+    net.trace(neurons=[0])
+    net.neuron.E_L = -60
+    assert net.voltages == [-60]
+
+
+def test_waiting_for_a_spike_ends_if_no_neuron_has_a_threshold():
+    net = sp.Network(neuron=sp.FitzHughNagumo(drive=0.5, threshold=None))
+    assert (len(net.advance(spikes=1)), len(net.advance(seconds=1)), net.time) == (0, 0, 1)

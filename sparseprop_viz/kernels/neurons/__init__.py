@@ -135,6 +135,10 @@ class NeuronsInPython(Stateful):
         """
         return False
 
+    def can_fire(self) -> bool:
+        """Return whether any neuron has a threshold."""
+        return True
+
     def can_rebound(self) -> bool:
         """Return whether pulses of negative weight can make a neuron fire."""
         return False

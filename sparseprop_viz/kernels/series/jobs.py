@@ -32,7 +32,7 @@ TOLERANCE = 1e-12
 
 # A variable's size includes how far it moves in this many seconds. Where it races, as in the
 # upswing of a spike, its error thus counts as the shift in time that it amounts to.
-_MOMENT = 1e-2
+_MOMENT = 1e-3
 _FAINT = 1e-40  # A smaller variable counts as 0, so that a decay comes to an end.
 _CREEP = 1e-10  # A variable that changes by less than this share in a second stands still.
 _CHECKED = 4  # So many last terms limit the step, since some may vanish by chance.

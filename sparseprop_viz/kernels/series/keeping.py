@@ -70,6 +70,9 @@ class SeriesInPython(NeuronsInPython):
     def has_bounds(self) -> bool:
         return True
 
+    def can_fire(self) -> bool:
+        return any(part.program.threshold is not None for part in self.lanes.code.parts)
+
     def can_rebound(self) -> bool:
         return True
 

@@ -148,6 +148,7 @@ class Equations(Neuron, metaclass=_Declaring):
         "variables go on."
     )
 
+    _hint = ". Give the numbers in a text as parameters={...}"
     _added: tuple[str, ...] = ()  # The parameters that this class has only for one object's sake.
 
     def __init__(
@@ -174,7 +175,7 @@ class Equations(Neuron, metaclass=_Declaring):
 
     @parameters.setter
     def parameters(self, given: Mapping[str, Any]) -> None:
-        self._become(type(self)(**values_of(self), parameters=given))
+        self.param.update(parameters=given)
 
     def _taking(self, params: dict[str, Any]) -> dict[str, Any]:
         """Make this an object of a class that declares the given `parameters`."""

@@ -48,7 +48,7 @@ class Izhikevich(Equations):
     b = _slider(0.2, -0.2, 0.4, "Coupling b", "How strongly u depends on v.")
     c = _voltage(-65.0, -80, -45, "Reset c", "The voltage after a spike")
     d = _slider(8.0, 0, 10, "Jump d", "What a spike adds to u.")
-    threshold: Any = threshold_parameter(30.0, softbounds=(0, 40))
+    threshold: Any = threshold_parameter(30.0, optional=True, softbounds=(0, 40))
     drive = drive_parameter(0.0, softbounds=(0, 30), doc="The constant part of the input I.")
 
     def __init__(
@@ -58,7 +58,7 @@ class Izhikevich(Equations):
         b: PerNeuron = 0.2,
         c: PerNeuron = -65.0,
         d: PerNeuron = 8.0,
-        threshold: PerNeuron = 30.0,
+        threshold: PerNeuron | None = 30.0,
         drive: PerNeuron = 0.0,
         refractory: PerNeuron = 0.0,
     ) -> None: ...
@@ -103,7 +103,7 @@ class AdEx(Equations):
         bounds=(1e-9, 1e6),
     )
     V_r = _voltage(-70.6, -80, -40, "Reset V_r", "The voltage after a spike")
-    threshold: Any = threshold_parameter(0.0, softbounds=(-40, 20))
+    threshold: Any = threshold_parameter(0.0, optional=True, softbounds=(-40, 20))
     drive = drive_parameter(0.0, softbounds=(0, 1500), doc="The constant input current, in pA.")
 
     def __init__(
@@ -118,7 +118,7 @@ class AdEx(Equations):
         b: PerNeuron = 80.5,
         tau_w: PerNeuron = 0.144,
         V_r: PerNeuron = -70.6,
-        threshold: PerNeuron = 0.0,
+        threshold: PerNeuron | None = 0.0,
         drive: PerNeuron = 0.0,
         refractory: PerNeuron = 0.0,
     ) -> None: ...
@@ -160,7 +160,7 @@ class HodgkinHuxley(Equations):
     E_Na = _voltage(50.0, 20, 70, "E_Na", "The reversal potential of sodium")
     E_K = _voltage(-77.0, -100, -50, "E_K", "The reversal potential of potassium")
     E_L = _voltage(-54.4, -70, -40, "E_L", "The reversal potential of the leak")
-    threshold: Any = threshold_parameter(0.0, softbounds=(-40, 20))
+    threshold: Any = threshold_parameter(0.0, optional=True, softbounds=(-40, 20))
     drive = drive_parameter(0.0, softbounds=(0, 30), doc="The constant input current, in µA/cm².")
 
     def __init__(
@@ -173,7 +173,7 @@ class HodgkinHuxley(Equations):
         E_Na: PerNeuron = 50.0,
         E_K: PerNeuron = -77.0,
         E_L: PerNeuron = -54.4,
-        threshold: PerNeuron = 0.0,
+        threshold: PerNeuron | None = 0.0,
         drive: PerNeuron = 0.0,
         refractory: PerNeuron = 0.0,
     ) -> None: ...
@@ -200,7 +200,7 @@ class FitzHughNagumo(Equations):
     a = _slider(0.7, 0, 1.5, "Offset a", "It shifts the nullcline of the recovery w.")
     b = _slider(0.8, 0, 3, "Leak b", "How strongly w decays.")
     epsilon = _slider(0.08, 0.01, 0.5, "Rate epsilon", "How fast w moves, compared with v.")
-    threshold: Any = threshold_parameter(1.0, softbounds=(0, 1.8))
+    threshold: Any = threshold_parameter(1.0, optional=True, softbounds=(0, 1.8))
     drive = drive_parameter(0.0, softbounds=(0, 2), doc="The constant part of the input I.")
 
     def __init__(
@@ -209,7 +209,7 @@ class FitzHughNagumo(Equations):
         a: PerNeuron = 0.7,
         b: PerNeuron = 0.8,
         epsilon: PerNeuron = 0.08,
-        threshold: PerNeuron = 1.0,
+        threshold: PerNeuron | None = 1.0,
         drive: PerNeuron = 0.0,
         refractory: PerNeuron = 0.0,
     ) -> None: ...

@@ -51,7 +51,9 @@ class Population:
 
     def __init__(self, recipe: Recipe, time: float) -> None:
         if not recipe.equation.has_one_variable:
-            raise NoTheory("it is for one model with one variable, and not for any equations")
+            raise NoTheory(
+                "it is for one model with one variable, and not for neurons from equations"
+            )
         if recipe.receptors:
             raise NoTheory("it is for instant pulses, and not for a decay or adaptation")
         if recipe.graph.rules():

@@ -69,7 +69,7 @@ class Shaped(NamedTuple):
 
     @staticmethod
     def of(receptors: Receptors, resistance: Floats) -> "Shaped":
-        shapes = [(*_rates(each), _peak(*_rates(each)), each.onto == INPUT) for each in receptors]
+        shapes = [(*_rates(each), each.peak_of_feed(), each.onto == INPUT) for each in receptors]
         decays, rises = np.array([(each.decay, each.rise) for each in receptors]).T.copy()
         train = np.zeros(SHAPED_FACTORS * _TRAIN)
         return Shaped(decays, rises, np.array(shapes, float), resistance, train)
@@ -182,13 +182,6 @@ def _rates(receptor: Receptor) -> tuple[float, float]:
     """Return p and q, with 0 for a time constant that the receptor does not have."""
     p, q = (1 / time if time else 0.0 for time in sorted([receptor.rise, receptor.decay]))
     return p, q
-
-
-def _peak(p: float, q: float) -> float:
-    """Return the largest current that follows from a feed of 1. That is where it meets the feed."""
-    if not p:
-        return 1.0
-    return math.exp(-p * math.log1p((p - q) / q) / (p - q) if p > q else -1)
 
 
 @inline
