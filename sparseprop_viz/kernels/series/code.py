@@ -4,6 +4,7 @@ import threading
 import weakref
 from collections import deque
 from functools import cache
+from typing import Any
 
 import llvmlite.binding as llvm
 
@@ -33,23 +34,25 @@ class Code:
             functions["wide"] = Vectors(min(2 * _width(), LANES))
             series_jobs(functions["wide"], program)
         # A context of its own, since LLVM keeps every constant that a context has seen.
-        self._context = llvm.create_context()
-        module = llvm.parse_assembly(_module_text(functions), self._context)
+        context = llvm.create_context()
+        module = llvm.parse_assembly(_module_text(functions), context)
         machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
             llvm.get_host_cpu_name(), _features(), opt=2, jit=True
         )
-        self._engine = llvm.create_mcjit_compiler(module, machine)
-        self._engine.finalize_object()
+        engine = llvm.create_mcjit_compiler(module, machine)
+        weakref.finalize(self, _free, engine, context).atexit = False  # A thread may be in it.
+        engine.finalize_object()
         found = {
-            name: (self._engine.get_function_address(name), each.width)
+            name: (engine.get_function_address(name), each.width)
             for name, each in functions.items()
         }
         self.narrow, self.rules = found["narrow"], found["rules"]
         self.wide = found.get("wide", self.narrow)
 
-    def __del__(self) -> None:
-        if engine := vars(self).get("_engine"):
-            engine.close()  # Before its context.
+
+def _free(engine: Any, context: Any) -> None:
+    engine.close()
+    context.close()
 
 
 def code_for(program: Program) -> Code:
