@@ -14,6 +14,11 @@ _GALLERY = [
     "StdpWindow",
     "WorkingMemory",
     "Clusters",
+    "Coba",
+    "CompetingSynapses",
+    "InhibitoryPlasticity",
+    "IzhikevichNetwork",
+    "WangDecision",
 ]
 
 

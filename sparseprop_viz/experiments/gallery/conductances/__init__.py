@@ -1,0 +1,1 @@
+"""The experiments whose synapses are conductances."""
