@@ -94,7 +94,7 @@ def coba_on_one_graph(seed: int) -> sp.Network:
 WANG = {"size": 0.5, "coherence": 0.512}
 CASES = {
     "coba": Case(coba_on_one_graph, 1.2, coba, 2e-5),
-    "song": Case(lambda j: sp.gallery.CompetingSynapses(seed=j).network(), 100, song, 5e-5),
+    "song": Case(lambda j: sp.gallery.CompetingSynapses(seed=j).network(), 100, song, 1e-5),
     "vogels": Case(lambda j: sp.gallery.InhibitoryPlasticity(seed=j).network(), 5, vogels, 2e-5),
     "izhikevich": Case(
         lambda j: sp.gallery.IzhikevichNetwork(seed=j).network(), 2.2, izhikevich, 1e-5
