@@ -14,7 +14,7 @@ def contents(paths):
 
 
 def test_the_lessons_sort_in_teaching_order():
-    assert [path.name[:3] for path in LESSONS] == [f"{number:02}_" for number in range(1, 16)]
+    assert [path.name[:3] for path in LESSONS] == [f"{number:02}_" for number in range(1, 19)]
 
 
 @each_lesson

@@ -34,7 +34,7 @@ class WangDecision(sp.Experiment):
     coherence = param.Number(0.256, bounds=(-1, 1), doc="Positive favours A, and negative B.")
     recurrence = param.Number(1.7, bounds=(1, 2), doc="The factor on the weights within A and B.")
     size = param.Number(0.5, bounds=(0.1, 1), step=0.05, doc="The share of the 2,000 neurons.")
-    trial = param.Integer(0, bounds=(0, 20), doc="The seed of the noise.")
+    trial = param.Integer(0, bounds=(0, None), softbounds=(0, 20), doc="The seed of the noise.")
 
     def network(self) -> sp.Network:
         full = {"A": 240, "B": 240, "others": 1120, "I": 400}
