@@ -84,10 +84,11 @@ def vogels(excitatory: int = 1600) -> Parts:
 
 def izhikevich() -> Parts:
     equations = """
-    dv/dt = (0.04*v**2 + 5*v + 140 - u + noise)/ms : 1
+    dv/dt = (0.04*v**2 + 5*v + 140 - u + noise)/ms : 1 (unless refractory)
     du/dt = a*(b*v - u)/ms : 1
     """ + "\n".join(f"{name} : 1" for name in ("a", "b", "c", "d", "r", "noise"))
-    cells = b2.NeuronGroup(1000, equations, threshold="v >= 30", reset="v = c; u += d", method="rk2")
+    limits = {"threshold": "v >= 30", "reset": "v = c; u += d", "refractory": 1 * ms}
+    cells = b2.NeuronGroup(1000, equations, method="rk2", **limits)
     own, other = cells[:800], cells[800:]
     cells.r = "rand()"
     own.a, own.b, own.c, own.d = 0.02, 0.2, "-65 + 15*r**2", "8 - 6*r**2"

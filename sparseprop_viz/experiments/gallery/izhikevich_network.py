@@ -13,7 +13,8 @@ class IzhikevichNetwork(sp.Experiment):
     The excitatory neurons range from regular spiking to chattering, and the inhibitory ones from
     fast spiking to low-threshold spiking. All are connected, with random weights. From Izhikevich
     (2003), at the published size, in mV. His program takes steps of 1 ms, which change the firing.
-    Here the equations are solved exactly, and a pulse moves the voltage after a delay of 1 ms.
+    Here the equations are solved exactly. A delay and a refractory period of 1 ms stand in for his
+    step, within which no neuron can fire twice.
 
     >>> spikes = sp.gallery.IzhikevichNetwork().network().advance(seconds=0.2)
     >>> bool(5 < spikes.rate < 20)
@@ -41,9 +42,10 @@ class IzhikevichNetwork(sp.Experiment):
     def network(self) -> sp.Network:
         rng = np.random.default_rng(self.seed)
         e, i = rng.random(800), rng.random(200)  # Each neuron's place in its range of types.
+        cell = partial(sp.Izhikevich, refractory=0.001)
         neuron = {
-            "E": sp.Izhikevich(a=0.02, b=0.2, c=-65 + 15 * e**2, d=8 - 6 * e**2),
-            "I": sp.Izhikevich(a=0.02 + 0.08 * i, b=0.25 - 0.05 * i, c=-65, d=2),
+            "E": cell(a=0.02, b=0.2, c=-65 + 15 * e**2, d=8 - 6 * e**2),
+            "I": cell(a=0.02 + 0.08 * i, b=0.25 - 0.05 * i, c=-65, d=2),
         }
         connect = partial(sp.Projection, post=["E", "I"], p=1, delay=0.001)
         projections = [

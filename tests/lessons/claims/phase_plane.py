@@ -233,7 +233,7 @@ def izhikevichs_neuron_has_a_hopf_bifurcation_before_its_saddle_node(planes):
 
 
 @claim(
-    "`sp.AdEx(C=100, g_L=12, E_L=-60, V_T=-50, a=-11, tau_w=0.13, b=30, V_r=-48, drive=160)`",
+    "`sp.AdEx(C=100, g_L=12, E_L=-60, V_T=-50, a=-11, tau_w=0.13, b=30, V_r=-48, drive=150)`",
     "The points fill a curve instead of visiting a few places in turn",
     "Part of the curve is steep",
     "The difference between the runs grows exponentially, until their spikes are milliseconds "

@@ -9,13 +9,14 @@ WINDOW = 0.02  # The time constant of both sides of the learning window, in seco
 
 class InhibitoryPlasticity(sp.Experiment):
     """Inhibition learns to balance excitation, and fast firing turns slow and irregular. Move
-    **Target rate**, and the rate follows. Change **Drive**, and it comes back.
+    **Target rate**, and the rate follows. Raise **Drive**, and inhibition catches up.
 
     The synapses from inhibitory to excitatory neurons start at 0. Each grows when its two neurons
     fire close together, in either order, and shrinks a little at every pulse. So a neuron that
-    fires above the target rate gains inhibition, and a slower one loses it. From Vogels and others
-    (2011), in mV, nS and pA. This network has a fifth of their 10,000 neurons, connected five times
-    as densely, so each keeps its number of synapses.
+    fires above the target rate gains inhibition, and a slower one loses it. The last few hertz take
+    minutes, unless you raise **Learning rate**. From Vogels and others (2011), in mV, nS and pA.
+    This network has a fifth of their 10,000 neurons, connected five times as densely, so each keeps
+    its number of synapses.
 
     >>> net = sp.gallery.InhibitoryPlasticity().network()
     >>> early, late = (net.advance(seconds=0.1).group_rates["E"] for _ in range(2))
@@ -35,7 +36,7 @@ class InhibitoryPlasticity(sp.Experiment):
         doc="What a pair of simultaneous spikes adds to a weight. 0 freezes the weights.",
     )
     drive = param.Number(
-        200.0, bounds=(120, 400), label="Drive (pA)", doc="Above 100, a neuron fires by itself."
+        200.0, bounds=(150, 300), label="Drive (pA)", doc="The current into excitatory neurons."
     )
     seed = param.Integer(
         0, bounds=(0, None), softbounds=(0, 20), doc="Seeds the graph and initial voltages."
@@ -59,7 +60,7 @@ class InhibitoryPlasticity(sp.Experiment):
         ]
         cell = {"tau": 0.02, "rest": -60, "threshold": -50, "reset": -60, "refractory": 0.005}
         return sp.Network(
-            neuron=sp.LIF(drive=self.drive, resistance=1 / 10, **cell),  # A leak of 10 nS.
+            neuron=sp.LIF(drive={"E": self.drive, "I": 200}, resistance=1 / 10, **cell),
             synapses=sp.Circuit(
                 groups={"E": 1600, "I": 400}, projections=projections, seed=self.seed
             ),
