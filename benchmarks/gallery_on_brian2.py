@@ -128,7 +128,9 @@ def on_brian2(name: str, seeds: int, **settings: Any) -> list[Effects]:
     first = net.groups["cell"].start if name == "song" else 0  # The twin records only the cell.
     frame = {"n": net.n, "groups": net.groups, "start": 0, "stop": case.seconds}
     return [
-        case.effects(sp.Spikes(times=times, neurons=np.add(fired, first), **frame), np.array(learnt))
+        case.effects(
+            sp.Spikes(times=times, neurons=np.add(fired, first), **frame), np.array(learnt)
+        )
         for times, fired, learnt in runs
     ]
 

@@ -104,7 +104,7 @@ def izhikevich() -> Parts:
 def wang(size: float, coherence: float, gates_jump: bool) -> Parts:
     """Return Wang's network. Each sender has an NMDA gate s, which jumps or rises as published."""
     equations = """
-    nmda = g_nmda*(gates - own_weight*s)/(1 + exp(-0.062*v)/3.57) : 1
+    nmda = g_nmda*gates/(1 + exp(-0.062*v)/3.57) : 1
     dv/dt = ((g_L + gaba)*(-70 - v) - (ampa + nmda)*v)/(C*ms) : 1 (unless refractory)
     dampa/dt = -ampa/(2*ms) : 1
     dgaba/dt = -gaba/(5*ms) : 1
@@ -112,7 +112,7 @@ def wang(size: float, coherence: float, gates_jump: bool) -> Parts:
     dx/dt = -x/(2*ms) : 1
     pause : second
     pool : integer
-    """ + "\n".join(f"{name} : 1" for name in ("C", "g_L", "g_nmda", "gates", "own_weight"))
+    """ + "\n".join(f"{name} : 1" for name in ("C", "g_L", "g_nmda", "gates"))
     pool = np.repeat(range(4), [round(size * count) for count in (240, 240, 1120, 400)])
     factors = np.ones((4, 4))  # From pool to pool: A, B, the other excitatory ones, inhibitory.
     factors[:3, :2], factors[0, 0], factors[1, 1], factors[3] = 0.87647, 1.7, 1.7, 0
@@ -124,9 +124,9 @@ def wang(size: float, coherence: float, gates_jump: bool) -> Parts:
     cells = b2.NeuronGroup(n := len(pool), equations, method="rk2", **limits)
     cells.v, cells.pool, cells.pause = -55, pool, by_type(2, 1) * ms
     cells.C, cells.g_L = by_type(500, 200), by_type(25, 20)
-    cells.g_nmda, cells.own_weight = by_type(0.165, 0.13) / size, factors[pool, pool]
+    cells.g_nmda = by_type(0.165, 0.13) / size
 
-    pre, post = np.nonzero(~np.eye(n, dtype=bool))
+    pre, post = np.indices((n, n)).reshape(2, -1)  # Here a neuron also has synapses onto itself.
     pulse = "ampa_post += w_ampa; gaba_post += w_gaba"
     fast = b2.Synapses(cells, cells, "w_ampa : 1\nw_gaba : 1", on_pre=pulse, delay=0.5 * ms)
     fast.connect(i=pre, j=post)

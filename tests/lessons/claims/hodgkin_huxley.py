@@ -23,7 +23,9 @@ def gate_rates(v):
 
 def flow(state, current):
     v, m, h, n = state
-    gates = [a * (1 - x) - b * x for x, (a, b) in zip((m, h, n), gate_rates(v).values(), strict=True)]
+    gates = [
+        a * (1 - x) - b * x for x, (a, b) in zip((m, h, n), gate_rates(v).values(), strict=True)
+    ]
     channels = 120 * m**3 * h * (50 - v) + 36 * n**4 * (-77 - v) + 0.3 * (-54.4 - v)
     return np.array([channels + current, *gates])
 

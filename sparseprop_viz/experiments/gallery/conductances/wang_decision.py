@@ -16,7 +16,7 @@ ONTO_I = {"C": 200, "g_L": 20, "refractory": 0.001, "ampa": 0.04, "nmda": 0.13, 
 
 class WangDecision(sp.Experiment):
     """Two groups gather evidence through slow NMDA synapses, until one wins and holds the choice.
-    Set **Coherence** to 0 and change **Trial**. With less **Recurrence**, the choice is forgotten.
+    With less **Coherence** the choice takes longer, and with less **Recurrence** it is forgotten.
 
     From 0.3 s to 1.5 s, A gets further input at 40·(1 + coherence) Hz, and B at 40·(1 − coherence)
     Hz. From Wang (2002), in mV, nS and pF. **Size** 1 gives his 2,000 neurons. A smaller network
@@ -33,22 +33,25 @@ class WangDecision(sp.Experiment):
 
     coherence = param.Number(0.256, bounds=(-1, 1), doc="Positive favours A, and negative B.")
     recurrence = param.Number(1.7, bounds=(1, 2), doc="The factor on the weights within A and B.")
-    size = param.Number(0.5, bounds=(0.1, 1), step=0.05, doc="The share of the 2,000 neurons.")
+    size = param.Number(0.5, bounds=(0.25, 1), step=0.05, doc="The share of the 2,000 neurons.")
     trial = param.Integer(0, bounds=(0, None), softbounds=(0, 20), doc="The seed of the noise.")
 
     def network(self) -> sp.Network:
         full = {"A": 240, "B": 240, "others": 1120, "I": 400}
+        groups = {name: round(self.size * count) for name, count in full.items()}
         between = 1 - 0.15 * (self.recurrence - 1) / 0.85  # It keeps the mean weight at 1.
         saturation = sp.TsodyksMarkram(U=0.632121, tau_rec=0.1)
         projections = []
         for post in full:
             own = ONTO_I if post == "I" else ONTO_E
             connect = partial(sp.Projection, post=post, p=1, delay=0.0005)
-            gaba = own["gaba"] / self.size
+            # The factor that keeps each mean input. No neuron has a synapse onto itself.
+            share = {pre: full[pre] / (groups[pre] - (pre == post)) for pre in full}
+            gaba = share["I"] * own["gaba"]
             projections += [connect(pre="I", weight=gaba, decay=0.005, reversal=-70)]
             for pre in EXCITATORY:
                 factor = self.recurrence if pre == post else between
-                scale = (factor if post in ("A", "B") else 1) / self.size
+                scale = share[pre] * (factor if post in ("A", "B") else 1)
                 ampa, nmda = scale * own["ampa"], scale * own["nmda"] * 1.02578
                 projections += [
                     connect(pre=pre, weight=ampa, decay=0.002, reversal=0),
@@ -64,7 +67,6 @@ class WangDecision(sp.Experiment):
             for name in ("C", "g_L", "refractory")
         )
         cell = {"threshold": -50, "reset": -55, "refractory": refractory}
-        groups = {name: round(self.size * count) for name, count in full.items()}
         return sp.Network(
             neuron=sp.Equations(equations=NEURON, parameters={"C": C, "g_L": g_L}, **cell),
             synapses=sp.Circuit(groups=groups, projections=projections),
