@@ -228,7 +228,7 @@ def izhikevichs_neuron_has_a_hopf_bifurcation_before_its_saddle_node(planes):
     assert sorted(unstable.values()) == approx(sorted(np.roots([0.04, 4.8, 143.9])))
     assert stable["stable focus"] < -62.25 < unstable["unstable focus"]
     assert gone == {}
-    assert [4.8**2 / (4 * 0.04) - 140, (0.02 - 5) / 0.08] == exactly([4, -62.25])
+    assert exactly([4, -62.25]) == [4.8**2 / (4 * 0.04) - 140, (0.02 - 5) / 0.08]
     assert -np.polyval([0.04, 4.8, 140], -62.25) == digits("3.8")
 
 
