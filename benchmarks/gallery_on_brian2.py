@@ -1,6 +1,6 @@
 """The gallery's networks with conductances or equations, here and on Brian2.
 
-python -m benchmarks.gallery_on_brian2 [--seeds 8] [coba] [song] [vogels] [izhikevich] [wang]
+python -m benchmarks.gallery_on_brian2 [--seeds N] [coba] [song] [vogels] [izhikevich] [wang]
 """
 
 import argparse
@@ -77,12 +77,13 @@ def wang(spikes: sp.Spikes, weights: np.ndarray) -> Effects:
 
 
 class Case(NamedTuple):
-    """A network by its seed, how long it runs, what is measured, and Brian2's time step."""
+    """A network by its seed, how long it runs, what is measured, Brian2's step, and how often."""
 
     network: Callable[[int], sp.Network]
     seconds: float
     effects: Callable[[sp.Spikes, np.ndarray], Effects]
     step: float
+    seeds: int = 8
 
 
 def coba_on_one_graph(seed: int) -> sp.Network:
@@ -94,12 +95,12 @@ def coba_on_one_graph(seed: int) -> sp.Network:
 WANG = {"size": 0.5, "coherence": 0.512}
 CASES = {
     "coba": Case(coba_on_one_graph, 1.2, coba, 2e-5),
-    "song": Case(lambda j: sp.gallery.CompetingSynapses(seed=j).network(), 100, song, 1e-5),
+    "song": Case(lambda j: sp.gallery.CompetingSynapses(seed=j).network(), 100, song, 1e-5, 12),
     "vogels": Case(lambda j: sp.gallery.InhibitoryPlasticity(seed=j).network(), 5, vogels, 2e-5),
     "izhikevich": Case(
         lambda j: sp.gallery.IzhikevichNetwork(seed=j).network(), 2.2, izhikevich, 1e-5
     ),
-    "wang": Case(lambda j: sp.gallery.WangDecision(trial=j, **WANG).network(), 2, wang, 5e-5),
+    "wang": Case(lambda j: sp.gallery.WangDecision(trial=j, **WANG).network(), 2, wang, 5e-5, 12),
 }
 
 
@@ -154,11 +155,11 @@ def compare(name: str, seeds: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=list(CASES))
-    parser.add_argument("--seeds", type=int, default=8)
+    parser.add_argument("--seeds", type=int, help="default: 8 or 12, by case")
     options = parser.parse_args()
     peers_python()
     for name in options.cases:
-        compare(name, options.seeds)
+        compare(name, options.seeds or CASES[name].seeds)
 
 
 if __name__ == "__main__":

@@ -31,7 +31,13 @@ ON_BRIAN2 = {
         "CV of the intervals": (0.462, 0.0074),
         "frequency of the rhythm (Hz)": (8.5, 0.71),
     },
-    "wang": {},
+    "wang": {
+        "rate of I before the stimulus (Hz)": (6.17, 0.46),
+        "rate of A in its last 0.3 s (Hz)": (34.1, 1.9),
+        "rate of B then (Hz)": (1.21, 0.32),
+        "rate of I then (Hz)": (14, 0.48),
+        "rate of A 0.2 to 0.5 s after it (Hz)": (18.9, 3.3),
+    },
 }
 
 
