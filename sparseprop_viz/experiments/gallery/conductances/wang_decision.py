@@ -66,9 +66,9 @@ class WangDecision(sp.Experiment):
             dict.fromkeys(EXCITATORY, ONTO_E[name]) | {"I": ONTO_I[name]}
             for name in ("C", "g_L", "refractory")
         )
-        cell = {"threshold": -50, "reset": -55, "refractory": refractory}
+        cell = partial(sp.Equations, equations=NEURON, threshold=-50, reset=-55)
         return sp.Network(
-            neuron=sp.Equations(equations=NEURON, parameters={"C": C, "g_L": g_L}, **cell),
+            neuron=cell(parameters={"C": C, "g_L": g_L}, refractory=refractory),
             synapses=sp.Circuit(groups=groups, projections=projections),
             inputs=inputs,
             v0=-55,
