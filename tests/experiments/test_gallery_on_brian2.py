@@ -13,7 +13,7 @@ from sparseprop_viz.dashboard.streaming.frame import Frame
 # From `python -m benchmarks.gallery_on_brian2`: Brian2's mean over the seeds, and the standard
 # deviation between seeds, on whichever simulator it is larger.
 ON_BRIAN2 = {
-    "coba": {"rate (Hz)": (19.5, 0.64), "CV of the intervals": (1.48, 0.026)},
+    "coba": {"rate (Hz)": (19.5, 0.56), "CV of the intervals": (1.48, 0.026)},
     "song": {
         "rate in the last 50 s (Hz)": (19.1, 1.1),
         "share of weights in the lowest tenth": (0.245, 0.016),
@@ -26,9 +26,9 @@ ON_BRIAN2 = {
         "mean weight at 5 s (nS)": (1.49, 0.046),
     },
     "izhikevich": {
-        "rate of E (Hz)": (7.96, 0.22),
-        "rate of I (Hz)": (8.42, 0.23),
-        "CV of the intervals": (0.462, 0.0074),
+        "rate of E (Hz)": (7.96, 0.19),
+        "rate of I (Hz)": (8.42, 0.26),
+        "CV of the intervals": (0.462, 0.0058),
         "frequency of the rhythm (Hz)": (8.5, 0.71),
     },
     "wang": {
