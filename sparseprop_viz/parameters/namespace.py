@@ -42,7 +42,8 @@ class InstanceParameters(Parameters):
         given = ({} if arg is param.Undefined else dict(arg)) | kwargs
         approved = self_.approve(given)
         before = {name: getattr(self_.self, name) for name in approved}
-        Parameters(type(self_.self), self=self_.self).update(approved)
+        owner: Any = self_.self  # Its class may have changed with its parameters.
+        Parameters(type(owner), self=owner).update(approved)
         return _restoring(self_, before)
 
 

@@ -3,10 +3,10 @@
 import math
 from enum import IntEnum
 
-from ...arrays import Floats, Indices, Integers
+from ...arrays import Floats, Indices
 from ..candidates import block_below
 from ..engines import Engine
-from ..jit import inline, subroutine, unsigned
+from ..jit import inline, signed, subroutine, unsigned
 from ..neurons import Failure
 from ..neurons.timed import IDLE
 from ..numerics.elementary import just_over
@@ -96,7 +96,7 @@ def _renew(lanes: Lanes, neurons: Indices, keys: Floats, offset: float, engine: 
 
 
 @subroutine
-def settle_lanes(lanes: Lanes, system: int, count: int, strains: Integers, failure: Failure) -> int:
+def settle_lanes(lanes: Lanes, system: int, count: int, strains: Indices, failure: Failure) -> int:
     """Decide for each lane of a planned block what happens now, and give it its next key.
 
     Returns a word whose bit j says whether lane j has fired.
@@ -113,7 +113,7 @@ def settle_lanes(lanes: Lanes, system: int, count: int, strains: Integers, failu
         if (crossed >> lane) & 1:
             strains[neuron] = 0
         elif not reach >= SHORTEST_STEP or strains[neuron] >= MOST_STIFF_STEPS:
-            _diagnose(lanes, system, lane, strains[neuron], failure)
+            _diagnose(lanes, system, lane, signed(strains[neuron]), failure)
             set_key(block, lane, now)
         elif not _has_come_to_rest(lanes, system, lane):
             if next_time(block, lane) < now + 0.5 * reach:

@@ -64,7 +64,7 @@ class SeriesInPython(NeuronsInPython):
     """The methods of `SeriesNeurons` that run in Python."""
 
     lanes: Any
-    strains: Integers
+    strains: Indices
     failed: Failure
 
     def has_bounds(self) -> bool:
@@ -127,19 +127,17 @@ class SeriesInPython(NeuronsInPython):
 
     def keep_resting(self, chosen: Indices) -> None:
         """This is the last step for new neurons, so it also starts their series."""
-        rows = self.lanes.rows
-        is_resting = np.zeros(len(rows), bool)
-        is_resting[chosen] = True
-        for part, members in _parts_of(self.lanes):
-            voltages, resting = rows[members, V], is_resting[members]
+        rows, systems = self.lanes.rows, self.lanes.systems
+        for number, part in enumerate(self.lanes.code.parts):
+            is_own, resting = systems == number, chosen[systems[chosen] == number]
             if part.held is not None:
-                voltages = np.where(resting, _of(part.held, members), voltages)
-            rows[members, V] = np.clip(voltages, _of(part.floor, members), _HIGHEST_START)
-            if part.program.reset is not None:
-                rows[members, MODE] = np.where(resting, HELD, ARMED)
-            else:  # A neuron that starts below its threshold is armed at once.
-                modes = np.where(np.isnan(rows[members, TIME]), DISARMED, rows[members, MODE])
-                rows[members, MODE] = np.where(resting, DEAF, modes)
+                rows[resting, V] = _of(part.held, resting)
+            np.clip(rows[:, V], part.floor, _HIGHEST_START, out=rows[:, V], where=is_own)
+            if part.program.reset is None:  # One that starts below its threshold is armed at once.
+                rows[is_own & np.isnan(rows[:, TIME]), MODE] = DISARMED
+            else:
+                rows[is_own, MODE] = ARMED
+            rows[resting, MODE] = DEAF if part.program.reset is None else HELD
         self.keys[:] = RESTING
         everyone = np.arange(len(rows), dtype=np.uint32)
         _start(self.lanes, everyone, self.keys, Candidates.empty(1))
@@ -172,7 +170,7 @@ class SeriesInPython(NeuronsInPython):
         keys, rows, state = self.keys, self.lanes.rows, _state_columns(self.lanes).copy()
         for own, name in ((keys, "keys"), (state, "rows"), (self.strains, "strains")):
             copy_into(own, saved[name])
-        require((self.strains >= 0) & (self.strains <= MOST_STIFF_STEPS), "a count is impossible")
+        require(self.strains <= MOST_STIFF_STEPS, "a count is impossible")
         copy_into(renewals := self.lanes.renewals, saved["renewals"])
         self.lanes.next_sweep.due = due = float(saved["sweep"])
         is_in_order = (renewals >= due) & ((renewals == math.inf) | (keys == IDLE))

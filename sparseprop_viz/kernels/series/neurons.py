@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...arrays import Floats, Indices, Integers, IntegerTable
+from ...arrays import Floats, Indices, IntegerTable
 from ..candidates import Candidates
 from ..engines import Engine
 from ..jit import inline, methods, signed, unsigned
@@ -40,7 +40,7 @@ class SeriesNeurons(NamedTuple):
     keys: Floats
     time_scale: float
     lanes: Lanes
-    strains: Integers  # How many very short steps each neuron has just taken in a row.
+    strains: Indices  # How many very short steps each neuron has just taken in a row.
     waiting: Indices  # Room for the neurons of a sweep.
     refractory: Floats
     traced: IntegerTable  # By system, the block's row of each variable other than v.

@@ -97,7 +97,7 @@ def series_neurons(
         keys=aligned_floats(n),
         time_scale=TIME_SCALE,
         lanes=lanes,
-        strains=np.zeros(n, np.int64),
+        strains=np.zeros(n, np.uint32),
         waiting=np.zeros(1024, np.uint32),
         refractory=refractory,
         traced=np.array(traced, np.int64),

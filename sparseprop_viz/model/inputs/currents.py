@@ -22,7 +22,7 @@ class Current(Input):
         or_instance=Signal,
         label="Current",
         role=Role.STRENGTH,
-        doc="The current, in the unit of voltage. `Steps` or a `Sine` let it vary in time.",
+        doc="The current, in the unit of the drive. `Steps` or a `Sine` let it vary in time.",
     )
     to = targets_parameter()
 
@@ -47,7 +47,7 @@ class WhiteNoise(Input):
         bounds=(0, LARGEST_VOLTAGE),
         label="Noise sigma",
         role=Role.STRENGTH,
-        doc="The strength of the noise, in the unit of voltage.",
+        doc="The strength of the noise, in the unit of the drive.",
     )
     interval = interval_parameter()
     to = targets_parameter()
