@@ -2,6 +2,9 @@
 
 The arguments `neurons`, `start` and `stop` choose spikes as in `Spikes.select`. Each named group
 gets a colour, unless the figure has a `label`, which gives it one colour for use in an overlay.
+
+With `ax`, a figure is drawn into those matplotlib axes, and `ax` is returned. A figure of several
+panels needs a list with as many axes.
 """
 
 from importlib import import_module

@@ -8,6 +8,7 @@ import numpy as np
 from ..model.spikes import Spikes, trusted_spikes
 from ..naming.groups import Roster
 from . import colours
+from .legends import place_legend
 from .style import plain
 
 MOST_LINES = 16
@@ -46,14 +47,15 @@ def group_lines(
             points = (np.repeat(element.edges, 2)[1:-1], np.repeat(y, 2)) if are_steps else (x, y)
             if plot.renderer.backend == "matplotlib":
                 if name not in drawn:
-                    (drawn[name],) = plot.handles["axis"].plot([], [], color=colour, linewidth=1)
+                    style = {"color": colour, "linewidth": 1, "label": plain(name)}
+                    (drawn[name],) = plot.handles["axis"].plot(*points, **style)
                 drawn[name].set_data(*points)
             else:
                 if name not in drawn:
                     drawn[name] = plot.state.line(*points, color=colour, legend_label=name)
                 drawn[name].data_source.data = dict(zip("xy", points, strict=True))
         if plot.renderer.backend == "matplotlib":
-            legend_hook(shades)(plot, element)
+            place_legend(plot.handles["axis"])
         else:
             plot.state.legend.update(orientation="horizontal", padding=2, background_fill_alpha=0.8)
 
@@ -64,10 +66,8 @@ def legend_hook(shades: dict[str, str]) -> Callable[..., None]:
     """Return a hook that adds a matplotlib legend, which HoloViews makes only for overlays."""
 
     def draw(plot: Any, _: Any) -> None:
-        from matplotlib.patches import Patch
-
-        patches = [Patch(color=colour) for colour in shades.values()]
-        place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
-        plot.handles["axis"].legend(patches, list(map(plain, shades)), **place)
+        for name, colour in shades.items():
+            plot.handles["axis"].plot([], [], "o", color=colour, markersize=4, label=plain(name))
+        place_legend(plot.handles["axis"])
 
     return draw

@@ -16,8 +16,9 @@ from ..network import Network
 from ..simulation.readouts.traces import Traces
 from ..simulation.recipe import Recipe
 from . import colours
+from .axes import drawn
 from .results import chosen_part
-from .style import LOW, NARROW, RATE, TIME, TURNS, WIDE, hv, line, styled
+from .style import LOW, NARROW, RATE, TIME, TURNS, WIDE, hv, line, overlaid, styled
 
 _MOST_TRACES = 20
 
@@ -29,6 +30,7 @@ def voltages(
     neurons: Choosing | None = None,
     start: float | None = None,
     stop: float | None = None,
+    ax: Any = None,
 ) -> Any:
     """Plot the voltages that `net.trace` has sampled, the threshold, and a stroke at each spike.
 
@@ -59,7 +61,7 @@ def voltages(
         if fired is not None:
             at = fired.times[(fired.neurons == neuron) & (fired.times >= times[0])]
             top = top if has_reset else max(top, own.max()) + 0.1 * span
-            feet = top if has_one_variable or not has_reset else None
+            feet = None if has_reset else top
             marks = hv.Curve(
                 strokes(at[at <= times[-1]], times, own, feet, top + 0.3 * span), TIME, value
             )
@@ -68,7 +70,7 @@ def voltages(
         mark = hv.Curve((times[[0, -1]], [level, level]), TIME, value, label="threshold")
         dashed = {"line_dash": "dashed", "line_width": 1}, {"linestyle": "--", "linewidth": 0.8}
         layers.append(styled(mark, WIDE, *dashed, color=colours.GREY))
-    return styled(hv.Overlay(layers), WIDE, legend_position="right")
+    return drawn(overlaid(layers, WIDE), ax)
 
 
 def traces(
@@ -78,10 +80,12 @@ def traces(
     neurons: Choosing | None = None,
     start: float | None = None,
     stop: float | None = None,
+    ax: Any = None,
 ) -> Any:
     """Plot the variables that `net.trace` has sampled, one under the other. Default: all of them.
 
     A neuron is left out where it lacks a variable. Unlike `voltages`, this draws only the samples.
+    `ax` needs one axes for each variable.
 
     >>> net = sp.Network(neuron=sp.HodgkinHuxley(drive=10))
     >>> net.trace(neurons=[0])
@@ -104,8 +108,8 @@ def traces(
                 values = np.where(np.isinf(own), np.nan, own)
                 curve = hv.Curve((samples.times, values), TIME, value, label=name)
                 layers.append(line(curve, LOW, name, color=colour))
-        panels.append(styled(hv.Overlay(layers), LOW, legend_position="right"))
-    return hv.Layout(panels).cols(1) if len(panels) > 1 else panels[0]
+        panels.append(overlaid(layers, LOW))
+    return drawn(hv.Layout(panels).cols(1) if len(panels) > 1 else panels[0], ax)
 
 
 def _sampled(net: Network, neurons: Any, start: Any, stop: Any) -> tuple[Recipe, Any, Traces]:
@@ -163,6 +167,7 @@ def fi_curve(
     sigma: float = 0.0,
     seconds: float = 1.0,
     label: str = "",
+    ax: Any = None,
 ) -> Any:
     """Plot the firing rate of a single neuron against its drive, by default near the rheobase.
 
@@ -186,10 +191,13 @@ def fi_curve(
         drives = equation.rheobase() + equation.span() / equation.resistance * shares
     drives = numbers("drives", drives, -LARGEST_VOLTAGE, LARGEST_VOLTAGE)
     rates = firing_rates(neuron, drives, sigma, number("seconds", seconds, 1e-6, 1e6, "s"))
-    return line(hv.Curve((np.array(drives), rates), "drive", RATE, label=label), NARROW, label)
+    curve = hv.Curve((np.array(drives), rates), "drive", RATE, label=label)
+    return drawn(line(curve, NARROW, label, axiswise=True), ax)
 
 
-def ptc(*, neuron: Neuron, weight: float, ptc: Any = "auto", label: str = "") -> Any:
+def ptc(
+    *, neuron: Neuron, weight: float, ptc: Any = "auto", label: str = "", ax: Any = None
+) -> Any:
     """Plot the phase just after a pulse of this weight against the phase just before it.
 
     >>> lif = sp.plots.ptc(neuron=sp.LIF(), weight=-0.1, label="LIF")
@@ -198,6 +206,5 @@ def ptc(*, neuron: Neuron, weight: float, ptc: Any = "auto", label: str = "") ->
     """
     before = np.linspace(0, 1, 501)
     after = phase_transition(neuron=neuron, weight=weight, phases=before, ptc=ptc)
-    return line(
-        hv.Curve((before, after), "phase before", "phase after", label=label), NARROW, label
-    )
+    curve = hv.Curve((before, after), "phase before", "phase after", label=label)
+    return drawn(line(curve, NARROW, label), ax)

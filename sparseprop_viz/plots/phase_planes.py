@@ -12,7 +12,8 @@ from ..checks.values import instance_of, number, numbers, refusal
 from ..model.neurons.base import Neuron, equation_of
 from ..network import Network
 from . import colours
-from .style import hv, line, styled
+from .axes import drawn
+from .style import hv, line, overlaid, styled
 
 _SIZE = 580, 400
 
@@ -24,6 +25,7 @@ def phase_plane(
     start: Mapping[str, float] | None = None,
     seconds: float = 0.3,
     limits: Mapping[str, tuple[float, float]] | None = None,
+    ax: Any = None,
 ) -> Any:
     """Plot a neuron's nullclines, flow, fixed points and threshold, and a trajectory with resets.
 
@@ -79,10 +81,8 @@ def phase_plane(
         of_matplotlib = {"s": 45, "color": fill, "edgecolors": edge}
         dots = hv.Points(tuple(marks[:, kinds == kind]), [x, y], label=kind)
         layers.append(styled(dots, _SIZE, of_bokeh, of_matplotlib))
-    overlay = hv.Overlay([layer for layer in layers if layer is not None])
-    return styled(
-        overlay, _SIZE, xlim=box.x, ylim=box.y, title=plane.note(), legend_position="right"
-    )
+    layers = [layer for layer in layers if layer is not None]
+    return drawn(overlaid(layers, _SIZE, xlim=box.x, ylim=box.y, title=plane.note()), ax)
 
 
 def _by_variable(name: str, given: Any, field: VectorField) -> Mapping[str, Any]:

@@ -10,10 +10,13 @@ from ..checks.values import whole_number
 from ..model.spikes import Spikes
 from ..naming.groups import Choosing
 from ..naming.names import Names, shortened
+from .axes import drawn
 from .groups import coloured_groups, legend_hook
 from .results import chosen_part
 from .style import TIME, WIDE, colour_for, hv, plain, styled
 from .ticks import NAME_OF_TICK, tick_names
+
+_MOST_IN_LEGEND = 8  # Further groups repeat the colours.
 
 
 def raster(
@@ -25,27 +28,34 @@ def raster(
     points: int = 20_000,
     dynamic: bool = True,
     label: str = "",
+    ax: Any = None,
 ) -> Any:
     """Plot a dot for each spike, with time across and the neuron up.
 
     With more than `points` spikes, the figure is a `DynamicMap` that draws a subset of the neurons,
     and more as you zoom in. With `dynamic=False` it is always a plain `Scatter` of all spikes.
+    `ax` also gets all spikes. In matplotlib, more than eight groups are named on the axis.
 
     >>> net = sp.Network(neuron=sp.LIF(), synapses=sp.FixedOutDegree(n=1000, k=100))
     >>> spikes = net.advance(seconds=1)
     >>> figure = sp.plots.raster(spikes, neurons=range(50), start=0.5)
     """
     spikes, points = chosen_part(spikes, neurons, start, stop), whole_number("points", points, 100)
-    points = points if dynamic else max(points, len(spikes))
+    points = points if dynamic and ax is None else max(points, len(spikes))
     names, shades = spikes.names and np.array(spikes.names, object), coloured_groups(spikes, label)
     ends, groups = [own.stop for own in spikes.groups.values()], np.array(list(shades), object)
     of_bokeh = _named_axis(spikes) if spikes.names else {"yformatter": "%d"}
-    of_matplotlib: dict[str, Any] = {"hooks": [_whole_ticks(spikes.names)], "linewidth": 0}
+    of_matplotlib: dict[str, Any] = {"hooks": [_whole_ticks(spikes)], "linewidth": 0}
     colour = {"color": "group", "cmap": shades} if shades else {"color": colour_for(label)}
     if shades:
-        of_bokeh["legend_position"] = "right"
-        of_matplotlib["hooks"].append(legend_hook(shades))
-        of_matplotlib["show_legend"] = False
+        fits = len(shades) <= _MOST_IN_LEGEND
+        of_bokeh |= (
+            {"legend_position": "right"} if fits else {"show_legend": False, "tools": ["hover"]}
+        )
+        of_matplotlib["hooks"].append(legend_hook(shades) if fits else _group_ticks(spikes))
+        # By number, since HoloViews would give names a legend of its own, of any length.
+        of_matplotlib |= {"color": hv.dim("neuron").digitize(ends), "cmap": list(shades.values())}
+        of_matplotlib |= {"clim": (-0.5, len(shades) - 0.5), "show_legend": False}
 
     def draw(x_range: Any = None, y_range: Any = None) -> Any:
         times, rows, stride = _in_view(spikes, x_range, y_range, points)
@@ -63,21 +73,40 @@ def raster(
             dots, WIDE, of_bokeh | {"size": size}, of_matplotlib | area, title=title, **colour
         )
 
-    return draw() if len(spikes) <= points else hv.DynamicMap(draw, streams=[hv.streams.RangeXY()])
+    if len(spikes) <= points:
+        return drawn(draw(), ax)
+    return hv.DynamicMap(draw, streams=[hv.streams.RangeXY()])
 
 
-def _whole_ticks(names: Names | None) -> Any:
+def _whole_ticks(spikes: Spikes) -> Any:
     """Return a matplotlib hook that puts the ticks on whole neurons, labelled by any names."""
 
     def name_at(row: float, _: Any) -> str:
-        return plain(shortened(names[int(row)], 16)) if names and 0 <= row < len(names) else ""
+        if not 0 <= row < spikes.n:
+            return ""
+        return plain(shortened(spikes.names[int(row)], 16)) if spikes.names else f"{row:.0f}"
 
     def label_ticks(plot: Any, _: Any) -> None:
         from matplotlib.ticker import MaxNLocator
 
         axis = plot.handles["axis"].yaxis
         axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
-        axis.set_major_formatter(name_at if names else "{x:.0f}")
+        axis.set_major_formatter(name_at)
+
+    return label_ticks
+
+
+def _group_ticks(spikes: Spikes) -> Any:
+    """Return a matplotlib hook that names groups on the neuron axis, as many as fit."""
+    ticks: dict[float, str] = {}
+    for name, own in spikes.groups.items():
+        middle = (own.start + own.stop - 1) / 2
+        if middle - max(ticks, default=-math.inf) >= spikes.n / 10:
+            ticks[middle] = plain(shortened(name, 16))
+
+    def label_ticks(plot: Any, _: Any) -> None:
+        plot.handles["axis"].set_yticks(list(ticks), list(ticks.values()))
+        plot.handles["axis"].set_ylabel("group")
 
     return label_ticks
 

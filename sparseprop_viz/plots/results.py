@@ -13,6 +13,7 @@ from ..model.spikes import Spikes, counted_part
 from ..model.variability import whole_bins
 from ..naming.groups import Choosing
 from . import colours
+from .axes import drawn
 from .groups import group_lines, lined_groups
 from .style import LOW, NARROW, RATE, TIME, bars, hv, line
 
@@ -33,6 +34,7 @@ def rate(
     stop: float | None = None,
     bin_seconds: float | None = None,
     label: str = "",
+    ax: Any = None,
 ) -> Any:
     """Plot the population rate over time, in bins of `bin_seconds`. Default: 200 bins.
 
@@ -53,9 +55,11 @@ def rate(
 
     columns, values, groups = _by_group(spikes, label, RATE, rates)
     times = spikes.start + width * (np.arange(len(columns[0])) + 0.5)
-    curve = hv.Curve((times, *columns), TIME, values, label=label)
+    curve = hv.Curve(
+        (times, *columns), TIME.clone(soft_range=(spikes.start, spikes.stop)), values, label=label
+    )
     hooks = group_lines(spikes, groups)
-    return line(curve, LOW, label, hooks, ylim=(0, None), **_grey_if_grouped(groups))
+    return drawn(line(curve, LOW, label, hooks, ylim=(0, None), **_grey_if_grouped(groups)), ax)
 
 
 def spectrum(
@@ -67,6 +71,7 @@ def spectrum(
     bin_seconds: float = 0.001,
     window: float | None = None,
     label: str = "",
+    ax: Any = None,
 ) -> Any:
     """Plot the power spectrum of the population rate, as `Spikes.spectrum` computes it.
 
@@ -85,7 +90,7 @@ def spectrum(
     across = hv.Dimension("frequency", unit="Hz")
     curve = hv.Curve((frequencies[1:-1], *columns), across, values, label=label)
     hooks = group_lines(spikes, groups)
-    return line(curve, NARROW, label, hooks, logy=True, **_grey_if_grouped(groups))
+    return drawn(line(curve, NARROW, label, hooks, logy=True, **_grey_if_grouped(groups)), ax)
 
 
 def rate_histogram(
@@ -95,6 +100,7 @@ def rate_histogram(
     start: float | None = None,
     stop: float | None = None,
     label: str = "",
+    ax: Any = None,
 ) -> Any:
     """Plot the distribution of the neurons' firing rates, silent neurons included.
 
@@ -111,7 +117,7 @@ def rate_histogram(
         return np.bincount(part.counts // per_bin, minlength=bins) / part.n
 
     across = hv.Dimension("neuron_rate", label="rate of a neuron", unit="Hz")
-    return _bars(spikes, label, edges, across, "share of neurons", shares)
+    return drawn(_bars(spikes, label, edges, across, "share of neurons", shares), ax)
 
 
 def interval_histogram(
@@ -121,6 +127,7 @@ def interval_histogram(
     start: float | None = None,
     stop: float | None = None,
     label: str = "",
+    ax: Any = None,
 ) -> Any:
     """Plot the distribution of interspike intervals, in ten bins a decade from 0.1 ms to 1,000 s.
 
@@ -143,7 +150,7 @@ def interval_histogram(
         return (whole if part is spikes else intervals(part)[1])[first:last]
 
     across, edges = hv.Dimension("interval", unit="s"), edges[first : last + 1]
-    return _bars(spikes, label, edges, across, "share of intervals", shares, logx=True)
+    return drawn(_bars(spikes, label, edges, across, "share of intervals", shares, logx=True), ax)
 
 
 def _by_group(

@@ -6,14 +6,16 @@ import numpy as np
 import xarray
 
 from ..checks.values import instance_of, refusal
+from .axes import drawn
 from .style import NARROW, colour_for, hv, styled
 
 
-def phase_diagram(result: Any, variable: str = "rate", *, log: bool = False) -> Any:
+def phase_diagram(result: Any, variable: str = "rate", *, log: bool = False, ax: Any = None) -> Any:
     """Plot a variable of a sweep, averaged over seeds, as a curve or as a heat map.
 
     One parameter gives a curve, two give a heat map, and each further one gets a slider. Points
-    without a value are grey. `log` makes the scale of the variable logarithmic.
+    without a value are grey. `log` makes the scale of the variable logarithmic. In place of the
+    sliders, `ax` needs one axes for each heat map.
 
     >>> net = sp.Network(neuron=sp.LIF(), synapses=sp.FixedOutDegree(n=100, k=10))
     >>> grid = {"neuron.drive": [0.1, 0.2, 0.4], "synapses.j0": [0.5, 1, 2]}
@@ -37,16 +39,18 @@ def phase_diagram(result: Any, variable: str = "rate", *, log: bool = False) -> 
     values = values.where(values > 0) if log else values
     if values.ndim == 1:
         curve = hv.Curve((values[values.dims[0]].values, values.values), values.dims[0], shown)
-        return styled(curve, NARROW, {"tools": ["hover"]}, color=colour_for(""), logy=log)
+        dots = {"marker": "o", "ms": 4, "linewidth": 1.2}
+        options = {"color": colour_for(""), "logy": log, "axiswise": True}
+        return drawn(styled(curve, NARROW, {"tools": ["hover"]}, dots, **options), ax)
     limits = (float(values.min()), float(values.max())) if values.count() else (0.1, 1.0)
     if values.ndim == 2:
-        return _heat_map(values, shown, limits, log)
+        return drawn(_heat_map(values, shown, limits, log), ax)
     rest = values.dims[2:]
     maps = {}
     for place in np.ndindex(values.shape[2:]):
         layer = values.isel(dict(zip(rest, place, strict=True)))
         maps[tuple(layer[name].item() for name in rest)] = _heat_map(layer, shown, limits, log)
-    return hv.HoloMap(maps, kdims=list(rest))
+    return drawn(hv.HoloMap(maps, kdims=list(rest)), ax)
 
 
 def _heat_map(values: Any, shown: Any, limits: tuple[float, float], log: bool) -> Any:
@@ -64,6 +68,7 @@ def _heat_map(values: Any, shown: Any, limits: tuple[float, float], log: bool) -
         clim=(low, high if high > low else low + (abs(low) or 1)),
         logz=log,
         clipping_colors={"NaN": "#CCCCCC"},
+        axiswise=True,
         colorbar=True,
         clabel="",
         xrotation=45 if sum(map(len, across)) > 40 else 0,

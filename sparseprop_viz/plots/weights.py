@@ -14,7 +14,8 @@ from ..model.synapses.pairs import posts_of
 from ..naming.names import shortened
 from ..network import Network
 from . import colours
-from .style import NARROW, bars, hv, plain, styled
+from .axes import drawn
+from .style import NARROW, bars, hv, styled
 
 _BINS, _MOST_BLOCKS = 40, 200
 _SQUARE = (440, 380)
@@ -22,7 +23,11 @@ _NO_SYNAPSE = "#B4B4B4"
 
 
 def weight_histogram(
-    net_or_edges: Network | Synapses, projection: int | None = None, label: str = ""
+    net_or_edges: Network | Synapses,
+    projection: int | None = None,
+    label: str = "",
+    *,
+    ax: Any = None,
 ) -> Any:
     """Plot the distribution of the present weights, of all synapses or of one projection.
 
@@ -42,10 +47,12 @@ def weight_histogram(
     histogram = hv.Histogram(
         (edges, shares), kdims=["weight"], vdims=["share of synapses"], label=label
     )
-    return bars(histogram, NARROW, label)
+    return drawn(bars(histogram, NARROW, label), ax)
 
 
-def weight_matrix(net_or_edges: Network | Synapses, projection: int | None = None) -> Any:
+def weight_matrix(
+    net_or_edges: Network | Synapses, projection: int | None = None, *, ax: Any = None
+) -> Any:
     """Plot the present weights as a matrix, whose rows are senders and whose columns are targets.
 
     Excitation is red, inhibition blue, a weight of zero white, and a missing synapse grey. Repeated
@@ -73,11 +80,11 @@ def weight_matrix(net_or_edges: Network | Synapses, projection: int | None = Non
     across, down = hv.Dimension("target", label=columns.label), ("sender", rows.label)
     image = hv.Image(means[::-1], [across, down], "weight", bounds=bounds)
     image = image.redim.range(target=(-0.5, columns.size - 0.5), sender=(-0.5, rows.size - 0.5))
-    return styled(
+    figure = styled(
         image,
         _SQUARE,
         {"tools": ["hover"], "hooks": [_whole_ticks]},
-        {"hooks": [_whole_ticks], "xlabel": plain(columns.label), "ylabel": plain(rows.label)},
+        {"hooks": [_whole_ticks]},
         title=title,
         invert_yaxis=True,
         colorbar=True,
@@ -85,6 +92,7 @@ def weight_matrix(net_or_edges: Network | Synapses, projection: int | None = Non
         clipping_colors={"NaN": _NO_SYNAPSE},
         **_colouring(means),
     )
+    return drawn(figure, ax)
 
 
 def _edges_of(given: Any, projection: int | None) -> Edges:
