@@ -12,14 +12,14 @@ import numpy as np
 from .arrays import Floats
 from .checks.values import freeze, instance_of, is_many, number, numbers, refusal, whole_number
 from .checks.warning import warn
-from .files.archive import read_archive, write_archive
+from .files.archive import kind_of, read_archive, write_archive
 from .files.atomic import FilePath, as_path
 from .model.inputs.base import Input
 from .model.neurons.base import Neuron
 from .model.neurons.by_group import clean_models, implied_size
 from .model.neurons.sources import Source
 from .model.ptc.resolutions import NumericalPTC
-from .model.spikes import Spikes
+from .model.spikes import Spikes, rebuild_spikes
 from .model.synapses.base import Synapses, graph_of
 from .model.synapses.circuit import Circuit
 from .model.synapses.edges import Edges
@@ -436,11 +436,12 @@ class Network(Component):
         raise TypeError("Two networks cannot share one run. Use net.copy().")
 
 
-def load(path: FilePath, *, f: Any = None) -> Network:
-    """Return the network that `Network.save` wrote. Its run continues bit for bit.
+def load(path: FilePath, *, f: Any = None) -> Network | Any:
+    """Return the `Network`, `Spikes` or `Trials` that `save` wrote.
 
-    An `IntegrateAndFire` neuron continues on its saved tables. To change its drive, threshold or
-    PTC, or to record gradients, pass its function again as `f`.
+    A network's run continues bit for bit. An `IntegrateAndFire` neuron continues on its saved
+    tables. To change its drive, threshold or PTC, or to record gradients, pass its function again
+    as `f`.
 
     >>> net = sp.Network(neuron=sp.LIF(), synapses=sp.FixedOutDegree(n=100, k=10))
     >>> net.save("network.npz")
@@ -448,7 +449,14 @@ def load(path: FilePath, *, f: Any = None) -> Network:
     >>> np.array_equal(loaded.advance(spikes=100).times, net.advance(spikes=100).times)
     True
     """
-    return load_with(path, f)[0]
+    with as_path(path).open("rb") as file:
+        name, kind = str(as_path(path)), kind_of(file)
+        if kind == "network":
+            return load_from(file, name, f)[0]
+        if f is not None:
+            raise ValueError(f"{name} holds {kind}, and needs no f")
+        with read_archive(file, name, kind) as contents:
+            return rebuild_spikes(contents)
 
 
 def run_of(net: Network) -> Run:

@@ -1,4 +1,4 @@
-"""Write and read saved networks: an .npz of plain arrays, with JSON that describes them."""
+"""Write and read saved networks and results: an .npz of plain arrays, with JSON about them."""
 
 import io
 import json
@@ -13,7 +13,8 @@ import numpy as np
 from ..machine.memory import TooLarge, require_memory
 from .atomic import replacing
 
-FORMAT, VERSION = "sparseprop-viz network", 3
+FORMAT = "sparseprop-viz network"
+VERSIONS = {"network": 3, "spikes": 1, "trials": 1}  # The present format of each kind of file.
 
 _MOST_EXPANSION, _SURELY_SMALL = 200, 10**8
 _BYTES_PER_CHARACTER = 15  # Of the JSON, once it has become a network's parts.
@@ -23,9 +24,10 @@ class Refused(ValueError):
     """Raised for a file that is undamaged but cannot be used, such as one in a newer format."""
 
 
-def write_archive(path: Path, contents: dict[str, Any]) -> None:
+def write_archive(path: Path, contents: dict[str, Any], kind: str = "network") -> None:
     """Write `contents`, which is what JSON can hold, with numpy arrays anywhere in it."""
-    arrays: dict[str, Any] = {"format": np.array(FORMAT), "format_version": np.array(VERSION)}
+    arrays: dict[str, Any] = {"format": np.array(f"sparseprop-viz {kind}")}
+    arrays["format_version"] = np.array(VERSIONS[kind])
 
     def set_aside(value: Any, place: str) -> Any:
         if isinstance(value, np.ndarray):
@@ -43,15 +45,15 @@ def write_archive(path: Path, contents: dict[str, Any]) -> None:
 
 
 @contextmanager
-def read_archive(file: BinaryIO, name: str) -> Iterator[dict[str, Any]]:
-    """Yield the contents of a saved network, as `write_archive` received them.
+def read_archive(file: BinaryIO, name: str, kind: str = "network") -> Iterator[dict[str, Any]]:
+    """Yield the contents of a saved file of this kind, as `write_archive` received them.
 
     Any error within the `with` block becomes a ValueError that blames the file called `name`.
     """
     try:
         if file.read(2) != b"PK":
             raise Refused("is not a saved network")
-        yield _contents(zipfile.ZipFile(file), file.seek(0, io.SEEK_END))
+        yield _contents(zipfile.ZipFile(file), file.seek(0, io.SEEK_END), kind)
     except Refused as error:
         raise ValueError(f"{name} {error}") from None
     except TooLarge as error:
@@ -67,7 +69,24 @@ def is_archive(data: bytes) -> bool:
     return False
 
 
-def _contents(archive: zipfile.ZipFile, file_size: int) -> dict[str, Any]:
+def kind_of(file: BinaryIO) -> str:
+    """Return the kind that a file claims to be, or else "network", and go back to its start."""
+    kind = "network"
+    with suppress(Exception):  # `read_archive` names the damage.
+        kind = _kind_in(zipfile.ZipFile(file))
+    file.seek(0)
+    return kind
+
+
+def _kind_in(archive: zipfile.ZipFile) -> str:
+    """Return the kind that an archive claims to be, or else "network"."""
+    if "format.npy" not in archive.namelist() or archive.getinfo("format.npy").file_size > 1000:
+        return "network"
+    claimed = str(np.load(io.BytesIO(archive.read("format.npy"))))
+    return next((kind for kind in VERSIONS if claimed == f"sparseprop-viz {kind}"), "network")
+
+
+def _contents(archive: zipfile.ZipFile, file_size: int, kind: str) -> dict[str, Any]:
     """Check the format, the version and the unpacked size, and then return the contents."""
 
     def array(name: str) -> Any:
@@ -80,9 +99,10 @@ def _contents(archive: zipfile.ZipFile, file_size: int) -> dict[str, Any]:
     size = sum(member.file_size for member in archive.infolist())
     if size > max(_MOST_EXPANSION * file_size, _SURELY_SMALL):
         raise ValueError(f"it claims to unpack to {size / 1e9:,.1f} GB")
-    if "format.npy" not in archive.namelist() or str(array("format")) != FORMAT:
-        raise Refused("is not a saved network")
-    if (version := int(array("format_version"))) > VERSION:
+    if "format.npy" not in archive.namelist() or str(array("format")) != f"sparseprop-viz {kind}":
+        found = _kind_in(archive)
+        raise Refused("is not a saved network" + f", but saved {found}" * (found != "network"))
+    if (version := int(array("format_version"))) > VERSIONS[kind]:
         raise Refused(f"is in the newer format {version}. Update sparseprop-viz to open it")
     if version < 1:
         raise ValueError(f"there is no format {version}")

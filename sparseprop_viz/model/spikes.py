@@ -1,16 +1,19 @@
 """`Spikes`, the result of a run, with its statistics and exports."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..checks.values import check_indices, check_length, number, numbers, whole_number
+from ..checks.values import check_indices, check_length, instance_of, number, numbers, whole_number
 from ..files import spikes as exports
-from ..files.atomic import FilePath
+from ..files.archive import write_archive
+from ..files.atomic import FilePath, as_path
+from ..files.edges.options import Options
+from ..files.spike_table import Choices, read_spikes
 from ..kernels.clock import TIE
 from ..machine.memory import require_memory
 from ..naming.groups import Choosing, Roster, clean_choice, clean_ranges, unknown
@@ -218,6 +221,59 @@ class Spikes:
         width = number(name, width, self.duration * 1e-9, self.duration * (1 + 1e-9), "s")
         return whole_bins(self.times, self.start, self.stop, width)
 
+    def save(self, path: FilePath) -> None:
+        """Write an .npz file, from which `sp.load` gives these spikes back whole.
+
+        >>> spikes = sp.Spikes(times=[0.1], neurons=[0], n=3, start=0, stop=2, names=[*"abc"])
+        >>> spikes.save("spikes.npz")
+        >>> again = sp.load("spikes.npz")
+        >>> again.names, again.stop
+        (('a', 'b', 'c'), 2.0)
+        """
+        write_archive(as_path(path), describe_spikes(self), "spikes")
+
+    @staticmethod
+    def read(
+        path: FilePath,
+        *,
+        time: str | int | None = None,
+        neuron: str | int | None = None,
+        unit: str | None = None,
+        first: int | None = None,
+        n: int | None = None,
+        start: float | None = None,
+        stop: float | None = None,
+        separator: str | None = None,
+        decimal: str | None = None,
+        comment: str | None = None,
+        encoding: str | None = None,
+    ) -> "Spikes":
+        """Read a text file with a time and a neuron in each row, as `to_csv` and NEST write them.
+
+        time, neuron: their columns, as headings or as numbers from 0.
+        unit: that of the times, "s", "ms" or "us". It is needed unless the header gives it. Our
+            own headings `time` and `neuron` mean seconds, and NEST's .gdf means milliseconds.
+        first: the number in the file of the neuron that gets the index 0. If it is not 0, `names`
+            keeps the file's numbers. Default for NEST: the lowest number.
+        n, start, stop: the number of neurons and the span in seconds, which such a file does not
+            hold and on which rates depend. Default: up to the highest neuron, and from 0 to the
+            last spike.
+        separator, decimal, comment, encoding: as in `Edges.read`.
+
+        Where the file leaves a doubt, the error names the argument that settles it.
+
+        >>> with open("spikes.dat", "w") as file:
+        ...     print("sender time_ms", "1 12.5", "3 40.0", sep="\\n", file=file)
+        >>> spikes = sp.Spikes.read("spikes.dat", stop=0.1)
+        >>> spikes.times, spikes.neurons, spikes.names
+        (array([0.0125, 0.04  ]), array([0, 2]), ('1', '2', '3'))
+        """
+        options = Options.checked(
+            separator=separator, decimal=decimal, comment=comment, encoding=encoding
+        )
+        choices = Choices(time, neuron, unit, first, n, start, stop)
+        return Spikes(**read_spikes(as_path(path), choices, options)._asdict())
+
     def to_csv(self, path: FilePath, *, silent: bool = False) -> None:
         """Write a CSV file with a row for each spike.
 
@@ -237,6 +293,8 @@ class Spikes:
         """Return a pandas data frame with a row for each spike: `time`, `neuron` and any `name`.
 
         `neuron` and `name` are categorical, and their categories include the silent neurons.
+        Give `groupby` the argument `observed=False` to keep them, since pandas 3 leaves them out.
+        `value_counts` keeps them as it is.
 
         >>> spikes = sp.Spikes(times=[0.1, 0.2], neurons=[0, 1], n=3, start=0, stop=1)
         >>> spikes.to_frame().groupby("neuron", observed=False).size().tolist()
@@ -252,6 +310,27 @@ class Spikes:
         [2, 1, 0]
         """
         return exports.to_neo(self._listed())
+
+    def to_pynapple(self) -> Any:
+        """Return a `pynapple.TsGroup` of all neurons, with any `name` and `group` as metadata.
+
+        >>> spikes = sp.Spikes(times=[0.1, 0.2, 0.7], neurons=[0, 1, 0], n=3, start=0, stop=1)
+        >>> [len(train) for train in spikes.to_pynapple().values()]
+        [2, 1, 0]
+        """
+        return exports.to_pynapple(self._listed(), self.groups)
+
+    def to_nwb(self, path: FilePath, *, description: str = "Simulated spikes") -> None:
+        """Write an NWB file whose table of units has a row for each neuron, silent ones included.
+
+        Any names, groups and sources become the columns `neuron_name`, `neuron_group` and
+        `is_source`. `description` is that of the session, which starts at the time of writing.
+
+        >>> spikes = sp.Spikes(times=[0.1, 0.2, 0.7], neurons=[0, 1, 0], n=3, start=0, stop=1)
+        >>> spikes.to_nwb("spikes.nwb")
+        """
+        instance_of("description", description, str, "text")
+        exports.to_nwb(self._listed(), self.groups, self.sources, path, description)
 
     @staticmethod
     def concatenate(batches: Iterable["Spikes"]) -> "Spikes":
@@ -286,6 +365,24 @@ class Spikes:
 
 def roster_of(spikes: Spikes) -> Roster:
     return Roster(spikes.n, spikes.names, spikes.groups, spikes.sources)
+
+
+def describe_spikes(spikes: Spikes) -> dict[str, Any]:
+    """Return the spikes as an archive holds them."""
+    plain = {name: getattr(spikes, name) for name in ("times", "neurons", "n", "start", "stop")}
+    return plain | {
+        "names": spikes.names and list(spikes.names),
+        "groups": [[name, own.start, own.stop] for name, own in spikes.groups.items()],
+        "sources": list(spikes.sources),
+    }
+
+
+def rebuild_spikes(described: dict[str, Any]) -> Spikes:
+    """Return the spikes that `describe_spikes` described, checked as a user's own are."""
+    groups = {name: range(start, stop) for name, start, stop in described["groups"]}
+    return Spikes(
+        **{each.name: described[each.name] for each in fields(Spikes)} | {"groups": groups}
+    )
 
 
 def counted_part(spikes: Spikes) -> Spikes:
