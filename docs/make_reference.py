@@ -13,8 +13,8 @@ from sparseprop_viz.analysis.scaling import Cost
 from sparseprop_viz.analysis.theory import Prediction, Solution
 from sparseprop_viz.analysis.twins import Comparison
 from sparseprop_viz.learning.descent import History
+from sparseprop_viz.model.traces import Traces
 from sparseprop_viz.simulation.derivatives.tape import Gradients, Tape
-from sparseprop_viz.simulation.readouts.traces import Traces
 
 PAGE = Path(__file__).with_name("reference.md")
 RESULTS = [

@@ -32,7 +32,9 @@ from .model.synapses.groups import FixedInDegree, Populations
 from .model.synapses.plasticity import STDP, TsodyksMarkram
 from .model.synapses.random import ErdosRenyi, FixedOutDegree
 from .model.synapses.unconnected import Unconnected
+from .model.trials import Trials
 from .network import Network, load
+from .sweeps.repeats import trials
 from .sweeps.sweep import sweep
 
 if TYPE_CHECKING:
@@ -75,6 +77,7 @@ __all__ = [
     "Spikes",
     "SpikingClassifier",
     "Steps",
+    "Trials",
     "TsodyksMarkram",
     "Unconnected",
     "Uniform",
@@ -90,6 +93,7 @@ __all__ = [
     "sweep",
     "theory",
     "train",
+    "trials",
 ]
 
 

@@ -19,11 +19,14 @@ from .model.neurons.base import Neuron
 from .model.neurons.by_group import clean_models, implied_size
 from .model.neurons.sources import Source
 from .model.ptc.resolutions import NumericalPTC
+from .model.seeds import LARGEST_SEED
 from .model.spikes import Spikes
+from .model.summaries import summary, table
 from .model.synapses.base import Synapses, graph_of
 from .model.synapses.circuit import Circuit
 from .model.synapses.edges import Edges
 from .model.synapses.unconnected import Unconnected
+from .model.traces import Traces
 from .naming.groups import Choosing, by_group
 from .parameters.component import Component
 from .parameters.declarations import Choice, Count, Custom, seed_parameter
@@ -37,7 +40,7 @@ from .simulation.derivatives.tape import Tape
 from .simulation.driver import Simulation
 from .simulation.helpers import MOST_THREADS
 from .simulation.readouts.diagnostics import Diagnostics, diagnose
-from .simulation.readouts.traces import Traces, new_probe, read_probe
+from .simulation.readouts.traces import clean_tracing
 from .simulation.readouts.variables import Variables
 from .simulation.recipe import ENGINES, PTCS, Recipe
 from .simulation.routing import plastic_of, short_term_state
@@ -172,8 +175,8 @@ class Network(Component):
         limit = (
             math.inf if wall_seconds is None else number("wall_seconds", wall_seconds, 0, unit="s")
         )
-        with self._run.lock:
-            return simulation_of(self).advance(seconds, spikes, limit)
+        with self._run.lock, self._run.watching_traces(simulation := simulation_of(self)):
+            return simulation.advance(seconds, spikes, limit)
 
     def record(
         self, *, seconds: float | None = None, spikes: int | None = None, max_bytes: float = 2e9
@@ -192,7 +195,8 @@ class Network(Component):
         max_bytes = math.inf if max_bytes == math.inf else number("max_bytes", max_bytes, 0)
         with self._run.lock:
             recipe = Recipe.of(self).integrating()
-            return record_or_undo(self._run.following(recipe), recipe, seconds, spikes, max_bytes)
+            with self._run.watching_traces(simulation := self._run.following(recipe)):
+                return record_or_undo(simulation, recipe, seconds, spikes, max_bytes)
 
     def calibrate(self, *, rate: float) -> Any:
         """Set `neuron.drive` so that the stationary firing rate is `rate` Hz, to within 2%.
@@ -271,6 +275,8 @@ class Network(Component):
     def reset(self) -> None:
         """Go back to time 0. With the same parameters, the same spikes follow.
 
+        It ends the tracing, and undoes `reseed`.
+
         >>> net = sp.Network(neuron=sp.LIF(), synapses=sp.FixedOutDegree(n=100, k=10))
         >>> first = net.advance(seconds=0.1)
         >>> net.reset()
@@ -279,6 +285,24 @@ class Network(Component):
         """
         with self._run.lock:
             self._run.reset()
+
+    def reseed(self, seed: int) -> None:
+        """Draw fresh noise from now on, with the same graph, state and traces.
+
+        The noise is that of Poisson inputs, Poisson sources and noise currents. The same `seed`
+        from the same state gives the same spikes. It holds until the network starts again at time
+        0, and leaves the parameter `seed` as it is.
+
+        >>> net = sp.Network(neuron=sp.LIF(), inputs=sp.Poisson(rate=1000, weight=0.1))
+        >>> transient = net.advance(seconds=0.1)
+        >>> twin = net.copy()
+        >>> twin.reseed(1)
+        >>> twin.time, np.array_equal(twin.advance(spikes=5).times, net.advance(spikes=5).times)
+        (0.1, False)
+        """
+        seed = whole_number("seed", seed, 0, LARGEST_SEED)
+        with self._run.lock:
+            self._run.reseed(Recipe.of(self), seed)
 
     def copy(self) -> "Network":
         """Return an independent copy, which continues from `time` exactly as this network would.
@@ -312,7 +336,9 @@ class Network(Component):
     def voltages(self) -> Floats:
         """A copy of every neuron's voltage at `time`. That of a source is NaN.
 
-        Assigning to it sets the voltages of all neurons that are not refractory.
+        Assigning to it sets the voltages of all neurons that are not refractory. Writing into the
+        copy, as in `net.voltages[0] = x`, changes nothing until the copy is assigned back:
+        `v = net.voltages; v[0] = x; net.voltages = v`.
         """
         with self._run.lock:
             simulation = simulation_of(self)
@@ -370,10 +396,24 @@ class Network(Component):
             simulation = simulation_of(self)
             return diagnose(simulation.state, Recipe.of(self).engine, simulation.time, top)
 
-    def trace(self, *, neurons: Choosing, interval: float = 1e-4, keep: int = 100_000) -> None:
-        """Sample the voltages of these neurons every `interval` seconds, until the next restart.
+    def trace(
+        self,
+        *,
+        neurons: Choosing | None = None,
+        interval: float = 1e-4,
+        keep: int = 100_000,
+        means: str | Sequence[str] | Mapping[str, Choosing] = (),
+        injected: bool = False,
+    ) -> None:
+        """Sample voltages and currents every `interval` seconds from now on, for `traces`.
 
-        `traces` holds the latest `keep` samples. Sampling does not change any spike.
+        neurons: the neurons whose own samples are kept, as indices or names of neurons or groups.
+        keep: how many of the latest samples are kept. `advance` warns when it first drops any.
+        means: the groups whose mean voltage is sampled, or a dict from names to choices of neurons.
+        injected: whether to sample the injected current of `neurons`: drive, currents and noise.
+
+        Sampling does not change any spike. It starts again with the network after a new `seed` or
+        the like. It ends with `reset`, and when the number, names or groups of the neurons change.
 
         >>> net = sp.Network(neuron=sp.LIF(tau=0.01, drive=0.0), v0=-1.0)
         >>> net.trace(neurons=[0], interval=0.01)
@@ -381,17 +421,18 @@ class Network(Component):
         >>> net.traces.voltages[:, 0].round(3)  # −exp(−t/τ)
         array([-1.   , -0.368, -0.135])
         """
+        if neurons is None and isinstance(means, Sequence | Mapping) and not means:
+            raise TypeError("trace needs neurons, means or both")
         with self._run.lock:
-            simulation = simulation_of(self)
-            roster, state = simulation.roster, simulation.state
-            probe = new_probe(neurons, interval, keep, roster, simulation.time, state)
-            simulation.state = state._replace(probe=probe)
+            recipe, chosen = Recipe.of(self), [] if neurons is None else neurons
+            tracing = clean_tracing(recipe.roster, chosen, interval, keep, means, injected)
+            self._run.trace(recipe, tracing)
 
     @property
     def traces(self) -> Traces:
         """The voltages, currents and variables that have been sampled since the call of `trace`."""
         with self._run.lock:
-            return read_probe(simulation_of(self).state)
+            return self._run.traces(Recipe.of(self))
 
     def explore(self) -> Any:
         """Return live plots and controls of this network, for a notebook or `panel serve`.
@@ -420,6 +461,22 @@ class Network(Component):
 
     def _check(self) -> None:
         check_network(Recipe.of(self))
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, str]:
+        """Return a summary for notebooks. With `_repr_html_`, Panel would show no widgets."""
+        recipe, rows = Recipe.of(self), []
+        for name, own in (self.groups or {"all": range(self.n)}).items():
+            model = self.neuron[name] if isinstance(self.neuron, Mapping) else self.neuron
+            rows.append([name, f"{len(own):,}", repr(model)])
+        is_circuit = isinstance(self.synapses, Circuit)
+        parts = [*(self.synapses.projections if is_circuit else [self.synapses]), *self.inputs]
+        html = summary(
+            f"Network: {self.n:,} neurons and about {recipe.graph.count():,.0f} synapses, "
+            f"at {self.time:.6g} s",
+            table(["group", "neurons", "model"], rows, len(rows)),
+            table(["synapses and inputs"], ([repr(part)] for part in parts), len(parts)),
+        )
+        return {"text/html": html}
 
     def __getstate__(self) -> dict[str, Any]:
         with self._run.lock:

@@ -7,10 +7,12 @@ import math
 from enum import IntEnum
 from typing import NamedTuple, Protocol
 
+from ..arrays import Floats
 from .clock import NEVER, TIE, Counters, Instant, before, between, earlier, later, plus
 from .inputs import Noise
 from .instant import settle
-from .jit import inline, interface, kernel, subroutine
+from .jit import inline, interface, kernel, signed, subroutine
+from .neurons import value_for
 from .state import State, move_clock
 from .tape import reserve
 
@@ -176,4 +178,33 @@ def _sample_voltages(state: State) -> None:
         if probe.variables.shape[1]:
             values = probe.variables[sampling.taken % ring]
             state.with_variables.get_variables(probe.chosen, offset, values)
+        _sample_injected(state, probe.injected[sampling.taken % ring])
+        _sample_means(state, offset, probe.means[sampling.taken % ring])
         sampling.taken += 1
+
+
+@inline
+def _sample_injected(state: State, injected: Floats) -> None:
+    """Write the injected current of each chosen neuron: its constant part, and what varies."""
+    probe, currents = state.probe, state.currents
+    for j in range(len(injected)):
+        injected[j] = probe.steady[j]
+        if len(currents.drives):
+            neuron = signed(probe.chosen[j])
+            varying = value_for(currents.drives, neuron) - value_for(currents.steady, neuron)
+            injected[j] += varying / value_for(currents.resistance, neuron)
+
+
+@inline
+def _sample_means(state: State, offset: float, means: Floats) -> None:
+    """Write the mean voltage of each of the probe's groups, which is read in short stretches."""
+    probe = state.probe
+    for group in range(len(means)):
+        members = probe.members[probe.member_starts[group] : probe.member_starts[group + 1]]
+        total = 0.0
+        for first in range(0, len(members), len(probe.scratch)):
+            chosen = members[first : first + len(probe.scratch)]
+            state.neurons.get_voltages(chosen, offset, probe.scratch[: len(chosen)])
+            for j in range(len(chosen)):
+                total += probe.scratch[j]
+        means[group] = total / len(members)

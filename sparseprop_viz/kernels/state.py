@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Table
+from ..arrays import Floats, Indices, Integers, Table
 from .clock import TIE, Clock, Instant, plus
 from .engines import Engine
 from .inputs import Currents, Firing, Noise, Schedule
@@ -66,13 +66,20 @@ class Probe(NamedTuple):
     voltages: Table  # [sample mod length, chosen neuron]
     currents: Table
     variables: Table  # A row holds the first variable of all chosen neurons, then the second.
+    injected: Table  # It has no columns unless it is asked for.
+    means: Table  # [sample mod length, group]
+    steady: Floats  # The constant part of each column of `injected`.
+    members: Indices  # Of one group after another.
+    member_starts: Integers
+    scratch: Floats
     sampling: Sampling
 
     @staticmethod
     def idle() -> "Probe":
         """Return a probe that never takes a sample."""
-        none = np.empty((0, 0))
-        return Probe(np.empty(0, np.uint32), none, none, none, Sampling.create(start=np.inf))
+        nobody, none, values = np.empty(0, np.uint32), np.empty((0, 0)), np.empty(0)
+        tables, starts = (none, none, none, none, none), np.zeros(1, np.int64)
+        return Probe(nobody, *tables, values, nobody, starts, values, Sampling.create(start=np.inf))
 
     def next_time(self) -> float:
         return self.sampling.start + self.sampling.taken * self.sampling.interval

@@ -4,6 +4,8 @@ from enum import IntEnum
 
 import numpy as np
 
+LARGEST_SEED = 2**64 - 1
+
 
 class Purpose(IntEnum):
     """What a stream of random numbers is for. Changing a value changes every seed's results."""
@@ -15,6 +17,8 @@ class Purpose(IntEnum):
     WHITE_NOISE = 4
     LISTED = 5
     SOURCES = 6
+    RESEEDING = 16
+    TRIALS = 17
 
 
 def stream(seed: int, purpose: Purpose, *which: int) -> np.uint64:

@@ -15,6 +15,7 @@ from ..kernels.clock import TIE
 from ..machine.memory import require_memory
 from ..naming.groups import Choosing, Roster, clean_choice, clean_ranges, unknown
 from ..naming.names import Names, check_names, clean_names
+from .summaries import group_table, summary
 from .variability import (
     count_correlations,
     count_fanos,
@@ -282,6 +283,10 @@ class Spikes:
             f"<Spikes: {len(self):,} from {self.n:,} neurons between {self.start:.6g} s and "
             f"{self.stop:.6g} s, {self.rate:.4g} Hz>"
         )
+
+    def _repr_html_(self) -> str:
+        cvs = np.where(self.counts > 2, self.cvs, np.nan)
+        return summary(repr(self)[1:-1], group_table(roster_of(self), self.rates, "CV", cvs))
 
 
 def roster_of(spikes: Spikes) -> Roster:

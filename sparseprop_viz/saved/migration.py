@@ -35,12 +35,15 @@ def _as_format_3(saved: dict[str, Any]) -> dict[str, Any]:
     def renamed(fields: dict[str, Any]) -> dict[str, Any]:
         return {re.sub(r"rest(?=s?$)", "remainder", name): value for name, value in fields.items()}
 
+    no_samples = np.empty((len(saved["probe"]["voltages"]), 0))
+    added = dict.fromkeys(["variables", "injected", "means"], no_samples)
     return saved | {
         **{name: renamed(saved[name]) for name in ("clock", "in_flight", "resting")},
         "noise": saved["noise"] | {"block": renamed(saved["noise"]["block"])},
         "receptors": [{"decay": decay} for decay in saved.get("lanes", [])],
         "white_noises": NO_NOISES,
-        "probe": saved["probe"] | {"variables": np.empty((len(saved["probe"]["voltages"]), 0))},
+        "probe": saved["probe"] | added | {"groups": []},
+        "noise_seed": None,
         "wiring": {},
         "plastic": None,
         "sources": None,

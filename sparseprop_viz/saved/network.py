@@ -48,6 +48,6 @@ def resume_from(contents: dict[str, Any], recipe: Recipe, run: Run, with_traces:
     require((low >= -LARGEST_VALUE) & (low <= high) & (high <= LARGEST_VALUE), "its start is wrong")
     saved = contents["run"]
     if not with_traces:
-        saved = saved | {"probe": saved["probe"] | {"neurons": np.empty(0, np.int64)}}
+        saved = saved | {"probe": saved["probe"] | {"neurons": np.empty(0, np.int64), "groups": []}}
     simulation = restore_any_format(saved, contents["format_version"], recipe, (low, high))
     run.resume(recipe, simulation, (low, high))

@@ -21,11 +21,12 @@ from ..kernels.state import Probe, Sampling, State
 from ..kernels.waiting import WaitingList
 from ..model.inputs.pulses import PulseList
 from ..model.receptors import is_possible
+from ..model.seeds import LARGEST_SEED
 from ..simulation.driver import Simulation
 from ..simulation.inputs.currents import drive
 from ..simulation.inputs.schedule import listed_schedule, postpone, strays_of, with_strays
 from ..simulation.inputs.sources import source_groups
-from ..simulation.readouts.traces import SAMPLED, new_probe
+from ..simulation.readouts.traces import SAMPLED, Tracing, clean_tracing, new_probe
 from ..simulation.recipe import ENGINES, Recipe
 from ..simulation.routing import plastic_of
 from ..simulation.states import first_state
@@ -38,6 +39,7 @@ def describe_run(simulation: Simulation) -> dict[str, Any]:
     state = simulation.state
     noise, probe, plastic = state.noise, state.probe, plastic_of(state)
     neurons = in_python(state.neurons)
+    means = simulation.tracing.means.items() if simulation.tracing else ()
     return {
         "time": str(simulation.elapsed),
         "has_run": simulation.has_run,
@@ -54,10 +56,12 @@ def describe_run(simulation: Simulation) -> dict[str, Any]:
         "resting": _waiting(state.resting),
         "pulses": _place_in(state.schedule) | {"strays": strays_of(state.schedule)._asdict()},
         "noise": _present_block(noise),
+        "noise_seed": simulation.reseeded,
         "probe": {
             "sampling": fields_of(probe.sampling),
             "neurons": probe.chosen.astype(np.int64),
             "keep": len(probe.voltages),
+            "groups": [{"name": name, "neurons": own.astype(np.int64)} for name, own in means],
             **{name: getattr(probe, name)[: probe.sampling.taken] for name in SAMPLED},
         },
     }
@@ -93,7 +97,11 @@ def restore_run(
 
     Each part is checked before any kernel reads it. `neurons` stand in for the recipe's own.
     """
-    n = recipe.n
+    n, seed = recipe.n, saved["noise_seed"]
+    require(
+        seed is None or (type(seed) is int and 0 <= seed <= LARGEST_SEED), "its seed is impossible"
+    )
+    recipe.reseeded, tracing = seed, _tracing(saved["probe"], recipe)
     receptors, noises = _receptors(saved["receptors"], recipe), _white_noises(saved["white_noises"])
     learnt = saved["plastic"]["learnt"] if saved["plastic"] else []
     state = first_state(recipe, start_range, receptors, noises, learnt)
@@ -117,12 +125,13 @@ def restore_run(
         in_flight=_waiting_list(saved["in_flight"], n, moment),
         resting=_waiting_list(saved["resting"], n, moment),
         noise=_noise(saved["noise"], saved["steps"]["rates"], state.noise, receptors, moment),
-        probe=_probe(saved["probe"], state, recipe, moment),
+        probe=_probe(saved["probe"], tracing, state, recipe, moment),
     )
     invariants.check_neurons(state, recipe, moment)
     invariants.check_volleys(state)
     simulation = Simulation(state, recipe.kind)
     simulation.elapsed, simulation.has_run = elapsed, saved["has_run"]
+    simulation.reseeded, simulation.tracing = seed, tracing
     moment = moment._replace(time=simulation.time)
     simulation.state = state._replace(
         engine=ENGINES[recipe.engine].start(neurons, counters),
@@ -240,20 +249,34 @@ def _waiting_list(saved: dict[str, Any], n: int, moment: Moment) -> WaitingList:
     return waiting
 
 
-def _probe(saved: dict[str, Any], state: State, recipe: Recipe, moment: Moment) -> Probe:
-    """Return the saved probe with its samples, and with room for the rest."""
+def _tracing(saved: dict[str, Any], recipe: Recipe) -> Tracing | None:
+    """Return what the saved probe was asked for, or None if it is idle."""
     chosen = expect(saved["neurons"], np.int64, (None,), recipe.n)
-    if not len(chosen):
+    means = {
+        each["name"]: expect(each["neurons"], np.int64, (None,), recipe.n)
+        for each in saved["groups"]
+    }
+    if not len(chosen) and not means:
+        return None
+    injected = expect(saved["injected"], float, (None, None)).shape[1] > 0
+    interval = Sampling.create(**saved["sampling"]).interval
+    return clean_tracing(recipe.roster, chosen, interval, saved["keep"], means, injected)
+
+
+def _probe(
+    saved: dict[str, Any], tracing: Tracing | None, state: State, recipe: Recipe, moment: Moment
+) -> Probe:
+    """Return the saved probe with its samples, and with room for the rest."""
+    if tracing is None:
         return Probe.idle()
     sampling = Sampling.create(**saved["sampling"])
-    interval, keep = sampling.interval, saved["keep"]
-    probe = new_probe(chosen, interval, keep, recipe.roster, sampling.start, state)
+    probe = new_probe(tracing, recipe, sampling.start, state)
     probe.sampling.taken = sampling.taken
     invariants.check_probe(probe, moment)
     taken = min(int(sampling.taken), len(probe.voltages))
     for name in SAMPLED:
         samples = getattr(probe, name)
         samples[:taken] = expect(saved[name], float, (taken, samples.shape[1]))
-    require(~np.isnan(probe.voltages[:taken]), "its traces are impossible")
-    require(~np.isnan(probe.currents[:taken]), "its traces are impossible")
+    for samples in (probe.voltages, probe.currents, probe.injected):
+        require(~np.isnan(samples[:taken]), "its traces are impossible")
     return probe

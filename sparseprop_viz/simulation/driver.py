@@ -23,7 +23,7 @@ from ..naming.groups import Roster
 from .buffers import KEPT_LOG, check_growth, enlarged_buffers
 from .copying import owned
 from .helpers import Helpers, threads_for
-from .readouts.traces import with_keep
+from .readouts.traces import Tracing, with_keep
 from .recipe import Kind
 
 _CALL_SECONDS = 0.01  # A kernel sees neither Ctrl-C nor a time limit, so it returns this often.
@@ -63,6 +63,8 @@ class Simulation:
         self.threads = 1
         self.roster = Roster(len(state.neurons.keys), None, {})
         self.interrupted: Spikes | None = None
+        self.reseeded: int | None = None  # The seed of the noise, unless it is the network's.
+        self.tracing: Tracing | None = None  # What the state's probe samples.
         self.go_on_with(state, kind)
 
     @property

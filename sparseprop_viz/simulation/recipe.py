@@ -87,6 +87,7 @@ class Recipe:
     seed: int
     threads: int = 1
     integrates: bool = False  # Whether neurons that only gain by Taylor series do without them.
+    reseeded: int | None = None  # The seed of the noise after `reseed`. `Run` fills it in.
 
     @staticmethod
     def of(net: Component) -> "Recipe":
@@ -151,7 +152,25 @@ class Recipe:
 
     def changes_since(self, earlier: "Recipe") -> set[str]:
         """Return the keys of `values` that differ from those of an earlier recipe."""
-        return {key for key, value in self.values.items() if not same(value, earlier.values[key])}
+        changes = {k for k, value in self.values.items() if not same(value, earlier.values[k])}
+        if self.reseeded != earlier.reseeded:
+            changes |= {"poisson", "source rates", *["neurons"] * self._has_noise_currents}
+        return changes
+
+    @property
+    def noise_seed(self) -> int:
+        """The seed from which every stream of noise is drawn."""
+        return self.seed if self.reseeded is None else self.reseeded
+
+    @property
+    def has_noise(self) -> bool:
+        """Whether any input or source is random, so that the seed of the noise matters."""
+        has_trains = any(isinstance(each, PoissonSource) for _, each in self.sources.values())
+        return bool(self.poisson) or has_trains or self._has_noise_currents
+
+    @property
+    def _has_noise_currents(self) -> bool:
+        return not all(isinstance(each, Current) for each in self.currents)
 
     @cached_property
     def listed(self) -> list[tuple[PulseList, Action]]:

@@ -20,10 +20,11 @@ from ..files.atomic import naming
 from ..model.neurons.integrate_and_fire import IntegrateAndFire, OwnEquation
 from ..model.spikes import Spikes
 from ..naming.groups import ByGroup
+from ..network import run_of, simulation_of
 from ..parameters.component import Component, replaced, telling_values
 from .fingerprint import Unknowable, fingerprint
 from .grid import Point, Variations
-from .trial import BUILT_IN, Trial
+from .trial import BUILT_IN, Measured, Trial, clean_measured
 
 _FIRST_LINE = b'{"format": "sparseprop-viz sweep", "format_version": 1}\n'
 
@@ -37,7 +38,9 @@ class Journal:
         for line in file:
             with suppress(ValueError, KeyError, TypeError):  # A line that a crash cut short.
                 entry = json.loads(line)
-                self._known[entry["key"]] = {k: float(v) for k, v in entry["measures"].items()}
+                self._known[entry["key"]] = {
+                    k: clean_measured(k, v) for k, v in entry["measures"].items()
+                }
         self._lead = b"" if line.endswith(b"\n") else b"\n"
         base = trial.make.net if isinstance(trial.make, Variations) else None
         self._shared: str | None = None
@@ -61,17 +64,21 @@ class Journal:
         except Exception:
             return None
         # One that has run owes its state to parameters that it may no longer have.
-        return None if net.time else _digest([self._shared, net, net.time])
+        if net.time:
+            return None
+        simulation = run_of(net).simulation and simulation_of(net)
+        seeds = [] if not simulation or simulation.reseeded is None else [simulation.reseeded]
+        return _digest([self._shared, net, net.time, *seeds])
 
-    def find(self, key: str | None) -> dict[str, float] | None:
+    def find(self, key: str | None) -> Measured | None:
         """Return the measures of a finished point. JSON has turned their names into text."""
         found = self._known.get(key)
         return found and {name: found[str(name)] for name in [*BUILT_IN, *self._trial.measures]}
 
-    def add(self, key: str | None, point: Point, measures: dict[str, float]) -> None:
+    def add(self, key: str | None, point: Point, measures: Measured) -> None:
         """Append a finished point and flush it to disk, unless it has no key."""
         if key:
-            named = {str(name): value for name, value in measures.items()}
+            named = {str(name): np.asarray(value).tolist() for name, value in measures.items()}
             entry = json.dumps({"key": key, "point": point, "measures": named}, default=str)
             with naming(Path(self._file.name)):
                 self._file.write(self._lead + entry.encode() + b"\n")

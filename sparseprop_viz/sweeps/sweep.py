@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
+from ..arrays import Floats
 from ..checks.values import number, refusal, whole_number
 from ..checks.warning import warn
 from ..experiments.base import Experiment
 from ..files.atomic import as_path
-from ..machine.cores import usable_cores
-from ..machine.memory import available_bytes
+from ..machine.memory import require_memory
 from ..network import Network
-from ..simulation.recipe import Recipe
 from .grid import (
     ExperimentPoints,
     Point,
@@ -27,7 +26,7 @@ from .grid import (
 )
 from .journal import open_journal
 from .trial import BUILT_IN, Measure, Outcome, Trial
-from .workers import in_threads, on_cluster
+from .workers import in_threads, on_cluster, threads_that_fit
 
 
 def sweep(
@@ -52,7 +51,8 @@ def sweep(
     seconds: how long to measure, after a transient of `settle` seconds.
     client: a Dask client or a scheduler's address. Default: `workers` threads in this process.
     seeds: a count or a list. It adds the dimension "seed", for the graph, the start and the noise.
-    measures: further variables by name, each a function from `Spikes` to a number.
+    measures: further variables by name, each a function from `Spikes` to a number or an array.
+        An array adds the dimensions `name_0`, `name_1` and so on to its variable.
     checkpoint: a file that keeps the finished points, from which an interrupted sweep resumes.
     max_spikes: the number of spikes beyond which a point fails.
 
@@ -81,7 +81,9 @@ def sweep(
         whole_number("max_spikes", max_spikes, 1),
         measures,
     )
-    threads = _threads_for(net) if workers is None else whole_number("workers", workers, 1, 4096)
+    threads = (
+        threads_that_fit(net) if workers is None else whole_number("workers", workers, 1, 4096)
+    )
     outcomes = _run_all(trial, points_of(axes), client, threads, checkpoint, progress)
     if reasons := [outcome for outcome in outcomes if isinstance(outcome, str)]:
         count = f"{len(reasons):,} of {len(outcomes):,} points failed"
@@ -98,12 +100,6 @@ def _clean_measures(measures: Any) -> dict[str, Measure]:
     return dict(measures)
 
 
-def _threads_for(net: Any) -> int:
-    """Return how many points can run at once, given the cores and half of the free memory."""
-    size = Recipe.of(net).size_in_bytes() + 64 * net.n if isinstance(net, Network) else 1
-    return max(min(usable_cores(), int(available_bytes() / 2 / size)), 1)
-
-
 def _run_all(
     trial: Trial, points: list[Point], client: Any, threads: int, checkpoint: Any, progress: bool
 ) -> list[Outcome]:
@@ -117,7 +113,9 @@ def _run_all(
             done = {j: found for j, key in enumerate(keys) if (found := journal.find(key))}
         rest = {j: point for j, point in enumerate(points) if j not in done}
         work = (
-            in_threads(trial, rest, threads) if client is None else on_cluster(trial, rest, client)
+            in_threads(lambda j: trial.run(points[j], threads == 1), rest, threads)
+            if client is None
+            else on_cluster(trial, rest, client)
         )
         bar = tqdm(total=len(points), initial=len(done), unit="point", disable=not progress)
         with bar, closing(work):
@@ -129,14 +127,35 @@ def _run_all(
     return [done[j] for j in range(len(points))]
 
 
+def _stacked(name: str, outcomes: list[Outcome]) -> Floats:
+    """Return one measure of all points. NaN stands for failed points, and pads shorter arrays."""
+    found = {j: each[name] for j, each in enumerate(outcomes) if not isinstance(each, str)}
+    rank = max(map(np.ndim, found.values()), default=0)
+    arrays = {j: np.array(value, ndmin=rank) for j, value in found.items()}
+    shape = [max(sizes) for sizes in zip(*(each.shape for each in arrays.values()), strict=True)]
+    require_memory(8 * len(outcomes) * math.prod(shape), f"The measure {name!r} of all points")
+    values = np.full((len(outcomes), *shape), math.nan)
+    for j, each in arrays.items():
+        values[(j, *map(slice, each.shape))] = each
+    return values
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    """Return a name for a dimension that no key or measure has."""
+    return _unused(name + "_", taken) if name in taken else name
+
+
 def _dataset(axes: dict[str, list[Any]], outcomes: list[Outcome], trial: Trial) -> Any:
     import xarray
 
     shape, dimensions = tuple(map(len, axes.values())), tuple(axes)
     variables: dict[str, Any] = {}
+    taken = {*axes, *trial.measures}
     for name in [*BUILT_IN, *trial.measures]:
-        values = [math.nan if isinstance(each, str) else each[name] for each in outcomes]
-        variables[name] = dimensions, np.reshape(values, shape), BUILT_IN.get(name, {})
+        values = _stacked(name, outcomes)
+        own = tuple(_unused(f"{name}_{k}", taken) for k in range(values.ndim - 1))
+        values = values.reshape(shape + values.shape[1:])
+        variables[name] = dimensions + own, values, BUILT_IN.get(name, {})
     reasons = np.array([each if isinstance(each, str) else "" for each in outcomes], object)
     return xarray.Dataset(
         variables | {"error": (dimensions, reasons.reshape(shape))},

@@ -5,8 +5,10 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..checks.values import instance_of
+from ..arrays import Floats
+from ..checks.values import instance_of, refusal
 from ..model.spikes import Spikes, counted_part, trusted_spikes
 from ..naming.groups import Roster
 from ..network import Network
@@ -14,8 +16,9 @@ from ..simulation.helpers import granting_threads
 from ..simulation.recipe import Recipe
 from .grid import Point
 
-Measure = Callable[[Spikes], float]
-Outcome = dict[str, float] | str  # The measures, or why there are none.
+Measure = Callable[[Spikes], ArrayLike]
+Measured = dict[str, float | Floats]
+Outcome = Measured | str  # The measures, or why there are none.
 
 BUILT_IN = {
     "rate": {"units": "Hz"},
@@ -52,7 +55,10 @@ class Trial:
                 net = self.network(point)
                 self._advance(net, self.settle)
                 spikes = self._advance(net, self.seconds)
-            own = {name: float(measure(spikes)) for name, measure in self.measures.items()}
+            own = {
+                name: clean_measured(name, measure(spikes))
+                for name, measure in self.measures.items()
+            }
             return (
                 _statistics(counted_part(spikes), Recipe.of(net).equation.time_scale() / 10) | own
             )
@@ -64,6 +70,19 @@ class Trial:
         if len(spikes) > self.max_spikes:
             raise ValueError(f"more than max_spikes = {self.max_spikes:,} by {net.time:.4g} s")
         return spikes
+
+
+def clean_measured(name: str, value: Any) -> float | Floats:
+    """Return the result of a measure as a number, or as an array of numbers that is its own."""
+    try:
+        if np.ndim(value) == 0:
+            return float(value)
+        if np.asarray(value).dtype.kind in "biuf":
+            return np.array(value, float)
+    except (TypeError, ValueError):
+        pass
+    allowed = "a number or one array of real numbers"
+    raise TypeError(refusal(f"the result of the measure {name!r}", allowed, value))
 
 
 def reason_for(error: BaseException) -> str:

@@ -4,17 +4,21 @@ import math
 import threading
 import time
 import uuid
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent import futures
 from contextlib import ExitStack
-from typing import Any
+from typing import Any, TypeVar
 
 from ..checks.values import refusal
 from ..files.extras import optional
-from ..machine.cores import on_giving_way
+from ..machine.cores import on_giving_way, usable_cores
+from ..machine.memory import available_bytes
+from ..network import Network
+from ..simulation.recipe import Recipe
 from .grid import Point
 from .trial import Outcome, Trial, reason_for
 
+Result = TypeVar("Result")
 Outcomes = Generator[tuple[int, Outcome], None, None]  # Closing it ends the work.
 
 _LONGEST_WAIT = 1.0  # Seconds, so that no wait for the cluster can hang.
@@ -26,8 +30,16 @@ class _Cancelled(BaseException):
     """Ends a cancelled point. It is no Exception, which would count as the point's failure."""
 
 
-def in_threads(trial: Trial, points: Mapping[int, Point], workers: int) -> Outcomes:
-    """Run the points in threads, and yield the number and the outcome of each as it finishes.
+def threads_that_fit(net: Any) -> int:
+    """Return how many networks can run at once, given the cores and half of the free memory."""
+    size = Recipe.of(net).size_in_bytes() + 64 * net.n if isinstance(net, Network) else 1
+    return max(min(usable_cores(), int(available_bytes() / 2 / size)), 1)
+
+
+def in_threads(
+    run: Callable[[int], Result], numbers: Iterable[int], workers: int
+) -> Generator[tuple[int, Result], None, None]:
+    """Call `run` with each number in threads, and yield the number and the result as it finishes.
 
     Kernels release the GIL, so threads fill the cores, and need neither pickling nor a `__main__`
     guard.
@@ -39,13 +51,13 @@ def in_threads(trial: Trial, points: Mapping[int, Point], workers: int) -> Outco
             raise _Cancelled
 
     pool = futures.ThreadPoolExecutor(workers, "sweep", on_giving_way.set, (check,))
-    waiting = list(reversed(list(points)))
-    running: dict[futures.Future[Outcome], int] = {}
+    waiting = list(reversed(list(numbers)))
+    running: dict[futures.Future[Result], int] = {}
     try:
         while waiting or running:
             while waiting and len(running) < 2 * workers:
                 number = waiting.pop()
-                running[pool.submit(trial.run, points[number], workers == 1)] = number
+                running[pool.submit(run, number)] = number
             # On Windows, Ctrl-C does not end a wait.
             futures.wait(running, 0.2, futures.FIRST_COMPLETED)
             for job in [job for job in running if job.done()]:  # In order, as a later may raise.

@@ -55,7 +55,7 @@ def currents_from(recipe: Recipe, neurons: Any, time: float, earlier_noises: Tab
     streams, densities = np.zeros(len(given), np.uint64), np.zeros(len(given))
     for number, j in enumerate(places):
         fresh_start = [int(noises[number, 1])] if noises[number, 1] else []
-        streams[j] = stream(recipe.seed, Purpose.WHITE_NOISE, number, *fresh_start)
+        streams[j] = stream(recipe.noise_seed, Purpose.WHITE_NOISE, number, *fresh_start)
         densities[j] = given[j].sigma / math.sqrt(given[j].interval)
     signals = [item.interval if isinstance(item, WhiteNoise) else item.value for item in given]
     currents = Currents(

@@ -39,7 +39,7 @@ def noise_from(recipe: Recipe, time: float, earlier: Noise | None) -> Noise:
         )
         for each in recipe.poisson
     )
-    return merged_trains(trains, recipe.n, stream(recipe.seed, Purpose.NOISE), time, earlier)
+    return merged_trains(trains, recipe.n, stream(recipe.noise_seed, Purpose.NOISE), time, earlier)
 
 
 def merged_trains(

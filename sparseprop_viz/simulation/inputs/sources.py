@@ -29,7 +29,7 @@ def sources_from(
     if listed is None or "source spikes" in (changes or ()):
         listed = schedule_from(recipe.source_spikes, time, listed)
     if trains is None or "source rates" in (changes or ()):
-        draws = stream(recipe.seed, Purpose.SOURCES)
+        draws = stream(recipe.noise_seed, Purpose.SOURCES)
         trains = merged_trains(trains_of(recipe), recipe.n, draws, time, trains)
     return source_groups(listed, trains)
 

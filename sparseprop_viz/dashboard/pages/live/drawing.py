@@ -8,10 +8,11 @@ import numpy as np
 from ....analysis.levels import Levels, strokes
 from ....arrays import Floats
 from ....kernels.state import State
+from ....model.traces import Traces
 from ....naming.names import Names, shortened
 from ....plots import colours
 from ....plots.ticks import tick_names
-from ....simulation.readouts.traces import Traces, read_probe
+from ....simulation.readouts.traces import read_probe
 from ....simulation.routing import plastic_of
 from ...streaming.frame import Frame
 from ...widgets.figures import AxisTop, legend_entry, log_ticks

@@ -10,8 +10,8 @@ from ....analysis.running import Histograms, PopulationRate, RecentSpikes, Runni
 from ....arrays import Floats
 from ....kernels.plasticity.synapses import PlasticSynapses
 from ....model.spikes import Spikes, counted_part
+from ....model.traces import Traces
 from ....simulation.readouts.diagnostics import Diagnostics
-from ....simulation.readouts.traces import Traces
 from ....simulation.recipe import Recipe
 from .engine_log import EngineLog
 from .equation import equation_text

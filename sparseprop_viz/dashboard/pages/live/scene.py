@@ -15,6 +15,7 @@ from ....parameters.component import replaced, values_of
 from ....simulation.buffers import RUNAWAY_ADVICE, spikes_in_flight
 from ....simulation.driver import Simulation
 from ....simulation.readouts.diagnostics import Diagnostics, diagnose
+from ....simulation.readouts.traces import read_probe
 from ....simulation.recipe import Recipe
 from ....simulation.routing import plastic_of
 from ...streaming.frame import Frame
@@ -182,9 +183,10 @@ class LiveScene:
 
     def _trace(self, net: Network) -> None:
         """Record the voltages of the chosen neuron and of up to two others."""
-        chosen = self._history.follow(self._chosen(net), net.traces)
+        chosen = self._history.follow(self._chosen(net), read_probe(simulation_of(net).state))
         samples = self._history.samples
         net.trace(neurons=chosen, interval=self._view.seconds / samples, keep=samples)
+        run_of(net).warns_of_dropped = False  # Only the latest window is drawn.
         self._run = simulation_of(net).state.probe.sampling
 
 
