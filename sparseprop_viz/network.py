@@ -27,6 +27,7 @@ from .model.synapses.circuit import Circuit
 from .model.synapses.edges import Edges
 from .model.synapses.unconnected import Unconnected
 from .model.traces import Traces
+from .model.trials import rebuild_trials
 from .naming.groups import Choosing, by_group
 from .parameters.component import Component
 from .parameters.declarations import Choice, Count, Custom, seed_parameter
@@ -513,7 +514,7 @@ def load(path: FilePath, *, f: Any = None) -> Network | Any:
         if f is not None:
             raise ValueError(f"{name} holds {kind}, and needs no f")
         with read_archive(file, name, kind) as contents:
-            return rebuild_spikes(contents)
+            return rebuild_spikes(contents) if kind == "spikes" else rebuild_trials(contents)
 
 
 def run_of(net: Network) -> Run:

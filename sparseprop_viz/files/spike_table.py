@@ -107,7 +107,10 @@ class _Table:
             body = self.grid.read(self.rows[0].line, self.header, texts, [self.time], width)
             times = self._times(body) / per_second
             neurons, n, names = self._neurons(body)
-            times, neurons = times[~np.isnan(times)], neurons[~np.isnan(times)]
+            has_time = ~np.isnan(times)
+            if (is_lost := ~has_time & (np.bincount(neurons)[neurons] > 1)).any():
+                body.refuse(np.argmax(is_lost), "its time is missing, but its neuron is not silent")
+            times, neurons = times[has_time], neurons[has_time]
         elif choices.n is None:
             raise ValueError("it holds no spikes. Pass n= and stop= to read it all the same")
         else:
@@ -195,10 +198,8 @@ class _Table:
         cells = [column.cells[code] for code in used.tolist()]
         if "" in cells:
             body.refuse(np.argmax(codes == cells.index("")), "it has no neuron")
-        ids = np.array([value_of(re.sub(r",0$", "", cell), ".") for cell in cells])
-        is_index = (
-            (ids >= 0) & (np.floor(ids) == ids) & np.array(["," not in x[:-2] for x in cells])
-        )
+        ids = _ids(cells)
+        is_index = (ids >= 0) & (np.floor(ids) == ids)
         are_names = not self.is_ours and not is_index.any() and not any(map(is_numeral, cells))
         if not is_index.all() and not are_names:
             row = np.argmax(~is_index[codes])
@@ -226,6 +227,13 @@ class _Table:
                 f"first={lowest} if the numbers begin there"
             )
         return lowest if self.is_nest else 0
+
+
+def _ids(cells: list[str]) -> Floats:
+    """Return the number in each cell. It is NaN for text, and where a mark may group thousands."""
+    doubtful = r",\d{3}|^[1-9]\d{0,2}\.\d{3}$" if any(map(str.isdigit, cells)) else r",\d{3}"
+    plain = ("" if re.search(doubtful, cell) else cell.removesuffix(",0") for cell in cells)
+    return np.array([value_of(cell, ".") for cell in plain])
 
 
 def _listed_names(body: Body, neurons: Integers, n: int) -> Names | None:

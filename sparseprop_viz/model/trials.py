@@ -8,10 +8,12 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..checks.values import check_length, instance_of, number, refusal
+from ..files.archive import expect, write_archive
+from ..files.atomic import FilePath, as_path
 from ..kernels.clock import TIE
 from ..machine.memory import require_memory
 from ..naming.groups import Choosing, clean_choice
-from .spikes import Spikes, counted_part, roster_of
+from .spikes import Spikes, counted_part, describe_spikes, rebuild_spikes, roster_of, trusted_spikes
 from .summaries import group_table, summary
 from .traces import Traces, part_of
 from .variability import whole_bins
@@ -162,6 +164,20 @@ class Trials(Sequence[Spikes]):
         ]
         return Trials(spikes=spikes, traces=traces)
 
+    def save(self, path: FilePath) -> None:
+        """Write an .npz file, from which `sp.load` gives these trials back with their traces.
+
+        >>> first = sp.Spikes(times=[0.1, 0.2, 0.7], neurons=[0, 1, 0], n=2, start=0, stop=1)
+        >>> second = sp.Spikes(times=[0.3], neurons=[1], n=2, start=0, stop=1)
+        >>> sp.Trials(spikes=[first, second]).save("trials.npz")
+        >>> sp.load("trials.npz").counts.tolist()
+        [[2, 1], [0, 1]]
+        """
+        lists = [{"times": each.times, "neurons": each.neurons} for each in self.spikes]
+        shared = {k: v for k, v in describe_spikes(self.spikes[0]).items() if k not in lists[0]}
+        contents = {"spikes": lists, "traces": list(map(_describe_traces, self.traces))}
+        write_archive(as_path(path), shared | contents, "trials")
+
     def __repr__(self) -> str:
         return (
             f"<Trials: {len(self):,} of {self.n:,} neurons between {self.start:.6g} s and "
@@ -172,6 +188,45 @@ class Trials(Sequence[Spikes]):
         roster = roster_of(self.spikes[0])
         groups = group_table(roster, self.rates, "Fano factor across trials", self.fano_factors)
         return summary(repr(self)[1:-1] + (", with traces" if self.traces else ""), groups)
+
+
+def rebuild_trials(contents: dict[str, Any]) -> Trials:
+    """Return the trials that `Trials.save` wrote, after checking all their arrays."""
+    first = rebuild_spikes(contents | contents["spikes"][0])
+    bare, roster = contents | {"names": None}, roster_of(first)  # All share one list of names.
+    spikes = [
+        trusted_spikes(own.times, own.neurons, first.start, first.stop, roster)
+        for own in (rebuild_spikes(bare | each) for each in contents["spikes"])
+    ]
+    return Trials(spikes=spikes, traces=[_rebuild_traces(x, first.n) for x in contents["traces"]])
+
+
+def _describe_traces(traces: Traces) -> dict[str, Any]:
+    """Return traces as an archive holds them. Users' names are values there, and never keys."""
+    variables = [
+        [name, None if own is traces.voltages else own] for name, own in traces.variables.items()
+    ]
+    return vars(traces) | {"variables": variables, "means": list(map(list, traces.means.items()))}
+
+
+def _rebuild_traces(saved: dict[str, Any], n: int) -> Traces:
+    """Return the traces that `_describe_traces` described, or raise if their shapes disagree."""
+    times = expect(saved["times"], float, (None,))
+    neurons = expect(saved["neurons"], np.int64, (None,), n)
+
+    def samples(values: Any) -> Floats:
+        return expect(values, float, (len(times), len(neurons)))
+
+    voltages = samples(saved["voltages"])
+    return Traces(
+        times,
+        neurons,
+        voltages,
+        samples(saved["currents"]),
+        {name: voltages if own is None else samples(own) for name, own in saved["variables"]},
+        None if saved["injected"] is None else samples(saved["injected"]),
+        {name: expect(own, float, times.shape) for name, own in saved["means"]},
+    )
 
 
 def _tuple_of(name: str, items: Any, kind: type) -> tuple[Any, ...]:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .rasters import raster
     from .results import interval_histogram, rate, rate_histogram, spectrum
     from .sweeps import phase_diagram
+    from .trials import psth, trial_raster
     from .weights import weight_histogram, weight_matrix
 
 __all__ = [
@@ -23,18 +24,21 @@ __all__ = [
     "interval_histogram",
     "phase_diagram",
     "phase_plane",
+    "psth",
     "ptc",
     "raster",
     "rate",
     "rate_histogram",
     "spectrum",
     "traces",
+    "trial_raster",
     "voltages",
     "weight_histogram",
     "weight_matrix",
 ]
 _MODULES = {"raster": ".rasters", "phase_diagram": ".sweeps", "phase_plane": ".phase_planes"}
 _MODULES |= dict.fromkeys(["fi_curve", "ptc", "traces", "voltages"], ".neurons")
+_MODULES |= dict.fromkeys(["psth", "trial_raster"], ".trials")
 _MODULES |= dict.fromkeys(["weight_histogram", "weight_matrix"], ".weights")
 
 

@@ -40,8 +40,14 @@ def raster(
     >>> spikes = net.advance(seconds=1)
     >>> figure = sp.plots.raster(spikes, neurons=range(50), start=0.5)
     """
-    spikes, points = chosen_part(spikes, neurons, start, stop), whole_number("points", points, 100)
-    points = points if dynamic and ax is None else max(points, len(spikes))
+    spikes = chosen_part(spikes, neurons, start, stop)
+    return drawn(dots_by_row(spikes, "neuron", points, dynamic and ax is None, label), ax)
+
+
+def dots_by_row(spikes: Spikes, row: str, points: int, dynamic: bool, label: str) -> Any:
+    """Return the raster of these spikes, whose vertical axis is called `row`."""
+    points = whole_number("points", points, 100)
+    points = points if dynamic else max(points, len(spikes))
     names, shades = spikes.names and np.array(spikes.names, object), coloured_groups(spikes, label)
     ends, groups = [own.stop for own in spikes.groups.values()], np.array(list(shades), object)
     of_bokeh = _named_axis(spikes) if spikes.names else {"yformatter": "%d"}
@@ -54,17 +60,17 @@ def raster(
         )
         of_matplotlib["hooks"].append(legend_hook(shades) if fits else _group_ticks(spikes))
         # By number, since HoloViews would give names a legend of its own, of any length.
-        of_matplotlib |= {"color": hv.dim("neuron").digitize(ends), "cmap": list(shades.values())}
+        of_matplotlib |= {"color": hv.dim(row).digitize(ends), "cmap": list(shades.values())}
         of_matplotlib |= {"clim": (-0.5, len(shades) - 0.5), "show_legend": False}
 
     def draw(x_range: Any = None, y_range: Any = None) -> Any:
         times, rows, stride = _in_view(spikes, x_range, y_range, points)
-        columns = {"neuron": rows} | ({} if names is None else {"name": names[rows]})
+        columns = {row: rows} | ({} if names is None else {"name": names[rows]})
         columns |= {"group": groups[np.searchsorted(ends, rows, "right")]} if shades else {}
         dots = hv.Scatter((times, *columns.values()), TIME, list(columns), label=label)
         dots = dots.redim.range(
             time=(spikes.start, max(spikes.stop, spikes.start + 1e-9)),
-            neuron=(-0.5, spikes.n - 0.5),
+            **{row: (-0.5, spikes.n - 0.5)},
         )
         title = f"{label} (1 in {stride:,} drawn; zoom for more)".strip() if stride > 1 else label
         size = 2 if len(times) > 2000 else 4
@@ -73,9 +79,7 @@ def raster(
             dots, WIDE, of_bokeh | {"size": size}, of_matplotlib | area, title=title, **colour
         )
 
-    if len(spikes) <= points:
-        return drawn(draw(), ax)
-    return hv.DynamicMap(draw, streams=[hv.streams.RangeXY()])
+    return draw() if len(spikes) <= points else hv.DynamicMap(draw, streams=[hv.streams.RangeXY()])
 
 
 def _whole_ticks(spikes: Spikes) -> Any:

@@ -42,8 +42,12 @@ def rate(
     >>> sp.plots.rate(spikes, bin_seconds=0.5)["rate"]
     array([2., 1.])
     """
-    spikes = _with_duration(chosen_part(spikes, neurons, start, stop))
-    width = spikes.duration / 200
+    return drawn(rate_curve(chosen_part(spikes, neurons, start, stop), bin_seconds, label), ax)
+
+
+def rate_curve(spikes: Spikes, bin_seconds: Any, label: str, trials: int = 1) -> Any:
+    """Return the figure of the rate over time, for spikes that are pooled from so many trials."""
+    width = _with_duration(spikes).duration / 200
     if bin_seconds is not None:
         width = number(
             "bin_seconds", bin_seconds, spikes.duration / 10**6, spikes.duration * (1 + 1e-9), "s"
@@ -51,7 +55,7 @@ def rate(
 
     def rates(part: Spikes) -> Floats:
         slots, count = whole_bins(part.times, part.start, part.stop, width)
-        return np.bincount(slots, minlength=count)[:count] / (part.n * width)
+        return np.bincount(slots, minlength=count)[:count] / (trials * part.n * width)
 
     columns, values, groups = _by_group(spikes, label, RATE, rates)
     times = spikes.start + width * (np.arange(len(columns[0])) + 0.5)
@@ -59,7 +63,7 @@ def rate(
         (times, *columns), TIME.clone(soft_range=(spikes.start, spikes.stop)), values, label=label
     )
     hooks = group_lines(spikes, groups)
-    return drawn(line(curve, LOW, label, hooks, ylim=(0, None), **_grey_if_grouped(groups)), ax)
+    return line(curve, LOW, label, hooks, ylim=(0, None), **_grey_if_grouped(groups))
 
 
 def spectrum(

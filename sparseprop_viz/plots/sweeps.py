@@ -26,7 +26,8 @@ def phase_diagram(result: Any, variable: str = "rate", *, log: bool = False, ax:
     known = [name for name in result.data_vars if name != "error"]
     if variable not in known:
         raise ValueError(refusal("variable", f"one of {', '.join(known)}", variable))
-    values = result[variable]
+    values = result[variable]  # The axes of a measure that is an array have no coordinates.
+    values = values.assign_coords({name: values[name] for name in values.dims})
     varied = [name for name in values.dims if values.sizes[name] > 1] or list(values.dims[:1])
     if not varied:
         raise ValueError("result must have a parameter to plot against")

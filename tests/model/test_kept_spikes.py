@@ -100,6 +100,8 @@ def test_names_and_long_ids_become_names(names, tmp_path):
         ("time,neuron,name\n0.5,0,a\n0.6,0,b\n", {}, "line 2: its neuron has another name"),
         ("time,neuron\n0.5,3\n", {"n": 3}, "n must be"),
         ("time,neuron\n0.5,3\n", {"time": "t"}, "time must be .*'time', 'neuron'"),
+        ("time,neuron\n0.5,0\n,0\n", {}, "line 3: its time is missing"),
+        ("time;neuron\n0,5;0\n0,7;1.000\n", {}, "line 3: '1.000' is not the number"),
         ("time,neuron\n", {}, "no spikes. Pass n="),
         ("0.5\n0.7\n", {}, "a column of times and one of neurons"),
     ],
@@ -136,3 +138,20 @@ def test_pynapple_gets_every_spike_even_at_the_ends_of_the_span():
     assert group.time_support.values.tolist() == [[0.5, 2]]
     assert tuple(group.get_info("name")) == SPIKES.names
     assert list(group.get_info("group")) == ["array", "E", "E", "E"]
+
+
+def test_saved_trials_come_back_with_their_traces(tmp_path):
+    net = sp.Network(
+        neuron=sp.LIF(),
+        synapses=sp.Circuit(groups={"array": 2, "a/b": 1}),
+        inputs=sp.WhiteNoise(sigma=0.5),
+    )
+    net.trace(neurons=[2, 0], means=["array", "a/b"], injected=True)
+    trials = sp.trials(net, count=2, seconds=0.1, progress=False)
+    trials.save(tmp_path / "a.npz")
+    again = sp.load(tmp_path / "a.npz")
+    for j in range(2):
+        assert_same(again[j], trials[j])
+        np.testing.assert_equal(vars(again.traces[j]), vars(trials.traces[j]))
+    sp.Trials(spikes=[SPIKES] * 2).save(tmp_path / "a.npz")
+    assert_same(sp.load(tmp_path / "a.npz")[1], SPIKES)

@@ -53,6 +53,7 @@ def test_every_plot_draws_the_numbers_of_its_figure_into_the_axes():
         "phase_diagram": ([SWEEP], {}),
     }
     calls |= dict.fromkeys(["voltages", "traces"], ([net], {}))
+    calls |= dict.fromkeys(["psth", "trial_raster"], ([sp.Trials(spikes=[spikes] * 2)], {}))
     calls |= dict.fromkeys(["weight_histogram", "weight_matrix"], ([EDGES], {}))
     for name, ax in zip(sp.plots.__all__, axes(len(sp.plots.__all__)), strict=True):
         given, named = calls.get(name, ([spikes], {}))
