@@ -202,7 +202,7 @@ class _Table:
         is_index = (ids >= 0) & (np.floor(ids) == ids)
         are_names = not self.is_ours and not is_index.any() and not any(map(is_numeral, cells))
         if not is_index.all() and not are_names:
-            row = np.argmax(~is_index[codes])
+            row = int(np.argmax(~is_index[codes]))
             body.refuse(row, f"{column.at(row)[:40]!r} is not the number of a neuron")
         if are_names or ids.max() > source.MOST_CLAIMED_NEURONS:
             if self.choices.first is not None or self.choices.n not in (None, len(cells)):

@@ -384,10 +384,9 @@ def describe_spikes(spikes: Spikes) -> dict[str, Any]:
 
 def rebuild_spikes(described: dict[str, Any]) -> Spikes:
     """Return the spikes that `describe_spikes` described, checked as a user's own are."""
-    groups = {name: range(start, stop) for name, start, stop in described["groups"]}
-    return Spikes(
-        **{each.name: described[each.name] for each in fields(Spikes)} | {"groups": groups}
-    )
+    given = {each.name: described[each.name] for each in fields(Spikes)}
+    given["groups"] = {name: range(start, stop) for name, start, stop in given["groups"]}
+    return Spikes(**given)
 
 
 def counted_part(spikes: Spikes) -> Spikes:

@@ -55,6 +55,8 @@ def group_lines(
                     drawn[name] = plot.state.line(*points, color=colour, legend_label=name)
                 drawn[name].data_source.data = dict(zip("xy", points, strict=True))
         if plot.renderer.backend == "matplotlib":
+            if not are_steps:  # The element's own line is grey.
+                plot.handles["axis"].plot([], [], color=colours.GREY, linewidth=1, label="all")
             place_legend(plot.handles["axis"])
         else:
             plot.state.legend.update(orientation="horizontal", padding=2, background_fill_alpha=0.8)

@@ -93,8 +93,12 @@ def _whole_ticks(spikes: Spikes) -> Any:
     def label_ticks(plot: Any, _: Any) -> None:
         from matplotlib.ticker import MaxNLocator
 
+        class OnRows(MaxNLocator):
+            def tick_values(self, vmin: float, vmax: float) -> Any:
+                return [row for row in super().tick_values(vmin, vmax) if row < spikes.n]
+
         axis = plot.handles["axis"].yaxis
-        axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        axis.set_major_locator(OnRows(6, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(name_at)
 
     return label_ticks

@@ -10,12 +10,14 @@ from .axes import drawn
 from .style import NARROW, colour_for, hv, styled
 
 
-def phase_diagram(result: Any, variable: str = "rate", *, log: bool = False, ax: Any = None) -> Any:
+def phase_diagram(
+    result: Any, variable: str = "rate", *, log: bool = False, label: str = "", ax: Any = None
+) -> Any:
     """Plot a variable of a sweep, averaged over seeds, as a curve or as a heat map.
 
     One parameter gives a curve, two give a heat map, and each further one gets a slider. Points
     without a value are grey. `log` makes the scale of the variable logarithmic. In place of the
-    sliders, `ax` needs one axes for each heat map.
+    sliders, `ax` needs one axes for each heat map. A `label` names a curve in a legend.
 
     >>> net = sp.Network(neuron=sp.LIF(), synapses=sp.FixedOutDegree(n=100, k=10))
     >>> grid = {"neuron.drive": [0.1, 0.2, 0.4], "synapses.j0": [0.5, 1, 2]}
@@ -34,14 +36,16 @@ def phase_diagram(result: Any, variable: str = "rate", *, log: bool = False, ax:
     values = values.squeeze([name for name in values.dims if name not in varied], drop=True)
     if "seed" in varied and len(varied) > 1:
         values = values.mean("seed", keep_attrs=True)
-    label = values.attrs.get("long_name", variable)
-    shown = hv.Dimension(variable, label=label, unit=values.attrs.get("units"))
+    title = values.attrs.get("long_name", variable)
+    shown = hv.Dimension(variable, label=title, unit=values.attrs.get("units"))
     values = values.sortby([name for name in values.dims if values[name].dtype.kind in "iuf"])
     values = values.where(values > 0) if log else values
     if values.ndim == 1:
-        curve = hv.Curve((values[values.dims[0]].values, values.values), values.dims[0], shown)
+        curve = hv.Curve(
+            (values[values.dims[0]].values, values.values), values.dims[0], shown, label=label
+        )
         dots = {"marker": "o", "ms": 4, "linewidth": 1.2}
-        options = {"color": colour_for(""), "logy": log, "axiswise": True}
+        options = {"color": colour_for(label), "logy": log, "axiswise": True}
         return drawn(styled(curve, NARROW, {"tools": ["hover"]}, dots, **options), ax)
     limits = (float(values.min()), float(values.max())) if values.count() else (0.1, 1.0)
     if values.ndim == 2:
