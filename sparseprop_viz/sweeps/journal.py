@@ -24,7 +24,7 @@ from ..network import run_of, simulation_of
 from ..parameters.component import Component, replaced, telling_values
 from .fingerprint import Unknowable, fingerprint
 from .grid import Point, Variations
-from .trial import BUILT_IN, Measured, Trial, clean_measured
+from .procedure import BUILT_IN, Measured, Procedure, clean_measured
 
 _FIRST_LINE = b'{"format": "sparseprop-viz sweep", "format_version": 1}\n'
 
@@ -32,8 +32,8 @@ _FIRST_LINE = b'{"format": "sparseprop-viz sweep", "format_version": 1}\n'
 class Journal:
     """Looks up finished points in an open checkpoint file, and appends new ones."""
 
-    def __init__(self, file: BinaryIO, trial: Trial) -> None:
-        self._file, self._trial, self._known = file, trial, {}
+    def __init__(self, file: BinaryIO, procedure: Procedure) -> None:
+        self._file, self._procedure, self._known = file, procedure, {}
         line = b"\n"
         for line in file:
             with suppress(ValueError, KeyError, TypeError):  # A line that a crash cut short.
@@ -42,11 +42,11 @@ class Journal:
                     k: clean_measured(k, v) for k, v in entry["measures"].items()
                 }
         self._lead = b"" if line.endswith(b"\n") else b"\n"
-        base = trial.make.net if isinstance(trial.make, Variations) else None
+        base = procedure.make.net if isinstance(procedure.make, Variations) else None
         self._shared: str | None = None
         try:
-            measures = {name: fingerprint(measure) for name, measure in trial.measures.items()}
-            self._shared = _digest([base, trial.settle, trial.seconds, measures])
+            measures = {name: fingerprint(measure) for name, measure in procedure.measures.items()}
+            self._shared = _digest([base, procedure.settle, procedure.seconds, measures])
         except Unknowable as reason:
             warn(f"The checkpoint is not used, since a measure could change unnoticed: {reason}")
 
@@ -57,10 +57,10 @@ class Journal:
         """
         if self._shared is None:
             return None
-        if isinstance(self._trial.make, Variations):
-            return _digest([self._shared, self._trial.make.changes(point)])
+        if isinstance(self._procedure.make, Variations):
+            return _digest([self._shared, self._procedure.make.changes(point)])
         try:
-            net = self._trial.network(point)
+            net = self._procedure.network(point)
         except Exception:
             return None
         # One that has run owes its state to parameters that it may no longer have.
@@ -73,7 +73,7 @@ class Journal:
     def find(self, key: str | None) -> Measured | None:
         """Return the measures of a finished point. JSON has turned their names into text."""
         found = self._known.get(key)
-        return found and {name: found[str(name)] for name in [*BUILT_IN, *self._trial.measures]}
+        return found and {name: found[str(name)] for name in [*BUILT_IN, *self._procedure.measures]}
 
     def add(self, key: str | None, point: Point, measures: Measured) -> None:
         """Append a finished point and flush it to disk, unless it has no key."""
@@ -88,7 +88,7 @@ class Journal:
 
 
 @contextmanager
-def open_journal(path: Path, trial: Trial) -> Iterator[Journal]:
+def open_journal(path: Path, procedure: Procedure) -> Iterator[Journal]:
     """Open or create a checkpoint, and yield its `Journal`. Any other file is left untouched."""
     file = path.open("a+b")
     try:
@@ -99,7 +99,7 @@ def open_journal(path: Path, trial: Trial) -> Iterator[Journal]:
                 raise ValueError(f"{path} is not the checkpoint of a sweep, or is a newer one")
             file.write(_FIRST_LINE[len(start) :])
             file.flush()
-        yield Journal(file, trial)
+        yield Journal(file, procedure)
     finally:
         with naming(path):  # It tries once more to write what a full disk has refused.
             file.close()

@@ -25,7 +25,7 @@ from .grid import (
     points_of,
 )
 from .journal import open_journal
-from .trial import BUILT_IN, Measure, Outcome, Trial
+from .procedure import BUILT_IN, Measure, Outcome, Procedure
 from .workers import in_threads, on_cluster, threads_that_fit
 
 
@@ -74,7 +74,7 @@ def sweep(
         make = ExperimentPoints(net() if isinstance(net, type) else net, axes)
     else:
         check_maker(make := net, axes)
-    trial = Trial(
+    procedure = Procedure(
         make,
         number("settle", settle, 0, 1e12, "s"),
         number("seconds", seconds, 1e-12, 1e12, "s"),
@@ -84,11 +84,11 @@ def sweep(
     threads = (
         threads_that_fit(net) if workers is None else whole_number("workers", workers, 1, 4096)
     )
-    outcomes = _run_all(trial, points_of(axes), client, threads, checkpoint, progress)
+    outcomes = _run_all(procedure, points_of(axes), client, threads, checkpoint, progress)
     if reasons := [outcome for outcome in outcomes if isinstance(outcome, str)]:
         count = f"{len(reasons):,} of {len(outcomes):,} points failed"
         warn(f"{count}. See `error`, which begins with {reasons[0]}")
-    return _dataset(axes, outcomes, trial)
+    return _dataset(axes, outcomes, procedure)
 
 
 def _clean_measures(measures: Any) -> dict[str, Measure]:
@@ -101,21 +101,28 @@ def _clean_measures(measures: Any) -> dict[str, Measure]:
 
 
 def _run_all(
-    trial: Trial, points: list[Point], client: Any, threads: int, checkpoint: Any, progress: bool
+    procedure: Procedure,
+    points: list[Point],
+    client: Any,
+    threads: int,
+    checkpoint: Any,
+    progress: bool,
 ) -> list[Outcome]:
     """Return the outcome of each point, from the checkpoint if it is there, or else from a run."""
     done: dict[int, Outcome] = {}
     with ExitStack() as stack:
         journal = None
         if checkpoint is not None:
-            journal = stack.enter_context(open_journal(as_path(checkpoint, "checkpoint"), trial))
+            journal = stack.enter_context(
+                open_journal(as_path(checkpoint, "checkpoint"), procedure)
+            )
             keys = list(map(journal.key, points))
             done = {j: found for j, key in enumerate(keys) if (found := journal.find(key))}
         rest = {j: point for j, point in enumerate(points) if j not in done}
         work = (
-            in_threads(lambda j: trial.run(points[j], threads == 1), rest, threads)
+            in_threads(lambda j: procedure.run(points[j], threads == 1), rest, threads)
             if client is None
-            else on_cluster(trial, rest, client)
+            else on_cluster(procedure, rest, client)
         )
         bar = tqdm(total=len(points), initial=len(done), unit="point", disable=not progress)
         with bar, closing(work):
@@ -136,7 +143,8 @@ def _stacked(name: str, outcomes: list[Outcome]) -> Floats:
     require_memory(8 * len(outcomes) * math.prod(shape), f"The measure {name!r} of all points")
     values = np.full((len(outcomes), *shape), math.nan)
     for j, each in arrays.items():
-        values[(j, *map(slice, each.shape))] = each
+        place: Any = j, *map(slice, each.shape)
+        values[place] = each
     return values
 
 
@@ -145,13 +153,13 @@ def _unused(name: str, taken: set[str]) -> str:
     return _unused(name + "_", taken) if name in taken else name
 
 
-def _dataset(axes: dict[str, list[Any]], outcomes: list[Outcome], trial: Trial) -> Any:
+def _dataset(axes: dict[str, list[Any]], outcomes: list[Outcome], procedure: Procedure) -> Any:
     import xarray
 
     shape, dimensions = tuple(map(len, axes.values())), tuple(axes)
     variables: dict[str, Any] = {}
-    taken = {*axes, *trial.measures}
-    for name in [*BUILT_IN, *trial.measures]:
+    taken = {*axes, *procedure.measures}
+    for name in [*BUILT_IN, *procedure.measures]:
         values = _stacked(name, outcomes)
         own = tuple(_unused(f"{name}_{k}", taken) for k in range(values.ndim - 1))
         values = values.reshape(shape + values.shape[1:])
@@ -160,5 +168,5 @@ def _dataset(axes: dict[str, list[Any]], outcomes: list[Outcome], trial: Trial) 
     return xarray.Dataset(
         variables | {"error": (dimensions, reasons.reshape(shape))},
         coords={key: coordinate(values) for key, values in axes.items()},
-        attrs={"seconds": trial.seconds, "settle": trial.settle},
+        attrs={"seconds": procedure.seconds, "settle": procedure.settle},
     )

@@ -16,7 +16,7 @@ from ..machine.memory import available_bytes
 from ..network import Network
 from ..simulation.recipe import Recipe
 from .grid import Point
-from .trial import Outcome, Trial, reason_for
+from .procedure import Outcome, Procedure, reason_for
 
 Result = TypeVar("Result")
 Outcomes = Generator[tuple[int, Outcome], None, None]  # Closing it ends the work.
@@ -67,7 +67,7 @@ def in_threads(
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def on_cluster(trial: Trial, points: Mapping[int, Point], client: Any) -> Outcomes:
+def on_cluster(procedure: Procedure, points: Mapping[int, Point], client: Any) -> Outcomes:
     """Run the points on a Dask cluster, and yield the number and the outcome of each."""
     distributed = optional("distributed", "cluster")
     with ExitStack() as stack:
@@ -75,7 +75,7 @@ def on_cluster(trial: Trial, points: Mapping[int, Point], client: Any) -> Outcom
             if not (isinstance(client, str) or hasattr(client, "scheduler_address")):
                 raise TypeError(refusal("client", "a Dask client or a scheduler's address", client))
             client = stack.enter_context(distributed.Client(client, set_as_default=False))
-        jobs = _Jobs(client, trial)
+        jobs = _Jobs(client, procedure)
         stack.callback(jobs.cancel)
         # A worker that dies takes all of its points with it. Only one that dies alone is to blame.
         for alone in (False, False, True):
@@ -94,8 +94,8 @@ def on_cluster(trial: Trial, points: Mapping[int, Point], client: Any) -> Outcom
 class _Jobs:
     """A sweep's tasks on a Dask cluster."""
 
-    def __init__(self, client: Any, trial: Trial) -> None:
-        self._client, self._trial = client, trial
+    def __init__(self, client: Any, procedure: Procedure) -> None:
+        self._client, self._procedure = client, procedure
         self._shared: Any = None
         self._workers_seen_at, self._job_finished = math.inf, threading.Event()
         self._running: dict[Any, int] = {}
@@ -157,19 +157,19 @@ class _Jobs:
     def _submit(self, point: Point) -> Any:
         # Unlike scattered data, the result of a task comes back after its worker has died.
         if self._shared is None or self._shared.status == "error":
-            self._shared = self._client.submit(_hold, self._trial, pure=False)
+            self._shared = self._client.submit(_hold, self._procedure, pure=False)
         key = f"point-{uuid.uuid4().hex}"
         job = self._client.submit(_run, point, self._shared, f"{key}-begun", key=key)
         job.add_done_callback(lambda _: self._job_finished.set())
         return job
 
 
-def _hold(trial: Trial) -> Trial:
-    """Return the trial, as a task whose result all points share on the cluster."""
-    return trial
+def _hold(procedure: Procedure) -> Procedure:
+    """Return the procedure, as a task whose result all points share on the cluster."""
+    return procedure
 
 
-def _run(point: Point, trial: Trial, mark: str) -> Outcome | None:
+def _run(point: Point, procedure: Procedure, mark: str) -> Outcome | None:
     """Run a point on a worker, or return None if an earlier worker died while running it.
 
     Dask hands a lost task to each new worker, so a fatal point would otherwise kill them all.
@@ -178,4 +178,4 @@ def _run(point: Point, trial: Trial, mark: str) -> Outcome | None:
     if begun.is_set():
         return None
     begun.set()
-    return trial.run(point, False)
+    return procedure.run(point, False)

@@ -16,7 +16,7 @@ from serving import wait_until
 from support import paper_like
 
 import sparseprop_viz as sp
-from sparseprop_viz.sweeps.trial import Trial
+from sparseprop_viz.sweeps.procedure import Procedure
 
 GRID = {"synapses.j0": [0.5, 1, 2], "neuron.drive": [0.2, 0.4]}
 
@@ -28,7 +28,7 @@ def sweep(net=None, grid=GRID, **options):
 @pytest.fixture
 def runs(monkeypatch, tmp_path):
     """Count computed points. Number `fatal` presses Ctrl-C, once those before it are stored."""
-    noted, run = types.SimpleNamespace(count=0, fatal=None), Trial.run
+    noted, run = types.SimpleNamespace(count=0, fatal=None), Procedure.run
 
     def counting(trial, *arguments):
         noted.count += 1
@@ -37,7 +37,7 @@ def runs(monkeypatch, tmp_path):
             raise KeyboardInterrupt
         return run(trial, *arguments)
 
-    monkeypatch.setattr(Trial, "run", counting)
+    monkeypatch.setattr(Procedure, "run", counting)
     return noted
 
 

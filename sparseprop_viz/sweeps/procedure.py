@@ -28,7 +28,7 @@ BUILT_IN = {
 }
 
 
-class Trial:
+class Procedure:
     """What a sweep does at every point: make the network, let it settle, run it and measure."""
 
     def __init__(
