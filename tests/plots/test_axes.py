@@ -82,6 +82,15 @@ def test_a_heat_map_has_its_cells_under_their_labels():
     assert [each.get_text() for each in ax.get_yticklabels()] == ["7", "8"]
 
 
+@pytest.mark.parametrize("with_ax", [True, False])
+@pytest.mark.parametrize("variable", ["rate", "map"])
+def test_values_of_a_parameter_stay_text(variable, with_ax):
+    sweep = SWEEP.assign_coords({ODD: [ODD, "b", "c"]})
+    ax = through_matplotlib(lambda **more: sp.plots.phase_diagram(sweep, variable, **more), with_ax)
+    ax.figure.draw_without_rendering()
+    assert [each.get_text() for each in ax.get_xticklabels()] == [r"a\$^\$", "b", "c"]
+
+
 def test_a_figure_of_several_panels_needs_as_many_axes():
     cube = xarray.Dataset({"rate": (("a", "b", "c"), np.arange(8.0).reshape(2, 2, 2))})
     cube = cube.assign_coords(a=[1, 2], b=[1, 2], c=[5, 6])
