@@ -95,6 +95,8 @@ def _style(element: Any, ax: Any) -> dict[str, Any]:
 
 def _curve(element: Any, ax: Any, style: dict[str, Any]) -> None:
     ax.plot(element.dimension_values(0), element.dimension_values(1), **style)
+    if ticks := _options(element, "plot").get("xticks"):
+        ax.set_xticks(*zip(*ticks, strict=True))
     if element.kdims[0].unit in ("s", "Hz"):
         ax.set_xmargin(0)
 

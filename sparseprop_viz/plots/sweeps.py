@@ -44,7 +44,7 @@ def phase_diagram(
         curve = hv.Curve(
             (values[values.dims[0]].values, values.values), values.dims[0], shown, label=label
         )
-        dots = {"marker": "o", "ms": 4, "linewidth": 1.2, "hooks": [_plain_ticks]}
+        dots = {"marker": "o", "ms": 4, "linewidth": 1.2} | _plain_ticks(curve)
         options = {"color": colour_for(label), "logy": log, "axiswise": True}
         return drawn(styled(curve, NARROW, {"tools": ["hover"]}, dots, **options), ax)
     limits = (float(values.min()), float(values.max())) if values.count() else (0.1, 1.0)
@@ -67,7 +67,7 @@ def _heat_map(values: Any, shown: Any, limits: tuple[float, float], log: bool) -
         cells,
         (440, 340),
         {"tools": ["hover"]},
-        {"show_values": False, "hooks": [_plain_ticks]},
+        {"show_values": False} | _plain_ticks(cells),
         title=shown.pprint_label,
         cmap="viridis",
         clim=(low, high if high > low else low + (abs(low) or 1)),
@@ -80,14 +80,14 @@ def _heat_map(values: Any, shown: Any, limits: tuple[float, float], log: bool) -
     )
 
 
-def _plain_ticks(plot: Any, element: Any) -> None:
-    """Keep matplotlib from reading dollar signs in a parameter's values as a formula."""
-    ax = plot.handles["axis"]
-    for axis, dimension in zip((ax.xaxis, ax.yaxis), element.kdims, strict=False):
-        values = element.dimension_values(dimension, expanded=False)
-        if any("$" in str(value) for value in values):
-            texts = (each.get_text().replace(r"\$", "$") for each in axis.get_ticklabels())
-            axis.set_ticks(axis.get_ticklocs(), list(map(plain, texts)))
+def _plain_ticks(element: Any) -> dict[str, Any]:
+    """Return matplotlib's ticks for each axis with a value that it would take for a formula."""
+    ticks = {}
+    for name, dimension in zip(("xticks", "yticks"), element.kdims, strict=False):
+        texts = list(map(str, element.dimension_values(dimension, expanded=False)))
+        if any("$" in text for text in texts):
+            ticks[name] = list(enumerate(map(plain, texts)))
+    return ticks
 
 
 def _labels(values: list[Any]) -> list[str]:
