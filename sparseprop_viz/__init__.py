@@ -12,7 +12,7 @@ from .experiments import presets
 from .experiments.base import Experiment
 from .learning import datasets, losses
 from .learning.descent import train
-from .model.inputs.currents import Current, WhiteNoise
+from .model.inputs.currents import Current, OUNoise, WhiteNoise
 from .model.inputs.poisson import Poisson
 from .model.inputs.pulses import Pulses
 from .model.inputs.signals import Sine, Steps
@@ -65,6 +65,7 @@ __all__ = [
     "Lookup",
     "Network",
     "Normal",
+    "OUNoise",
     "Poisson",
     "PoissonSource",
     "Populations",

@@ -11,12 +11,13 @@ import numpy as np
 from ..arrays import Floats
 from ..checks.values import instance_of, number
 from ..checks.warning import warn
-from ..model.inputs.currents import WhiteNoise
-from ..model.inputs.signals import Steps
+from ..kernels.clock import TIE
+from ..model.inputs.currents import NOISES, WhiteNoise
+from ..model.inputs.signals import Signal, change_times
 from ..model.neurons.lif import LIF
 from ..network import Network, holds_learnt_weights
 from ..parameters.component import replaced
-from ..simulation.mean_field.leaky import SIEGERT, Leaky
+from ..simulation.mean_field.leaky import EXACT, FOURCAUD_BRUNEL, Leaky
 from ..simulation.mean_field.lorentzian import METHOD, Lorentzian, centre_and_width
 from ..simulation.mean_field.population import Cells, NoTheory, Population
 from ..simulation.mean_field.solving import FixedPoint, fixed_points, settled, theory_for
@@ -24,14 +25,17 @@ from ..simulation.recipe import Recipe
 
 __all__ = ["predict", "rate_curve"]
 _SAMPLE = 200
+_SHORT_DECAY = 0.1  # In units of τ.
+_SETTLING = 5  # In units of τ.
 FURTHER_STEPS = "The inputs take further steps"
+EARLIER_STEPS = "The inputs had other values earlier, and it is only for their present ones"
 
 
 @dataclass(frozen=True)
 class Solution:
     """One self-consistent state, in which the rates that neurons receive are those they fire at.
 
-    rate: the mean rate of all neurons, in hertz.
+    rate: the mean rate of all neurons but the sources, in hertz.
     group_rates: the mean rate of each named group.
     is_stable: whether the state is stable against slow changes of the rates. The network may still
         oscillate around it.
@@ -51,7 +55,7 @@ class Prediction:
     """What mean-field theory predicts for a network, as `theory.predict` returns it.
 
     rate, group_rates: the mean rate of all neurons and of each named group, in hertz.
-    method: "exact shot noise", "Siegert" or "Montbrió–Pazó–Roxin".
+    method: "exact shot noise", "Siegert", "Fourcaud–Brunel" or "Montbrió–Pazó–Roxin".
     cv, group_cvs: the mean coefficient of variation of the interspike intervals, over the neurons
         that fire. None where the theory gives none.
     solutions: all self-consistent states that were found. The other fields describe one of them.
@@ -96,7 +100,7 @@ class Prediction:
             unevenness = np.maximum(
                 cells.shares @ own**2 / ((cells.shares @ own) ** 2 + 1e-30) - 1, 0
             )
-        order, shares = np.argsort(own), population.sizes @ cells.shares / population.sizes.sum()
+        order, shares = np.argsort(own), population.counted @ cells.shares
         chosen = order[
             np.searchsorted(np.cumsum(shares[order]), (np.arange(_SAMPLE) + 0.5) / _SAMPLE)
         ]
@@ -137,7 +141,8 @@ def predict(net: Network, *, near: float | None = None, time: float | None = Non
 
     near: a rate in hertz. Of several stable solutions, the nearest is taken. Default: the lowest,
         with a warning.
-    time: the time at which `Steps` are read. Default: `net.time`.
+    time: the time at which `Steps` are read. Default: `net.time`, with a warning if they took a
+        step within the last 5 τ, as the run so far has then had other inputs.
 
     Raises a ValueError with the reason if no theory applies, or if there is no solution.
 
@@ -148,11 +153,18 @@ def predict(net: Network, *, near: float | None = None, time: float | None = Non
     True
     """
     instance_of("net", net, Network, "a Network")
+    is_now = time is None
     time = net.time if time is None else number("time", time, 0, unit="s")
     aim = 0.0 if near is None else number("near", near, 0, unit="Hz")
     if holds_learnt_weights(net):
         raise NoTheory("it would miss the weights that have been learnt. Use net.to_edges()")
-    prediction = prediction_for(Recipe.of(net), time, aim)
+    prediction = prediction_for(recipe := Recipe.of(net), time, aim)
+    past = _earlier_steps(recipe, time)
+    if is_now and len(past) and time - past[-1] < _SETTLING * recipe.equation.time_scale():
+        warn(
+            f"This prediction is for the values that the inputs have had only since {past[-1]:g} "
+            "s, as if they lasted. It does not describe the run so far: choose a moment with time="
+        )
     stable = [each for each in prediction.solutions if each.is_stable]
     if near is None and len(stable) > 1:
         rates = ", ".join(f"{each.rate:.5g}" for each in stable)
@@ -168,7 +180,7 @@ def prediction_for(recipe: Recipe, time: float, near: float = 0.0) -> Prediction
             "Theory finds no self-consistent rate: excitation runs away, or the rates never settle"
         )
     groups = {name: population.shares_in(own) for name, own in recipe.roster.groups.items()}
-    everyone = population.shares_in(range(recipe.n))
+    everyone = population.counted
     solutions = tuple(
         Solution(
             float(everyone @ rates), {k: float(s @ rates) for k, s in groups.items()}, is_stable
@@ -210,7 +222,11 @@ def _caveats(population: Population, theory: Any, solutions: Any, time: float) -
         for item in recipe.varying
         if isinstance(item, WhiteNoise)
     )
-    is_siegert = theory.method == SIEGERT
+    is_siegert = theory.method not in (EXACT, METHOD)
+    decays = population.decays() if theory.method == FOURCAUD_BRUNEL else [0.0]
+    is_shared = any(
+        item.sigma and item.shared for item in recipe.varying if isinstance(item, NOISES)
+    )
     large = is_siegert and np.abs(theory.weights).max(initial=0) > 0.1 * recipe.equation.span()
     reasons = {
         f"There are {stable} stable solutions, and the initial state selects one": stable > 1,
@@ -220,22 +236,34 @@ def _caveats(population: Population, theory: Any, solutions: Any, time: float) -
         and theory.method != METHOD,
         "The pulses are large, and Siegert's formula is for small ones": large,
         "Noise that is held for an interval gives somewhat lower rates": coarse,
+        f"A decay or correlation time is {max(decays):.2g} τ, and Fourcaud and Brunel's "
+        f"correction is for up to {_SHORT_DECAY:g} τ": max(decays) > _SHORT_DECAY * (1 + 1e-9),
+        "Shared noise moves all rates together, which theory leaves out": is_shared
+        and bool(population.couplings),
         "Listed pulses are left out": np.any(recipe.pulses.times >= time),
+        "The spikes of a SpikeSource are left out": len(recipe.source_spikes.times),
+        EARLIER_STEPS: len(_earlier_steps(recipe, time)),
         FURTHER_STEPS: np.any(step_times(recipe) > time),
     }
     return [reason for reason, holds in reasons.items() if holds]
 
 
-def steps_of(recipe: Recipe) -> list[Steps]:
-    """Return the `Steps` signals among a network's Poisson rates and currents."""
-    given = [item.rate for item in recipe.poisson]
-    given += [getattr(item, "value", 0) for item in recipe.varying]
-    return [each for each in given if isinstance(each, Steps)]
+def steps_of(recipe: Recipe) -> list[Signal]:
+    """Return the signals among a network's currents, and the rates of its inputs and sources."""
+    parts = [*recipe.poisson, *recipe.varying, *(source for _, source in recipe.sources.values())]
+    given = (getattr(item, "rate", getattr(item, "value", None)) for item in parts)
+    return [each for each in given if isinstance(each, Signal)]
 
 
 def step_times(recipe: Recipe) -> Floats:
-    """Return the sorted, distinct times at which any `Steps` input changes."""
-    return np.unique(np.hstack([[], *(each.times for each in steps_of(recipe))]))
+    """Return the sorted, distinct times at which `Steps` change, or a `Sine` starts or stops."""
+    return np.unique(np.hstack([[], *map(change_times, steps_of(recipe))]))
+
+
+def _earlier_steps(recipe: Recipe, time: float) -> Floats:
+    """Return those of the `step_times` that lie after time 0, and are taken by this time."""
+    times = step_times(recipe)
+    return times[(times > 0) & (times <= time * (1 + TIE))]
 
 
 def rate_curve(net: Network, *, seconds: float, interval: float = 1e-4) -> tuple[Floats, Floats]:

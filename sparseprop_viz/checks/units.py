@@ -2,12 +2,17 @@
 
 import datetime
 import reprlib
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 _PLAIN = {int, float, bool, str, np.float64, np.int64}
 _WANTED = {"s": "a time, or a number of seconds", "Hz": "a rate, or a number of hertz"}
+_SETS_OF_UNITS = (
+    ". Only times and rates carry units. Give all else in one set of units that fit together: mV, "
+    "pA, nS and GΩ; or mV, nA, µS and MΩ; or V, A, S and Ω. So -50*mV becomes -50 in the first two"
+)
 _BRIAN_DIMENSIONS = {"s": "second", "Hz": "second ** -1"}
 
 
@@ -26,7 +31,18 @@ def magnitude(name: str, value: Any, unit: str) -> Any:
         return np.asarray(_converted(value, unit.rstrip("?")), float)[()]
     except Exception:  # Each library has errors of its own.
         wanted = _WANTED.get(unit, "a plain number, without a unit")
-        raise ValueError(f"{name} must be {wanted}, not {reprlib.repr(str(value))[1:-1]}") from None
+        advice = _SETS_OF_UNITS if unit not in _WANTED and _is_electrical(value) else ""
+        shown = reprlib.repr(str(value))[1:-1]
+        raise ValueError(f"{name} must be {wanted}, not {shown}{advice}") from None
+
+
+def _is_electrical(value: Any) -> bool:
+    """Return whether a quantity may be a voltage or its kin, as it is neither a time nor a rate."""
+    for unit in _WANTED:
+        with suppress(Exception):
+            _converted(value, unit)
+            return False
+    return True
 
 
 def has_unit(value: Any) -> bool:

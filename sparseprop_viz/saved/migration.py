@@ -40,6 +40,7 @@ def _as_format_3(saved: dict[str, Any]) -> dict[str, Any]:
         "noise": saved["noise"] | {"block": renamed(saved["noise"]["block"])},
         "receptors": [{"decay": decay} for decay in saved.get("lanes", [])],
         "white_noises": NO_NOISES,
+        "noise_states": np.empty(0),
         "probe": saved["probe"] | {"variables": np.empty((len(saved["probe"]["voltages"]), 0))},
         "wiring": {},
         "plastic": None,

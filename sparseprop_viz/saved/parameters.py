@@ -12,7 +12,7 @@ from numpy.polynomial import Polynomial
 
 from ..checks.values import is_sparse, sparse_parts
 from ..machine.cores import give_way
-from ..model.inputs.currents import Current, WhiteNoise
+from ..model.inputs.currents import Current, OUNoise, WhiteNoise
 from ..model.inputs.poisson import Poisson
 from ..model.inputs.pulses import Pulses
 from ..model.inputs.signals import Sine, Steps
@@ -40,7 +40,7 @@ _TEXTS = (Equations, AdEx, FitzHughNagumo, HodgkinHuxley, Izhikevich)
 _NEURONS = (LIF, QIF, EIF, IntegrateAndFire, PoissonSource, SpikeSource, Chebyshev, Lookup)
 _SYNAPSES = (Edges, ErdosRenyi, FixedInDegree, FixedOutDegree, Populations, Unconnected)
 _CIRCUITS = (Circuit, Projection, LogNormal, Normal, Uniform, STDP, TsodyksMarkram)
-_INPUTS = (Poisson, Pulses, Current, WhiteNoise, Steps, Sine)
+_INPUTS = (Poisson, Pulses, Current, WhiteNoise, OUNoise, Steps, Sine)
 _CLASSES: dict[str, Any] = {
     cls.__name__: cls for cls in (*_TEXTS, *_NEURONS, *_SYNAPSES, *_CIRCUITS, *_INPUTS)
 }

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..files.archive import expect
 from ..kernels.clock import Clock, Counters
-from ..kernels.inputs import NOISE_BLOCK, STRAY, Noise, NoiseBlock, Schedule
+from ..kernels.inputs import NOISE_BLOCK, STRAY, Currents, Noise, NoiseBlock, Schedule
 from ..kernels.inputs.poisson import weigh_sources
 from ..kernels.inputs.signals import Signals, skip_to
 from ..kernels.inputs.sources import SourceGroups
@@ -32,6 +32,8 @@ from ..simulation.states import first_state
 from . import invariants
 from .invariants import Moment
 
+_FARTHEST_STATE = 20  # Of a coloured noise, in standard deviations.
+
 
 def describe_run(simulation: Simulation) -> dict[str, Any]:
     """Return the state of a simulation as numbers and arrays."""
@@ -50,6 +52,7 @@ def describe_run(simulation: Simulation) -> dict[str, Any]:
         "sources": _described_sources(state.sources) if state.has_sources else None,
         "steps": {"currents": state.currents.signals.taken, "rates": noise.sources.signals.taken},
         "white_noises": state.currents.noises,
+        "noise_states": state.currents.states,
         "in_flight": _waiting(state.in_flight),
         "resting": _waiting(state.resting),
         "pulses": _place_in(state.schedule) | {"strays": strays_of(state.schedule)._asdict()},
@@ -103,6 +106,7 @@ def restore_run(
     counters = Counters.create(**saved["counters"])
     invariants.check_clock(clock, counters, saved["has_run"], moment)
     _restore_steps(state.currents.signals, saved["steps"]["currents"], moment)
+    _restore_noise_states(state.currents, saved["noise_states"])
     drive(neurons, state.currents)
     neurons.restore_state(saved, float(clock.offset))
     cast(Stateful, state.wiring).restore_state(saved["wiring"], float(clock.offset))
@@ -146,6 +150,13 @@ def _white_noises(saved: Any) -> Any:
     is_count = (fresh_starts >= 0) & (fresh_starts < 2**53)
     require((intervals > 0) & is_count, "its white noise is impossible")
     return saved
+
+
+def _restore_noise_states(currents: Currents, saved: Any) -> None:
+    """Give the coloured noises their saved values, which belong to their present steps."""
+    states = expect(saved, float, currents.states.shape)
+    require(np.abs(states) < _FARTHEST_STATE, "its coloured noise is impossible")
+    currents.states[:], currents.drawn[:] = states, currents.signals.taken
 
 
 def _receptors(saved: Any, recipe: Recipe) -> Receptors:

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ..model.inputs.currents import OUNoise
 from ..model.inputs.poisson import Poisson
 from ..model.inputs.signals import Sine, Steps
 from ..model.neurons.base import SMALLEST_EXCESS
@@ -84,10 +85,15 @@ def _fixed(synapses: Any) -> Any:
 
 
 def _after_last_step(item: Any) -> Any:
-    """Return an input or a source with any `Steps` replaced by their last value."""
+    """Return an input or a source with any `Steps` replaced by their last value.
+
+    A `Sine` that stops is replaced by 0, and one that starts late by one that starts at once.
+    """
     name = "rate" if isinstance(item, Poisson | PoissonSource) else "value"
-    if isinstance(steps := getattr(item, name, None), Steps):
-        return replaced(item, **{name: steps.values[-1:].sum()})
+    if isinstance(signal := getattr(item, name, None), Steps):
+        return replaced(item, **{name: signal.values[-1:].sum(axis=0)})
+    if isinstance(signal, Sine):
+        return replaced(item, **{name: replaced(signal, start=0) if signal.stop is None else 0})
     return item
 
 
@@ -128,7 +134,7 @@ def _first_guess(net: Any, axis: "_DriveAxis", rate: float) -> tuple[float, floa
         )
         population = Population(dataclasses.replace(recipe, neuron=neuron), math.inf)
         stable = [point.rates for point in fixed_points(population) if point.is_stable]
-        lowest = np.average(stable[0], weights=population.sizes) if stable else math.inf
+        lowest = np.average(stable[0], weights=population.counted) if stable else math.inf
         misses[position] = math.log(lowest / rate) if lowest else -math.inf
         return misses[position]
 
@@ -225,6 +231,7 @@ class _Trials:
         recipe = Recipe.of(net)
         times = [time for receptor in recipe.receptors for time in receptor.lifetimes()]
         times += [max(rule.tau_rec, rule.tau_fac) for rule in recipe.graph.rules()]
+        times += [item.tau for item in recipe.varying if isinstance(item, OUNoise)]
         slowest = max([recipe.equation.time_scale(), *times])
         memory = (5 * slowest + 2 * recipe.graph.longest_delay()) * rate
         # A window must hold a few cycles of the slowest sine.

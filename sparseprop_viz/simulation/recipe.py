@@ -18,10 +18,10 @@ from ..kernels.receptors import INSTANT, MOST_NEURONS_WITH_RECEPTORS, Receptors
 from ..kernels.series.neurons import SeriesNeurons
 from ..model.equations.building import Cells, series_bytes, series_neurons
 from ..model.inputs.base import Input
-from ..model.inputs.currents import Current, WhiteNoise
+from ..model.inputs.currents import NOISES, USE_STEPS, Current, OUNoise
 from ..model.inputs.poisson import Poisson
 from ..model.inputs.pulses import PulseList, Pulses, count_listed, listed
-from ..model.inputs.signals import Signal, Steps
+from ..model.inputs.signals import Signal, Steps, is_tabled
 from ..model.neurons.base import Equation, Needs, column, equation_of
 from ..model.neurons.by_group import (
     alike_groups,
@@ -54,6 +54,7 @@ PTCS: dict[str, NumericalPTC | None] = {
 }
 _ENGINE_BYTES = {"conventional": 0, "heap": 16, "horizon": 0.5}
 _PULSE_BYTES, _TARGET_BYTES = 48, 16  # For each listed pulse, and each listed target of an input.
+_SLOT_BYTES = 40  # For each target of a current that keeps a value for each.
 _FEWEST_FOR_SERIES = 1000  # Fewer are fast enough when integrated, which is a little more exact.
 _TARGETED_BYTES = 32  # For each neuron, while an input that differs between them is laid out.
 
@@ -105,7 +106,7 @@ class Recipe:
         self.model = leading_model(self.neuron)
         self.engine = "horizon" if self.engine == "auto" else self.engine
         self.ptc = resolved_ptc(self.ptc, equation_of(self.model))
-        self.poisson, self.currents = self._inputs(Poisson), self._inputs(Current, WhiteNoise)
+        self.poisson, self.currents = self._inputs(Poisson), self._inputs(Current, *NOISES)
         self._pulses = tuple(
             (each.times, each.neurons, each.weights, action_of(each))
             for each in self._inputs(Pulses)
@@ -219,12 +220,21 @@ class Recipe:
             if _varies(item):
                 continue
             if item.to is None:
-                total = total + self.roster.each("Current.value", item.value)
+                total = total + self._values_of(item, None)
             else:
                 total = total + np.zeros(self.n)
                 chosen = self.roster.distinct("Current.to", item.to)
-                total[chosen] += self.roster.each("Current.value", item.value, chosen)
+                total[chosen] += self._values_of(item, chosen)
         return total
+
+    def _values_of(self, current: Current, chosen: Any) -> Any:
+        """Return a steady current's value, or one for each of the chosen neurons."""
+        try:
+            return self.roster.each("Current.value", current.value, chosen)
+        except ValueError as error:
+            if isinstance(current.value, np.ndarray):
+                raise ValueError(f"{error}. {USE_STEPS}") from None
+            raise
 
     @cached_property
     def equation(self) -> Equation:
@@ -306,7 +316,7 @@ class Recipe:
 
     @cached_property
     def varying(self) -> tuple[Any, ...]:
-        """The currents and white noises that vary in time."""
+        """The currents and noises that vary in time."""
         return tuple(filter(_varies, self.currents))
 
     @cached_property
@@ -325,7 +335,10 @@ class Recipe:
 
         Only the horizon engine gets the fastest. The other two work on phases, as the paper does.
         """
-        is_shared = all(isinstance(item, Current) and item.to is None for item in self.varying)
+        is_shared = all(
+            isinstance(item, Current) and item.to is None and not is_tabled(item.value)
+            for item in self.varying
+        )
         fastest = self.engine == "horizon" and self.tables is None
         steps: Any = "none" if not self.varying else "shared" if is_shared else "own"
         return Needs(fastest, steps, self.receptors)
@@ -363,6 +376,14 @@ class Recipe:
             for _, own, times, neurons in self._source_spikes
         )
         working = _TARGETED_BYTES * self.n if uneven or self.varying or self.sources else 0
+        signals = (getattr(item, "value", None) for item in self.varying)
+        working += sum(2 * each.values.nbytes for each in signals if each and is_tabled(each))
+        slotted = (
+            item
+            for item in self.varying
+            if isinstance(item, OUNoise) or is_tabled(getattr(item, "value", None))
+        )
+        working += _SLOT_BYTES * sum(map(self._reach, slotted))
         return _PULSE_BYTES * pulses + _TARGET_BYTES * targets + working
 
     def _reach(self, item: Any) -> int:
@@ -401,7 +422,7 @@ def _differs(rate: Any) -> bool:
 
 
 def _varies(current: Any) -> bool:
-    return isinstance(current, WhiteNoise) or isinstance(current.value, Signal)
+    return isinstance(current, NOISES) or isinstance(current.value, Signal)
 
 
 def _has_names(value: Any) -> bool:

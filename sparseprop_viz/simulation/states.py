@@ -16,7 +16,7 @@ from ..kernels.state import Inbox, Probe, State
 from ..kernels.tape import TapePage
 from ..kernels.waiting import WaitingList
 from ..model.seeds import Purpose, generator
-from .inputs.currents import NO_NOISES, currents_from, drive
+from .inputs.currents import NO_NOISES, carry_states, currents_from, drive
 from .inputs.noise import noise_from
 from .inputs.schedule import schedule_from
 from .inputs.sources import sources_from
@@ -115,7 +115,9 @@ def with_voltages(
 
     earlier, offset = in_python(state.neurons), offset_at(state, time)
     receptors, is_held = receptors_after(recipe, state, offset), earlier.held()
-    neurons, currents = _driven_neurons(recipe, receptors, time, state.currents.noises)
+    neurons, currents = _driven_neurons(
+        recipe, receptors, time, state.currents.noises, state.currents
+    )
     in_python(neurons).carry_over(earlier, offset)
     for name, values in variables.items():
         in_python(neurons).set_variable(name, values)
@@ -140,11 +142,18 @@ def resting_neurons(state: State, recipe: Recipe) -> Indices:
 
 
 def _driven_neurons(
-    recipe: Recipe, receptors: Receptors, time: float, noises: Table
+    recipe: Recipe,
+    receptors: Receptors,
+    time: float,
+    noises: Table,
+    earlier: Currents | None = None,
 ) -> tuple[Neurons, Currents]:
     """Return new neurons with their drives at this time, and the currents that will step those."""
     neurons = recipe.neurons(receptors)
-    drive(neurons, currents := currents_from(recipe, neurons, time, noises))
+    currents = currents_from(recipe, neurons, time, noises)
+    if earlier and time > 0:
+        carry_states(currents, earlier)
+    drive(neurons, currents)
     return neurons, currents
 
 

@@ -184,8 +184,8 @@ def test_what_has_no_gradients_or_theory_is_refused_by_its_cause():
     for net, cause, for_theory in [
         (circuit(short_term=sp.TsodyksMarkram()), "plastic synapses", "plastic synapses"),
         (circuit(plasticity=sp.STDP(a_plus=1, a_minus=1, w_max=1)), "plastic syn", "plastic syn"),
-        (circuit(decay=0.01, rise=0.001), "rise time", "not for a decay"),
-        (circuit(decay=0.01, onto="I"), "onto", "not for a decay"),
+        (circuit(decay=0.01, rise=0.001), "rise time", "rise time"),
+        (circuit(decay=0.01, onto="I"), "onto", "a decay .* of at most"),
         (sp.Network(neuron=sp.PoissonSource(rate=5)), "sources", "sources"),
         (once_plastic, "plastic synapses", "have been learnt"),
     ]:

@@ -208,9 +208,10 @@ def test_what_decays_cannot_do_is_refused_clearly():
         net.neuron.adaptation = 1
     with pytest.raises(ValueError, match="decay must be"):
         inputs[0].decay = -1
-    for call in (sp.theory.predict, lambda net: sp.lyapunov(net, seconds=1)):
-        with pytest.raises(ValueError, match="not for a decay"):
-            call(net)
+    with pytest.raises(ValueError, match="not for a decay"):
+        sp.lyapunov(net, seconds=1)
+    with pytest.raises(ValueError, match=r"a decay .* of at most 0\.5 τ, not 7 τ"):
+        sp.theory.predict(net)
     with pytest.raises(ValueError, match="adapts has no PTC"):
         sp.phase_transition(neuron=sp.LIF(adaptation=1), weight=1, phases=[0])
     with pytest.warns(UserWarning, match="decays are left out"):

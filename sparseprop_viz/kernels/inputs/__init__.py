@@ -3,7 +3,7 @@
 This is their state. The stages that act on it are compiled only for networks that have them.
 """
 
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -105,17 +105,38 @@ class Firing(Protocol):
         """
 
 
-class Currents(NamedTuple):
-    """The currents that vary in time. The neurons that the same ones reach form a *cohort*."""
+SCALE, OWN, SHARED, KEPT, RENEWED, FACTOR_COLUMNS = range(6)
+"""Of `Currents.factors`. A noise draws OWN times a neuron's own Gaussian number, plus SHARED times
+one that all have in common. That is the value of a white noise. A coloured noise moves its state to
+KEPT·state + RENEWED·draw, and its value is SCALE times that."""
 
-    signals: Signals
-    streams: Integers  # Of each signal that is white noise.
-    noises: Table  # See `simulation.inputs.currents.noises_after`. No kernel reads it.
-    densities: Floats  # Its sigma/√interval, and 0 for other signals.
+PLAIN, WHITE, COLOURED, TABLED = range(4)
+"""Of `Currents.kinds`: one level for all neurons, the two noises, and steps for each neuron."""
+
+
+class Currents(NamedTuple):
+    """The currents that vary in time. The neurons that the same ones reach form a *cohort*.
+
+    A COLOURED or TABLED current has a *slot* for each of its targets, in the user's order.
+    """
+
+    signals: Signals  # The level of a TABLED one is the number of its present row.
+    kinds: Integers
+    streams: Integers  # Of each signal that is a noise.
+    drawn: Integers  # The step to which the states of a coloured noise belong.
     member_starts: Integers  # Of each cohort.
-    members: Indices  # Where all neurons share one drive, only the first.
     feed_starts: Integers
     feeds: Integers  # The signals of one cohort after another.
+    place_starts: Integers  # Of each feed.
+    places: Integers  # The slot of each member of a feed's cohort, counted within its signal.
+    slot_starts: Integers  # Of each signal, in `targets` and `states`.
+    targets: Integers
+    row_starts: Integers  # Of each signal, in `rows`.
+    members: Indices  # Where all neurons share one drive, only the first.
+    noises: Table  # See `simulation.inputs.currents.noises_after`. No kernel reads it.
+    factors: Table
+    states: Floats  # Of coloured noises, in standard deviations. NaN is yet to be drawn.
+    rows: Floats  # The values of TABLED currents, each of which begins with a row of zeros.
     steady: Floats  # The drive without the signals: one value, or one for each neuron.
     resistance: Floats  # It turns a signal into a drive, which is in the unit of voltage.
     root_taus: Floats  # √τ times the resistance.
@@ -126,5 +147,5 @@ class Currents(NamedTuple):
     def none(signals: Signals, noises: Table) -> "Currents":
         """Return the state of a network in which no current varies."""
         numbers, members, values = np.empty(0, np.int64), np.empty(0, np.uint32), np.empty(0)
-        cohorts = numbers, members, numbers, numbers
-        return Currents(signals, numbers, noises, values, *cohorts, *[values] * 5)
+        fields: list[Any] = [*[numbers] * 11, members, noises, np.empty((0, FACTOR_COLUMNS))]
+        return Currents(signals, *fields, *[values] * 7)

@@ -7,7 +7,8 @@ from ...arrays import Bytes, Floats, Integers, Table
 from ..clock import TIE
 from ..jit import Record, inline, kernel, subroutine
 
-INTERVAL, MEAN, AMPLITUDE, FREQUENCY, COLUMNS = range(5)  # Of `waves`.
+INTERVAL, MEAN, AMPLITUDE, FREQUENCY, PHASE, START, STOP, COUNT, COLUMNS = range(9)
+"""Of `waves`. A wave has COUNT intervals from START on, and then steps to 0 at STOP."""
 
 
 class Upcoming(Record):
@@ -32,9 +33,10 @@ def take_steps(signals: Signals, time: float) -> None:
     """Let each signal take all its steps that are due by this time."""
     until = time * (1 + TIE)
     for signal in range(len(signals.taken)):
-        interval, taken = signals.waves[signal, INTERVAL], signals.taken[signal]
-        if interval > 0:
-            taken = max(taken, int(min(until / interval, 2.0**62)) - 1)
+        wave, taken = signals.waves[signal], signals.taken[signal]
+        if wave[INTERVAL] > 0 and until > wave[START]:
+            passed = min((until - wave[START]) / wave[INTERVAL], wave[COUNT])
+            taken = max(taken, int(min(passed, 2.0**62)) - 1)
         while _time_of(signals, signal, taken) <= until and taken < 2**62:
             taken += 1
         signals.moved[signal] = taken > signals.taken[signal]
@@ -45,8 +47,12 @@ def take_steps(signals: Signals, time: float) -> None:
 @inline
 def _time_of(signals: Signals, signal: int, step: int) -> float:
     """Return when a signal takes the step of this number."""
-    interval = signals.waves[signal, INTERVAL]
-    return step * interval if interval > 0 else signals.times[signals.starts[signal] + step]
+    wave = signals.waves[signal]
+    if wave[INTERVAL] == 0:
+        return signals.times[signals.starts[signal] + step]
+    if step < wave[COUNT]:
+        return wave[START] + step * wave[INTERVAL]
+    return wave[STOP] if step == wave[COUNT] else math.inf
 
 
 @inline
@@ -57,7 +63,8 @@ def _find_levels(signals: Signals) -> None:
         wave, taken, level = signals.waves[signal], signals.taken[signal], 0.0
         if wave[INTERVAL] > 0:
             turns = wave[FREQUENCY] * ((taken - 0.5) * wave[INTERVAL]) % 1.0
-            level = wave[MEAN] + wave[AMPLITUDE] * math.sin(2 * math.pi * turns)
+            if 0 < taken <= wave[COUNT]:
+                level = wave[MEAN] + wave[AMPLITUDE] * math.sin(2 * math.pi * turns + wave[PHASE])
         else:
             level = signals.values[signals.starts[signal] + taken - 1] if taken else 0.0
             signals.moved[signal] &= level != signals.levels[signal]

@@ -23,7 +23,7 @@ HINTS = {
     "pi": "Give it as a parameter.",
     "e": "Write exp(x) for an exponential.",
     "drive": "The drive is part of the input I.",
-    "xi": "Noise is part of the input I: give the network a WhiteNoise.",
+    "xi": "Noise is part of the input I: give the network a WhiteNoise or an OUNoise.",
     **dict.fromkeys(_UNITS, "Leave units out. Time is in seconds, and ms stands for 0.001."),
 }
 

@@ -15,7 +15,7 @@ from ..receptors import (
 )
 from ..synapses.base import weight_parameter
 from .base import Input, targets_parameter
-from .signals import Signal, limits_of
+from .signals import Signal, is_tabled, limits_of
 
 _HIGHEST_RATE = 1e9
 
@@ -35,6 +35,11 @@ def rate_parameter(label: str, doc: str, **params: Any) -> Quantity:
 
 def check_rate(rate: Any) -> None:
     """Raise if the rate is a signal that leaves the range of rates."""
+    if is_tabled(rate):
+        raise ValueError(
+            "A rate takes Steps with one value for each time, and only a Current takes "
+            "values[time, neuron]. Give each time course a Poisson input or a group of its own"
+        )
     for value in limits_of(rate) if isinstance(rate, Signal) else ():
         if not 0 <= value <= _HIGHEST_RATE:
             raise ValueError(refusal("rate", f"from 0 to {_HIGHEST_RATE:g} at all times", value))

@@ -89,6 +89,31 @@ def resistance_parameter() -> Quantity:
     )
 
 
+def _all_values(value: Any) -> Floats:
+    """Return one value, one for each neuron, or those of all groups, as one flat array."""
+    return np.hstack([[], *value.values()]) if isinstance(value, ByGroup) else np.ravel(value)
+
+
+def times_in_milliseconds(neuron: Any) -> str | None:
+    """Return a warning if a model's times are a real cell's only when read as milliseconds.
+
+    A τ of 1 is left alone, since it makes τ the unit of time.
+    """
+    taus, periods = _all_values(neuron.tau), _all_values(neuron.refractory)
+    if not (len(taus) and len(periods)):
+        return None
+    tau, period = taus.max(), periods.max()
+    if taus.min() >= 2 and tau <= 200 and (tau >= 5 or period >= 0.5):
+        wrong = {"tau": tau} | ({"refractory": period} if period >= 0.1 else {})
+    elif tau <= 0.2 and 1 <= period <= 5:
+        wrong = {"refractory": period}
+    else:
+        return None
+    given = " and ".join(f"{name} = {value:g} s" for name, value in wrong.items())
+    meant = ", ".join(f"{name}={value / 1000:g}" for name, value in wrong.items())
+    return f"Times are in seconds, so this neuron has {given}. For milliseconds, write {meant}."
+
+
 def missing_rest(neuron: Any) -> str | None:
     """Return a warning if a model's voltages are a real cell's, in mV or V, but its rest is 0.
 
@@ -98,8 +123,7 @@ def missing_rest(neuron: Any) -> str | None:
         return None
     name = "threshold" if hasattr(neuron, "threshold") else "onset"
     levels, rests, drives, resets = (
-        np.hstack([[], *value.values()]) if isinstance(value, ByGroup) else np.ravel(value)
-        for value in (getattr(neuron, each) for each in (name, "rest", "drive", "reset"))
+        _all_values(getattr(neuron, each)) for each in (name, "rest", "drive", "reset")
     )
     if not all(map(len, (levels, rests, drives, resets))):
         return None
@@ -148,6 +172,9 @@ class OneVariable(Neuron):
 
     def _advise(self, given: Collection[str]) -> None:
         if "rest" not in given and (warning := missing_rest(self)):
+            warn(warning)
+        is_copy = set(given) >= values_of(self).keys()  # Its original has had the warning.
+        if not is_copy and (warning := times_in_milliseconds(self)):
             warn(warning)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats, Indices, Integers
 from ...checks.values import MOST_NEURONS, freeze, refusal
 from ...kernels.plasticity.synapses import PlasticSynapses
-from ...kernels.receptors import Receptors, neuron_at, receptor_at
+from ...kernels.receptors import Receptor, Receptors, neuron_at, receptor_at
 from ...kernels.wiring import VARIED, Wiring
 from ...kernels.wiring.rows import copy_delays, copy_rows, measure_rows
 from ...kernels.wiring.stored import StoredWiring
@@ -45,9 +45,24 @@ def size_parameter(default: int | None = None) -> Count:
     )
 
 
+class Weight(Quantity):
+    """The declaration of a weight, whose refusal of a matrix says where a matrix goes."""
+
+    __slots__ = ()
+
+    def clean(self, value: Any) -> Any:
+        is_nested = isinstance(value, list | tuple) and any(map(np.ndim, value[:1]))
+        if is_nested or getattr(value, "ndim", 0) > 1:
+            raise ValueError(
+                f"{self.name} cannot be a matrix. Give a matrix of weights, with a row for each "
+                "sender, as sp.Projection(pre=..., post=..., matrix=W) or sp.Edges.from_scipy(W)"
+            )
+        return super().clean(value)
+
+
 def weight_parameter(label: str = "Weight", **params: Any) -> Quantity:
     doc = "The jump in voltage that a pulse causes."
-    return Quantity(by_group=False, label=label, role=Role.STRENGTH, doc=doc, **params)
+    return Weight(by_group=False, label=label, role=Role.STRENGTH, doc=doc, **params)
 
 
 def delay_parameter(**params: Any) -> Quantity:
@@ -122,6 +137,7 @@ class Coupling(NamedTuple):
     sources: float  # The mean in-degree.
     variance: float  # Of the in-degree.
     weights: Any  # One, or a sample.
+    receptor: Receptor | None = None  # A graph that has only one need not name it.
 
     @staticmethod
     def binomial(senders: range, targets: range, sources: float, weights: Any) -> "Coupling":

@@ -19,7 +19,7 @@ from ..receptors import (
     reversal_parameter,
     rise_parameter,
 )
-from .base import Synapses, check_delay, delay_parameter, graph_of
+from .base import Synapses, Weight, check_delay, delay_parameter, graph_of
 from .bundles import RULES
 from .circuit_graph import CircuitGraph
 from .distributions import Distribution, law_of
@@ -75,7 +75,7 @@ class Projection(Component):
 
     pre = Custom(None, _clean_group, doc="The presynaptic group.")
     post = Custom(None, _clean_groups, doc="The postsynaptic group, or a list of them.")
-    weight = Quantity(
+    weight = Weight(
         each=True,
         by_group=False,
         optional=True,

@@ -10,7 +10,7 @@ from ...arrays import Floats, Indices, Integers
 from ...files.edges.edge_list import distinct_synapses, shared_or_each
 from ...kernels.wiring import VARIED, Wiring
 from ...kernels.wiring.stored import StoredVolleys, StoredWiring
-from ..receptors import action_of, addressed
+from ..receptors import action_of, addressed, receptor_numbers
 from .base import (
     Coupling,
     Graph,
@@ -42,16 +42,19 @@ class ListedGraph(Graph):
         return self.synapses.weight if len(self.synapses) else []
 
     def couplings(self, stretches: list[range]) -> list[Coupling]:
-        edges, found = self.synapses, []
+        edges, receptors, found = self.synapses, self.receptors() or (None,), []
         owners = np.repeat(np.arange(len(stretches), dtype=np.uint32), list(map(len, stretches)))
         pairs = owners[edges.pre] * len(stretches) + owners[edges.post]
+        pairs = pairs * len(receptors) + receptor_numbers(action_of(edges), self.receptors())
         order, starts = np.argsort(pairs, kind="stable"), starts_of(np.bincount(pairs))
         for pair in np.flatnonzero(np.diff(starts)):
-            senders, targets = (stretches[j] for j in divmod(pair, len(stretches)))
+            ends, number = divmod(pair, len(receptors))
+            senders, targets = (stretches[j] for j in divmod(ends, len(stretches)))
             own = order[starts[pair] : starts[pair + 1]]
             degrees = np.bincount(edges.post[own] - targets.start, minlength=len(targets))
             weights = edges.weight[own] if np.ndim(edges.weight) else edges.weight
-            found.append(Coupling(senders, targets, degrees.mean(), degrees.var(), weights))
+            pulses = weights, receptors[number]
+            found.append(Coupling(senders, targets, degrees.mean(), degrees.var(), *pulses))
         return found
 
     def is_random(self) -> bool:

@@ -180,8 +180,8 @@ class Listing:
         for own in self.posts:
             if (is_own := (targets >= own.start) & (targets < own.stop)).any():
                 degrees = np.bincount(targets[is_own] - own.start, minlength=len(own))
-                weights = self.weights[is_own]
-                found.append(Coupling(self.senders, own, degrees.mean(), degrees.var(), weights))
+                pulses = self.weights[is_own], self.receptor
+                found.append(Coupling(self.senders, own, degrees.mean(), degrees.var(), *pulses))
         return found
 
     def _draws(self, purpose: int) -> Floats:

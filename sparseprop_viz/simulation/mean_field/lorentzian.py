@@ -19,8 +19,10 @@ class Lorentzian:
 
     def __init__(self, population: Population) -> None:
         neuron, stretches = population.neuron, population.stretches
-        if population.trains or np.any(population.noise) or np.any(neuron.refractory):
+        if population.trains or population.noises or np.any(neuron.refractory):
             raise NoTheory("for QIF neurons it allows no noise and no refractory period")
+        if population.recipe.receptors or population.recipe.sources:
+            raise NoTheory("for QIF neurons it allows no decay and no groups of sources")
         self.centres, self.widths = np.transpose([_fit(population.drive, own) for own in stretches])
         if np.ndim(neuron.tau) and any(np.ptp(neuron.tau[own]) for own in stretches):
             raise NoTheory("the QIF neurons of a group must share τ")

@@ -3,19 +3,23 @@
 import math
 from dataclasses import dataclass
 from itertools import pairwise, starmap
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ...model.inputs.currents import WhiteNoise
-from ...model.inputs.signals import Sine, Steps, level_at
+from ...kernels.receptors import Receptor
+from ...model.inputs.currents import OUNoise, WhiteNoise
+from ...model.inputs.signals import Signal, level_at
 from ...model.neurons.lif import LIF
+from ...model.neurons.sources import PoissonSource
+from ...model.receptors import action_of, receptor_for
 from ...parameters.component import replaced
 from ..inputs.noise import targets_and_rates
 from ..recipe import Recipe
 
 MOST_STRETCHES = 64
+LONGEST_DECAY = 0.5  # In units of τ. The same holds for the correlation time of a noise.
 _FEW_CHANGES = 12  # Values that change more often from neuron to neuron make no stretches.
 _BINS = 4  # For the weights of one sign within a coupling.
 
@@ -42,45 +46,41 @@ class Cells:
     degrees: Floats
 
 
+class Train(NamedTuple):
+    """A Poisson input, whose rate is one value for all neurons, or one per neuron."""
+
+    weight: float
+    rate: Any
+    receptor: Receptor
+
+
 class Population:
     """A network divided into stretches, with the inputs that it has at one time.
 
-    `drive`, `noise` and the rates in `trains` are each one value for all neurons, or one per
-    neuron. The first two are in the unit of voltage.
+    `drive` is one value for all neurons, or one per neuron, in the unit of voltage. So is each σ²
+    in `noises`, by correlation time. `given` has the rate of each stretch of sources, and NaN for
+    the others.
     """
 
     def __init__(self, recipe: Recipe, time: float) -> None:
-        if not recipe.equation.has_one_variable:
-            raise NoTheory(
-                "it is for one model with one variable, and not for neurons from equations"
-            )
-        if recipe.receptors:
-            raise NoTheory("it is for instant pulses, and not for a decay or adaptation")
-        if recipe.graph.rules():
-            raise NoTheory("it is for fixed weights, and not for plastic synapses")
-        if recipe.sources:
-            raise NoTheory("it takes Poisson inputs, but no groups of sources")
+        _require_theory(recipe)
         self.recipe, self.neuron = recipe, recipe.equation.neuron
         if isinstance(self.neuron, LIF):  # Their spread of rates is solved later, if asked for.
             self.neuron = replaced(self.neuron)
-        self.drive, resistance = recipe.equation.drive, recipe.equation.resistance
-        self.noise: Any = 0.0  # σ²
+        self.drive, self.noises = recipe.equation.drive, dict[float, Any]()
         for item in recipe.varying:
-            chosen = None if item.to is None else recipe.roster.distinct("to", item.to)
-            if isinstance(item, WhiteNoise):
-                self.noise = self.noise + resistance**2 * self._only(chosen, item.sigma**2)
-            else:
-                self.drive = self.drive + resistance * self._only(chosen, _level(item.value, time))
-        self.trains = [  # The weight and the rate of each Poisson input.
-            (
+            self._add_current(item, time)
+        trains = (
+            Train(
                 item.weight,
                 _level(item.rate, time) * self._only(*targets_and_rates(item, recipe.roster)),
+                receptor_for(*action_of(item)),
             )
             for item in recipe.poisson
-        ]
-        self.trains = [train for train in self.trains if train[0] and np.any(train[1])]
-        own = [*recipe.equation.per_neuron().values(), self.drive, self.noise]
-        self._differing = [each for each in own + [r for _, r in self.trains] if np.ndim(each)]
+        )
+        self.trains = [train for train in trains if train.weight and np.any(train.rate)]
+        own = [*recipe.equation.per_neuron().values(), self.drive, *self.noises.values()]
+        self._differing = [each for each in own + [t.rate for t in self.trains] if np.ndim(each)]
 
         cuts = {0, recipe.n, *(group.start for group in recipe.roster.groups.values())}
         for values in self._differing:
@@ -97,6 +97,58 @@ class Population:
             [self.shares_in(each.targets) > 0 for each in self.couplings]
         ).T
         self.pulses = [_binned(each.weights) for each in self.couplings]
+        self.receptors = [each.receptor or recipe.graph.receptors()[0] for each in self.couplings]
+        self.given = np.array([self._source_rate(own, time) for own in self.stretches])
+        self.counted = self.sizes * np.isnan(self.given) / self.sizes[np.isnan(self.given)].sum()
+        if (longest := max(self.decays(), default=0)) > LONGEST_DECAY * (1 + 1e-9):
+            raise NoTheory(
+                f"it is for a decay or a correlation time of at most {LONGEST_DECAY:g} τ, "
+                f"not {longest:.3g} τ"
+            )
+
+    def decays(self) -> list[float]:
+        """Return the correlation time of each fluctuating input, over its targets' shortest τ."""
+        taus = self.neuron.tau
+        reached = [(decay, np.greater(each, 0)) for decay, each in self.noises.items()]
+        reached += [(each.receptor.decay, np.greater(each.rate, 0)) for each in self.trains]
+        found = [float(np.max(decay * is_reached / taus)) for decay, is_reached in reached]
+        for each, receptor, pulses in zip(self.couplings, self.receptors, self.pulses, strict=True):
+            own = taus[each.targets.start : each.targets.stop] if np.ndim(taus) else taus
+            found += [receptor.decay / float(np.min(own))] if pulses and each.sources else []
+        return found
+
+    def charge(self, receptor: Receptor, neurons: Integers) -> Floats:
+        """Return the step of voltage that has the charge of a weight of 1, for these neurons."""
+        if not receptor.is_peak():
+            return np.ones(len(neurons))
+        return at(self.recipe.equation.resistance * receptor.decay / self.neuron.tau, neurons)
+
+    def _add_current(self, item: Any, time: float) -> None:
+        """Add a current that varies to `drive` and `noises`."""
+        chosen = None if item.to is None else self.recipe.roster.distinct("to", item.to)
+        resistance = self.recipe.equation.resistance
+        if isinstance(item, WhiteNoise):
+            mean, decay, variance = 0.0, 0.0, item.sigma**2
+        elif isinstance(item, OUNoise):  # As white noise with the same power at low frequencies.
+            span = item.interval / math.tanh(item.interval / (2 * item.tau))
+            mean, decay, variance = item.mean, item.tau, item.sigma**2 * span
+        else:
+            mean, decay, variance = _level(item.value, time), 0.0, 0.0
+        if np.any(mean):
+            self.drive = self.drive + resistance * self._only(chosen, mean)
+        if variance:
+            added = resistance**2 * self._only(chosen, variance) / (self.neuron.tau if decay else 1)
+            self.noises[decay] = self.noises.get(decay, 0.0) + added
+
+    def _source_rate(self, own: range, time: float) -> float:
+        """Return the mean rate of a stretch of sources, or NaN. Listed spikes count as none."""
+        for group, source in self.recipe.sources.values():
+            if own.start in group:
+                rate = source.rate if isinstance(source, PoissonSource) else 0.0
+                if isinstance(rate, Signal):
+                    return float(_level(rate, time))
+                return float(at(rate, np.arange(own.start, own.stop) - group.start).mean())
+        return math.nan
 
     def shares_in(self, neurons: range) -> Floats:
         """Return the share of `neurons` that lies in each stretch."""
@@ -165,11 +217,26 @@ def spread_evenly(total: int, count: int) -> Integers:
     return ((np.arange(count) + jitter) * (total / count)).astype(np.int64)
 
 
-def _level(signal: Any, time: float) -> float:
-    """Return the value of `Steps` at this time, or the factor 1 for a constant input."""
-    if isinstance(signal, Sine):
+def _require_theory(recipe: Recipe) -> None:
+    """Raise if the neurons or the synapses are of a kind that theory does not cover."""
+    if len(recipe.source_neurons()) == recipe.n:
+        raise NoTheory("it needs neurons that are no sources")
+    if not recipe.equation.has_one_variable:
+        raise NoTheory("it is for one model with one variable, and not for neurons from equations")
+    if np.any(recipe.equation.decays()):
+        raise NoTheory("it leaves out the decay of adaptation")
+    if any(each.rise or each.is_conductance() for each in recipe.receptors):
+        raise NoTheory("it is for currents with a short decay, and not a rise time or conductances")
+    if recipe.graph.rules():
+        raise NoTheory("it is for fixed weights, and not for plastic synapses")
+
+
+def _level(signal: Any, time: float) -> Any:
+    """Return the value of a signal at this time, or the factor 1 for a constant input."""
+    level = level_at(signal, time) if isinstance(signal, Signal) else 1.0
+    if np.any(np.isnan(level)):
         raise NoTheory("it is for steady rates, and a Sine never lets them settle")
-    return level_at(signal, time) if isinstance(signal, Steps) else 1.0
+    return level
 
 
 def _between(cuts: set[int]) -> list[range]:

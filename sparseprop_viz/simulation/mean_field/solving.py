@@ -45,7 +45,7 @@ def fixed_points(population: Population) -> list[FixedPoint]:
         found = settled(*rough, np.vstack([starts, _relaxed(*rough, size)]))
     if found and len(rough[1].neurons) > size:
         found = settled(*theory_for(population), _logs([point.rates for point in found]))
-    return sorted(found, key=lambda point: point.rates @ population.sizes)
+    return sorted(found, key=lambda point: point.rates @ population.counted)
 
 
 def settled(theory: Any, cells: Cells, starts: Floats) -> list[FixedPoint]:

@@ -22,7 +22,7 @@ class Forecast:
     """
 
     recipe: Recipe
-    known: dict[tuple[float, ...], Prediction | str]  # By the levels of the signals.
+    known: dict[tuple[bytes, ...], Prediction | str]  # By the levels of the signals.
 
     def __init__(
         self, recipe: Recipe, since: float, earlier: "Forecast | None", has_learnt: bool
@@ -37,7 +37,7 @@ class Forecast:
             self._outcomes = [str(NoTheory("it is for given weights, and not for learnt ones"))]
             return
         for start in self._starts:
-            levels = tuple(level_at(each, start) for each in signals)
+            levels = tuple(np.array(level_at(each, start)).tobytes() for each in signals)
             if len(self._outcomes) == _MOST_STEPS or (
                 levels not in known and len(known) == _MOST_LEVELS
             ):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....analysis.levels import input_per_speed
 from ....kernels.receptors import INPUT, INSTANT, receptor_at
-from ....model.inputs.currents import Current, WhiteNoise
+from ....model.inputs.currents import NOISES, Current
 from ....model.inputs.poisson import Poisson
 from ....model.inputs.pulses import PulseList
 from ....model.inputs.signals import Signal, staircase
@@ -67,8 +67,9 @@ class Stimulus:
             if isinstance(to, str) and to in groups and groups[to] not in ranges:
                 continue
             colour = shades.get(to, colours.ORANGE) if isinstance(to, str) else colours.ORANGE
-            if isinstance(each, WhiteNoise):
-                self._added += [(colours.SKY, sign * each.sigma, 1.0) for sign in (1, -1)]
+            if isinstance(each, NOISES):
+                mean = getattr(each, "mean", 0.0)
+                self._added += [(colours.SKY, mean + sign * each.sigma, 1.0) for sign in (1, -1)]
                 kinds.append("noise (±sigma)")
             elif isinstance(each, Poisson) and each.reversal is not None:
                 left_out.append("conductances")

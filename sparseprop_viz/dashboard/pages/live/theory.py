@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....analysis.theory import FURTHER_STEPS
+from ....analysis.theory import EARLIER_STEPS, FURTHER_STEPS
 from ....plots import colours
 from ...streaming.frame import Frame
 from .history import History, Period
@@ -30,7 +30,7 @@ def draw_theory(frame: Frame, history: History, periods: list[Period]) -> None:
     else:
         stable = [each.rate for each in prediction.solutions if each.is_stable] or [prediction.rate]
         rates = " or ".join(f"{each:.3g}" for each in stable)
-        doubts = [each for each in prediction.caveats if each != FURTHER_STEPS]
+        doubts = [each for each in prediction.caveats if each not in (EARLIER_STEPS, FURTHER_STEPS)]
         if history.spectrum.swing(histograms.mean_rate) > _OSCILLATING:
             doubts.insert(
                 0, "<b>Expect it to miss:</b> it assumes a steady rate, but this one oscillates"
