@@ -305,5 +305,5 @@ def noisy_rates(neuron: LIF, drives: Floats, sigma: float) -> Floats:
     """Return the rate of a single LIF neuron under white noise at each drive, by Siegert."""
     net = Network(neuron=replaced(neuron, drive=drives), inputs=[WhiteNoise(sigma=sigma)])
     population, each = Population(Recipe.of(net), 0.0), np.arange(len(drives))
-    theory = Leaky(population, Cells(each, each, np.eye(len(each)), np.empty((len(each), 0))))
+    theory = Leaky(population, Cells(each, 0 * each, np.eye(len(each)), np.empty((len(each), 0))))
     return np.exp(theory.respond(np.zeros((1, len(population.stretches))))[0][0])

@@ -7,6 +7,9 @@ from scipy.special import erfcx
 import sparseprop_viz as sp
 from sparseprop_viz.analysis.theory import noisy_rates
 from sparseprop_viz.simulation import calibration
+from sparseprop_viz.simulation.mean_field.leaky import Leaky
+from sparseprop_viz.simulation.mean_field.population import Population
+from sparseprop_viz.simulation.recipe import Recipe
 
 predict = sp.theory.predict
 CORTICAL = {"tau": 0.02, "threshold": 20, "reset": 10, "refractory": 0.002}
@@ -194,3 +197,67 @@ def test_a_prediction_is_not_touched_by_later_changes():
     wanted, prediction = predict(paper(0.1)).rates, predict(net := paper(0.1))
     net.neuron.param.update(tau=0.02, reset=-2)
     np.testing.assert_array_equal(prediction.rates, wanted)
+
+
+def cortical(drive, n, *inputs):
+    neuron = sp.LIF(drive=drive, **CORTICAL)
+    return sp.Network(neuron=neuron, synapses=sp.Unconnected(n=n), inputs=inputs)
+
+
+@pytest.mark.parametrize(("drive", "sigma"), [(16, 5), (22, 3)])
+def test_the_correction_for_coloured_noise_matches_a_simulation(drive, sigma):
+    net = cortical(drive, 400, sp.OUNoise(sigma=sigma / np.sqrt(0.2), tau=0.002))
+    prediction, rate = predict(net), settled(net, 3, 0.2).rate
+    assert (prediction.method, prediction.caveats) == ("Fourcaud–Brunel", ())
+    assert prediction.rate == pytest.approx(rate, rel=0.03)
+    assert siegert(drive, sigma) > 1.15 * rate
+    shift = float(-mp.zeta(0.5)) * sigma * np.sqrt(0.1 / 2)
+    assert prediction.rate == pytest.approx(siegert(drive - shift, sigma), rel=1e-3)
+    net.inputs[0].tau = 0.005
+    assert "is 0.25 τ" in predict(net).caveats[0]
+
+
+def fed_circuit(rate):
+    """Poisson sources drive inhibitory cells. All is in mV and pA, with peak currents."""
+    projections = [
+        sp.Projection(pre="X", post="I", in_degree=200, weight=40, decay=0.001, onto="I"),
+        sp.Projection(pre="I", post="I", in_degree=100, weight=-0.4, decay=0.002, delay=0.001),
+    ]
+    return sp.Network(
+        neuron={
+            "X": sp.PoissonSource(rate=rate),
+            "I": sp.LIF(drive=50, resistance=0.1, **CORTICAL),
+        },
+        synapses=sp.Circuit(groups={"X": 4000, "I": 1000}, projections=projections),
+    )
+
+
+def test_a_circuit_with_sources_and_short_decays_is_predicted_also_as_edges():
+    prediction = predict(net := fed_circuit(30))
+    assert prediction.rate == pytest.approx(settled(net, 1, 0.2).rate, rel=0.04)
+    assert prediction.group_rates == pytest.approx({"X": 30, "I": prediction.rate})
+    assert (prediction.group_cvs["X"], prediction.solutions[0].is_stable) == (1, True)
+    net.synapses = net.synapses.to_edges()
+    assert predict(net).rate == pytest.approx(prediction.rate, rel=1e-6)
+
+
+def test_sources_follow_their_steps():
+    net = fed_circuit(sp.Steps(times=[0.1], values=[30]))
+    assert predict(net).group_rates == {"X": 0, "I": 0}
+    assert predict(net, time=1).rate == pytest.approx(predict(fed_circuit(30)).rate)
+
+
+def test_newtons_slopes_include_the_shift_of_the_threshold():
+    population = Population(Recipe.of(fed_circuit(30)), 0)
+    theory, rates = Leaky(population, population.cells(2)), np.array([[30.0, 9.0]])
+    differences = theory.respond(rates + 1e-5 * np.eye(2))[0] - theory.respond(rates)[0]
+    assert theory.respond(rates)[1][0] == pytest.approx(differences.T / 1e-5, rel=1e-4)
+
+
+def test_a_prediction_after_a_stimulus_says_that_it_is_only_for_the_last_value():
+    stimulus = sp.Steps(times=[0, 0.099], values=[0, 2])
+    net = sp.Network(neuron=sp.LIF(drive=-1), inputs=sp.Current(value=stimulus), v0=-1)
+    assert not len(net.advance(seconds=0.1))
+    with pytest.warns(UserWarning, match=r"only since 0\.099 s.*time="):
+        assert "other values earlier" in predict(net).caveats[0]
+    assert predict(net, time=0.05).rate == 0

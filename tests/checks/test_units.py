@@ -10,6 +10,7 @@ import pint
 import pytest
 import quantities as pq
 import xarray
+from scipy import sparse
 from support import paper_like
 
 import sparseprop_viz as sp
@@ -124,3 +125,34 @@ def test_a_rate_with_a_unit_is_converted_to_hertz(rate):
 def test_a_unit_that_cannot_be_converted_is_refused(use):
     with pytest.raises(ValueError, match=r"must be a (plain number|rate|time)"):
         use()
+
+
+def test_the_refusal_of_a_voltage_names_the_sets_of_units():
+    with pytest.raises(ValueError, match=r"threshold must be a plain.*mV, pA, nS and GΩ"):
+        sp.LIF(threshold=-50 * pq.mV)
+
+
+@pytest.mark.parametrize(
+    ("times", "advice"),
+    [
+        ({"tau": 20, "refractory": 2}, "tau=0.02, refractory=0.002"),
+        ({"tau": {"E": 20, "I": 10}}, "tau=0.02"),
+        ({"tau": 0.02, "refractory": 2}, "refractory=0.002"),
+        ({"tau": 1, "refractory": 2}, None),
+        ({"tau": 1e6}, None),
+        ({"tau": 20 * pq.ms, "refractory": 2 * pq.ms}, None),
+    ],
+)
+def test_times_that_are_clearly_milliseconds_get_one_warning(times, advice, recwarn):
+    synapses = sp.Circuit(groups={"E": 2, "I": 2})
+    sp.Network(neuron=sp.LIF(**times), synapses=synapses).copy().neuron.drive = 2
+    said = [str(each.message).partition("write ")[2] for each in recwarn]
+    assert said == ([f"{advice}."] if advice else [])
+
+
+@pytest.mark.parametrize("matrix", [np.eye(2), [[0, 1], [1, 0]], sparse.eye_array(2)])
+def test_a_matrix_as_a_weight_points_to_the_argument_matrix(matrix):
+    with pytest.raises(ValueError, match=r"weight cannot be a matrix.*matrix=W"):
+        sp.Projection(pre="A", post="A", weight=matrix)
+    with pytest.raises(ValueError, match="from_scipy"):
+        sp.Edges(n=2, pre=[0, 1], post=[1, 0], weight=matrix)

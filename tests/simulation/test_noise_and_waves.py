@@ -50,14 +50,13 @@ def test_the_shared_variance_is_the_correlation_between_neurons(is_white, shared
     white = sp.WhiteNoise(sigma=2 * np.sqrt(STEP / 1e-6), **common)
     net = followers(20, white if is_white else sp.OUNoise(sigma=2, tau=STEP, **common))
     net.advance(seconds=STEP / 2)
-    net.trace(neurons=range(20), interval=STEP, keep=20_000)
-    net.advance(seconds=10)
+    net.trace(neurons=range(20), interval=STEP, keep=100_001)
+    net.advance(seconds=100)
     currents = net.traces.voltages
-    currents = currents if currents.shape[1] == 20 else currents.T
-    assert currents.std() == pytest.approx(2, rel=0.03)
-    assert mean_correlation(currents) == pytest.approx(shared, abs=0.02)
+    assert currents.std() == pytest.approx(2, rel=0.01)
+    assert mean_correlation(currents) == pytest.approx(shared, abs=0.01)
     lagged = np.mean(currents[1:] * currents[:-1]) / 4
-    assert lagged == pytest.approx(0 if is_white else np.exp(-1), abs=0.04)
+    assert lagged == pytest.approx(0 if is_white else np.exp(-1), abs=0.015)
 
 
 def test_coloured_noise_goes_on_through_live_changes():
@@ -160,7 +159,33 @@ def test_knobs_and_live_views_take_the_inputs():
     assert sine[2][[0, -1]].tolist() == [0.1, 0.1]
     forecast = Forecast(Recipe.of(net), 0, None, has_learnt=False)
     assert "Sine" in forecast.at(0.01)
-    assert forecast.at(0.04).rate > forecast.at(0).rate
+    assert forecast.at(0.04).group_rates["I"] > 2 * forecast.at(0).group_rates["I"]
+
+
+@pytest.mark.parametrize("model", [sp.LIF, sp.QIF])
+def test_gradients_under_the_inputs_match_finite_differences(model):
+    def network(shift):
+        return stimulated(model(drive=0.1 + shift))
+
+    spikes, tape = network(0).record(seconds=0.03)
+    gradient = tape.backward(np.ones(len(spikes)))
+    up, down = (network(shift).advance(seconds=0.03).times.sum() for shift in (1e-8, -1e-8))
+    assert np.sum(gradient.drive) == pytest.approx((up - down) / 2e-8, rel=1e-4)
+
+
+def test_free_voltages_under_coloured_noise_forget_at_the_rate_of_the_leak():
+    net = sp.Network(neuron=sp.LIF(drive=[-5, -5]), inputs=sp.OUNoise(sigma=0.1, tau=0.01))
+    assert sp.lyapunov(net, seconds=0.1).exponents == pytest.approx([-100, -100], rel=1e-6)
+
+
+def test_calibration_counts_the_last_row_of_a_table_and_no_sine_that_stops():
+    inputs = [
+        sp.Current(value=sp.Steps(times=[0, 0.01], values=[[9, -9] * 50, [1, 1] * 50])),
+        sp.Current(value=sp.Sine(amplitude=1, frequency=5, mean=7, stop=50)),
+    ]
+    net = sp.Network(neuron=sp.LIF(), synapses=sp.Unconnected(n=100), inputs=inputs)
+    net.calibrate(rate=100)
+    assert 1 / (0.01 * np.log1p(1 / (net.neuron.drive + 1))) == pytest.approx(100, rel=0.015)
 
 
 @pytest.mark.parametrize(
