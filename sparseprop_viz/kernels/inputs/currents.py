@@ -56,13 +56,19 @@ def _present_stream(currents: Currents, signal: int) -> Word:
     return random_word(Word(currents.streams[signal]), currents.signals.taken[signal])
 
 
+@inline
+def _common_draw(stream: Word, deviation: float) -> float:
+    """Return the part of a draw that all neurons have in common."""
+    return deviation * gaussian(random_word(stream, _EVERYONE)) if deviation > 0 else 0.0
+
+
 @subroutine
 def _move_states(currents: Currents, signal: int) -> None:
     """Bring a coloured noise to its present interval, by the exact update of its process."""
     slots = slice(currents.slot_starts[signal], currents.slot_starts[signal + 1])
     states, targets = currents.states[slots], currents.targets[slots]
     factors, stream = currents.factors[signal], _present_stream(currents, signal)
-    own, common = factors[OWN], factors[SHARED] * gaussian(random_word(stream, _EVERYONE))
+    own, common = factors[OWN], _common_draw(stream, factors[SHARED])
     kept, renewed = 1.0, 0.0
     if currents.drawn[signal] < currents.signals.taken[signal]:
         kept, renewed = factors[KEPT], factors[RENEWED]
@@ -104,7 +110,7 @@ def _drive(
             kind, factors = currents.kinds[signal], currents.factors[signal]
             if kind == WHITE and factors[OWN] + factors[SHARED] > 0:
                 stream, own = _present_stream(currents, signal), factors[OWN]
-                common = factors[SHARED] * gaussian(random_word(stream, _EVERYONE))
+                common = _common_draw(stream, factors[SHARED])
                 for j in range(len(chosen)):
                     draws[j] = own * gaussian(random_word(stream, signed(chosen[j]))) + common
                 for j in range(len(chosen)):
