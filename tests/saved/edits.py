@@ -19,6 +19,8 @@ from sparseprop_viz.simulation.recipe import Recipe
 
 NUMBERS = [-1, 0, 1, 3, 1e-300, 0.5, 1e9, 2**62, 1e300, -1e300, np.inf, -np.inf, np.nan]
 OTHERS = [None, True, "text", [], {}]
+# The errors with which a run rightly stops, as when an edit gives equations a time constant of 0.
+CAUSES = ["run away", "A voltage fell", "Look for a division by 0", "too stiff to go on"]
 TIMES = ["-1", "0", "1/0", "1/7", "1000", "1" + "0" * 400]
 
 
@@ -94,7 +96,7 @@ def outcome_of_running(net):
             assert not np.isnan(net.traces.currents).any()
             net.engine = "heap" if net.engine != "heap" else "auto"
     except (ValueError, MemoryError) as error:
-        if not any(cause in str(error) for cause in ("run away", "A voltage fell")):
+        if not any(cause in str(error) for cause in CAUSES):
             raise
         return "stopped"
     return "ran"
