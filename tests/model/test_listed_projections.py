@@ -178,7 +178,7 @@ STDP = sp.STDP(a_plus=0.1, a_minus=0.1, w_max=1)
         ({"p": 1, "weight": 1, "rise": 0.001}, "A rise needs a decay"),
         ({"p": 1, "weight": 1, "decay": 0.01, "rise": -0.001}, "rise must be"),
         ({"p": 1, "weight": 1, "onto": "I"}, "needs a decay"),
-        ({"p": 1, "weight": 1, "onto": "g"}, "onto must be"),
+        ({"p": 1, "weight": 1, "onto": "g e"}, "onto must be"),
     ],
 )
 def test_a_bad_projection_is_refused_by_its_cause(given, message):

@@ -137,7 +137,7 @@ def test_recorded_spikes_are_copied_and_saved_with_their_source(tmp_path):
         (lambda: driven(sp.LIF()).param.update(neuron={"X": sp.LIF()}), "has none for 'E'"),
         (lambda: driven(sp.LIF()).param.update(neuron={"x": sp.LIF()}), "'x', which is no group"),
         (lambda: sp.Network(neuron=sp.PoissonSource(rate=1)).calibrate(rate=1), "sources alone"),
-        (lambda: driven(sp.QIF()), "'X' has QIF and 'E' has LIF"),
+        (lambda: driven(sp.IntegrateAndFire(f=np.negative)), "must have the same f"),
     ],
 )
 def test_bad_sources_and_groups_are_refused_by_their_cause(make, message):

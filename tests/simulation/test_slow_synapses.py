@@ -198,8 +198,9 @@ def test_the_f_i_curve_is_that_of_the_adapted_neuron(decay):
 
 
 def test_what_decays_cannot_do_is_refused_clearly():
-    net = sp.Network(neuron=sp.QIF(), synapses=sp.FixedOutDegree(n=9, k=2))
-    with pytest.raises(ValueError, match="decay must be 0 for QIF neurons"):
+    own = sp.IntegrateAndFire(f=np.negative)
+    net = sp.Network(neuron=own, synapses=sp.FixedOutDegree(n=9, k=2))
+    with pytest.raises(ValueError, match="take only instant pulses, with a decay of 0"):
         net.synapses.decay = 0.01
     assert net.synapses.decay == 0
     inputs = [sp.Poisson(rate=1, weight=1, decay=j / 100) for j in range(8)]

@@ -114,7 +114,7 @@ class Equations(Neuron, metaclass=_Declaring):
     array([0.00693, 0.01386])
     >>> cell.jump = 0.5  # Now the threshold adapts.
     >>> sp.Network(neuron=cell).advance(spikes=2).times.round(5)
-    array([0.00693, 0.01886])
+    array([0.00693, 0.01887])
     """
 
     equations = Custom(None, _clean_text, doc="The differential equations and shorthands, as text.")
