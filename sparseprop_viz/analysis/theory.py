@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -12,6 +11,7 @@ from ..arrays import Floats
 from ..checks.values import instance_of, number
 from ..checks.warning import warn
 from ..kernels.clock import TIE
+from ..machine.caching import cached_property
 from ..model.inputs.currents import NOISES, WhiteNoise
 from ..model.inputs.signals import Signal, change_times
 from ..model.neurons.lif import LIF

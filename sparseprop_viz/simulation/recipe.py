@@ -2,7 +2,6 @@
 
 import copy
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from ..kernels.neurons import Neurons
 from ..kernels.neurons.tabulated import TabulatedFlow
 from ..kernels.receptors import INSTANT, MOST_NEURONS_WITH_RECEPTORS, Receptors
 from ..kernels.series.neurons import SeriesNeurons
+from ..machine.caching import cached_property
 from ..model.equations.building import Cells, series_bytes, series_neurons
 from ..model.inputs.base import Input
 from ..model.inputs.currents import NOISES, USE_STEPS, Current, OUNoise

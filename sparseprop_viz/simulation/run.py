@@ -4,6 +4,7 @@ import copy
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any
 
 from ..checks.warning import warn
@@ -52,7 +53,7 @@ class Run:
         recipe.reseeded = self.simulation.reseeded if self.simulation else None
         changes = self._changes(recipe)
         if "run" not in changes and self._recipe and self._recipe.integrates:
-            changes = self._changes(recipe := recipe.integrating())
+            changes = self._changes(recipe := replace(recipe, integrates=True))
         tracing = None
         if "run" in changes:
             if self.simulation and self.simulation.roster == recipe.roster:
@@ -82,14 +83,17 @@ class Run:
             state = changed_state(recipe, earlier, simulation.state, simulation.time)
             state = state._replace(probe=with_steady_currents(state.probe, recipe))
             simulation.go_on_with(state, recipe.kind)
-        self.resume(recipe, simulation, self.start_range)
+        self._keep(recipe, simulation, self.start_range)
         return simulation
 
     def resume(self, recipe: Recipe, simulation: Simulation, start_range: tuple[Any, Any]) -> None:
         """Take over a simulation that has this recipe's values."""
         recipe.reseeded = simulation.reseeded
-        if recipe.gains_by_series and not isinstance(simulation.state.neurons, SeriesNeurons):
+        if not isinstance(simulation.state.neurons, SeriesNeurons):
             recipe = recipe.integrating()
+        self._keep(recipe, simulation, start_range)
+
+    def _keep(self, recipe: Recipe, simulation: Simulation, start_range: tuple[Any, Any]) -> None:
         self._recipe, self.simulation, self.start_range = recipe, simulation, start_range
         simulation.roster, simulation.threads = recipe.roster, recipe.threads
 

@@ -1,12 +1,13 @@
 """The object that `explore()` returns, and the parts that it offers for a user's layout."""
 
 import weakref
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import panel as pn
 
 from ...experiments.base import Experiment
+from ...machine.caching import cached_property
 from ...network import Network
 from ..pages.live import plots
 from ..widgets.figures import Figures, columns, full_width, stack

@@ -1,7 +1,7 @@
 """The bases of all neuron models: `Neuron` holds parameters, and `Equation` the mathematics."""
 
 from collections.abc import Collection, Hashable
-from functools import cached_property, singledispatch
+from functools import singledispatch
 from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from ...kernels.neurons.fields import Field
 from ...kernels.neurons.tabulated import Fault
 from ...kernels.neurons.timed import TimedNeurons, new_scratch
 from ...kernels.receptors import Receptors
+from ...machine.caching import cached_property
 from ...machine.memory import aligned_floats
 from ...naming.groups import ByGroup
 from ...parameters.component import Component, values_of

@@ -4,7 +4,7 @@ import copy
 import math
 import re
 from collections.abc import Mapping
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -14,6 +14,7 @@ from param.parameterized import ParameterizedMetaclass
 
 from ...checks.values import LARGEST_VOLTAGE, instance_of, number, refusal
 from ...kernels.receptors import Receptors
+from ...machine.caching import cached_property
 from ...naming.groups import ReadOnlyDict
 from ...parameters.component import Component, declared_parameters, values_of
 from ...parameters.declarations import Custom, Quantity, Role

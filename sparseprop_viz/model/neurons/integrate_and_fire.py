@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Hashable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from ...arrays import Floats
 from ...checks.values import LARGEST_VOLTAGE, refusal
 from ...kernels.neurons.fields import Fitted
 from ...kernels.neurons.timed import TimedNeurons
+from ...machine.caching import cached_property
 from ...parameters.declarations import Custom
 from ...parameters.signatures import PerNeuron, documented
 from ..equations.written import Written

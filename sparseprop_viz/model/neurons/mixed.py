@@ -1,12 +1,12 @@
 """The equations of a network whose groups follow different models."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...kernels.receptors import Receptors
+from ...machine.caching import cached_property
 from .base import Equation
 
 

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from ...kernels.plasticity.synapses import PlasticSynapses
 from ...kernels.receptors import Receptors, address_of
 from ...kernels.wiring.circuit import MOST_BUNDLES, Spread
 from ...kernels.wiring.delays import COLUMNS
+from ...machine.caching import cached_property
 from ...machine.memory import require_memory
 from ...naming.groups import ranges_of
 from ...parameters.component import snapshot

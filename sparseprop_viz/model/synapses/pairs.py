@@ -1,7 +1,6 @@
 """The projections whose synapses are listed: by `pairs`, by a `matrix`, or `one_to_one`."""
 
 from collections.abc import Iterator, Mapping
-from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -19,6 +18,7 @@ from ...checks.values import (
     refusal,
 )
 from ...kernels.wiring.circuit import Spread
+from ...machine.caching import cached_property
 from ..receptors import action_of, receptor_for
 from ..seeds import Purpose, generator
 from .base import Coupling

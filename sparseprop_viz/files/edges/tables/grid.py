@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
 from ....arrays import Floats, Integers
+from ....machine.caching import cached_property
 from .coded import CodedText
 from .numerals import BadCell, is_numeral
 

@@ -6,12 +6,12 @@ import itertools
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
 
 from ....arrays import Floats
+from ....machine.caching import cached_property
 from ....machine.memory import require_memory
 from ..options import Options
 from ..tables.coded import CodedText, encode
