@@ -12,6 +12,9 @@ NOISY = {
     "white noise": lambda: sp.Network(
         neuron=sp.LIF(drive=[0.1] * 5), inputs=sp.WhiteNoise(sigma=0.5)
     ),
+    "coloured noise": lambda: sp.Network(
+        neuron=sp.LIF(drive=[0.1] * 5), inputs=sp.OUNoise(sigma=1, tau=0.002, shared=0.5)
+    ),
     "Poisson source": lambda: sp.Network(neuron=sp.PoissonSource(rate=[100] * 5)),
 }
 each_noise = pytest.mark.parametrize("make", NOISY.values(), ids=NOISY)
