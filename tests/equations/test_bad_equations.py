@@ -79,6 +79,11 @@ def test_bad_arguments_are_refused(arguments, message):
         sp.Equations(**{"equations": LEAK} | arguments)
 
 
+def test_a_reset_without_a_threshold_gets_a_warning():
+    with pytest.warns(UserWarning, match="never fires"):
+        sp.Equations(equations=LEAK, reset=0)
+
+
 def test_texts_as_people_write_them_mean_the_same():
     texts = [
         "dv/dt = (2 - v**2)/0.01",

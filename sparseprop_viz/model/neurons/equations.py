@@ -3,7 +3,7 @@
 import copy
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 from numbers import Real
 from typing import Any
@@ -13,6 +13,7 @@ import param
 from param.parameterized import ParameterizedMetaclass
 
 from ...checks.values import LARGEST_VOLTAGE, instance_of, number, refusal
+from ...checks.warning import warn
 from ...kernels.receptors import Receptors
 from ...machine.caching import cached_property
 from ...naming.groups import ReadOnlyDict
@@ -204,6 +205,10 @@ class Equations(Neuron, metaclass=_Declaring):
     def _check(self) -> None:
         system_for(self)
         super()._check()
+
+    def _advise(self, given: Collection[str]) -> None:
+        if self.reset is not None and self.threshold is None and "threshold" not in given:
+            warn("This neuron has a reset but no threshold, so it never fires.")
 
     def __reduce__(self) -> Any:
         return _blank, (_named_class(self),), self._arguments(values_of(self))

@@ -82,8 +82,9 @@ class Projection(Component):
         or_instance=Distribution,
         label="Weight",
         role=Role.STRENGTH,
-        doc="The jump in voltage that a pulse causes. It may be drawn from `Normal`, `LogNormal` "
-        "or `Uniform`, and so may the delay. Only `pairs` take one value for each synapse.",
+        doc="The jump in voltage that a pulse causes, unless `onto` or `reversal` says otherwise. "
+        "It may be drawn from `Normal`, `LogNormal` or `Uniform`, and so may the delay. Only "
+        "`pairs` take one value for each synapse.",
     )
     delay = delay_parameter(each=True, by_group=False, or_instance=Distribution)
     decay = decay_parameter()
