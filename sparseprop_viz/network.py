@@ -482,11 +482,12 @@ class Network(Component):
     def __getstate__(self) -> dict[str, Any]:
         with self._run.lock:
             run = self._run.simulation and (simulation_of(self), self._run.start_range)
-            return {**super().__getstate__(), "run": run}
+            return {**super().__getstate__(), "run": run, "warns": self._run.warns_of_dropped}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        run = state.pop("run")
+        run, warns = state.pop("run"), state.pop("warns", True)
         super().__setstate__(state)
+        self._run.warns_of_dropped = warns  # A live view traces only its latest window.
         if run:
             self._run.resume(Recipe.of(self), *run)
 
