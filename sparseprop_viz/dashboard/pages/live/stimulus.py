@@ -1,13 +1,12 @@
 """A network's inputs as lines over time, all in the unit of the drive."""
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from ....analysis.levels import input_per_speed
-from ....kernels.receptors import INPUT, INSTANT, receptor_at
+from ....kernels.receptors import INPUT, INSTANT, Receptor, receptor_at
 from ....model.inputs.currents import NOISES, Current
 from ....model.inputs.poisson import Poisson
 from ....model.inputs.pulses import PulseList
@@ -142,20 +141,13 @@ def _rate_and_charge(poisson: Poisson, recipe: Recipe) -> tuple[Any, float]:
     chosen, rates = targets_and_rates(poisson, recipe.roster)
     rate = poisson.rate if isinstance(poisson.rate, Signal) else rates
     if poisson.onto == INPUT:
-        charge = _area_under_peak(poisson.decay, poisson.rise)
+        receptor = Receptor(poisson.decay, poisson.rise)
+        charge = receptor.lifetimes()[-1] / receptor.peak_of_feed()  # Of a current whose peak is 1.
     else:
         charge = input_per_speed(recipe.equations[0][1])
         charge = charge[chosen] if np.ndim(charge) and chosen is not None else charge
     rate, charge = (_copy_or_mean(_of_cells(v, recipe, chosen)) for v in (rate, charge))
     return rate, poisson.weight * charge
-
-
-def _area_under_peak(decay: float, rise: float) -> float:
-    """Return the integral of a synaptic current whose peak is 1, in seconds."""
-    if not rise:
-        return decay
-    gap = decay / rise - 1  # The peak comes after decay·log(1 + gap)/gap.
-    return decay * math.exp(math.log(decay / rise) / gap if gap else 1)
 
 
 def _copy_or_mean(value: Any) -> Any:
