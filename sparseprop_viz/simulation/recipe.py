@@ -130,7 +130,6 @@ class Recipe:
                 self._noted((without_sources(self.neuron), *self.currents)),
                 self.engine,
                 snapshot(self.ptc),
-                self.integrates,
             ),
             "synapses": snapshot(self.synapses),
             "delays": self.graph.timing(),
@@ -154,6 +153,8 @@ class Recipe:
     def changes_since(self, earlier: "Recipe") -> set[str]:
         """Return the keys of `values` that differ from those of an earlier recipe."""
         changes = {k for k, value in self.values.items() if not same(value, earlier.values[k])}
+        if self.integrates and not earlier.integrates:
+            changes.add("neurons")
         if self.reseeded != earlier.reseeded:
             changes |= {"poisson", "source rates", *["neurons"] * self._has_noise_currents}
         return changes

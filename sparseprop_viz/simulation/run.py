@@ -4,7 +4,6 @@ import copy
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from typing import Any
 
 from ..checks.warning import warn
@@ -48,12 +47,13 @@ class Run:
     def following(self, recipe: Recipe) -> Simulation:
         """Return the simulation, after applying the parameters that have changed.
 
-        The recipe gets the run's seed of the noise, so that the caller can build state from it.
+        The recipe gets the run's seed of the noise and its choice of kernel, so that the caller
+        can build state from it.
         """
         recipe.reseeded = self.simulation.reseeded if self.simulation else None
         changes = self._changes(recipe)
-        if "run" not in changes and self._recipe and self._recipe.integrates:
-            changes = self._changes(recipe := replace(recipe, integrates=True))
+        if "run" not in changes and self._recipe:
+            recipe.integrates |= self._recipe.integrates
         tracing = None
         if "run" in changes:
             if self.simulation and self.simulation.roster == recipe.roster:

@@ -257,6 +257,8 @@ def test_noisy_eif_neurons_follow_their_series_until_gradients_are_needed(tmp_pa
         kernels.append(type(simulation_of(net).state.neurons).__name__)
     assert_close(sp.Spikes.concatenate(batches), expected.times, expected.neurons, 1e-11)
     assert kernels == ["SeriesNeurons", *["TimedNeurons"] * 3]
+    net.voltages = -1
+    assert type(simulation_of(net).state.neurons).__name__ == "TimedNeurons"
     net.reset()
     assert_identical(net.advance(seconds=0.04), expected)
 
