@@ -80,7 +80,7 @@ def reversal_parameter(**params: Any) -> Quantity:
         label="Reversal potential",
         role=Role.LEVEL,
         doc="With a reversal potential E, a weight is the peak of a conductance g that decays, "
-        "and adds g·(E − v) to the input. It needs a decay, and cannot be negative.",
+        "and adds g·(E − v) to the input. The weight must not be negative, and needs a decay.",
         **params,
     )
 

@@ -54,7 +54,7 @@ class Component(param.Parameterized):
         for part in _parts(self):
             _WHOLES.setdefault(part, weakref.WeakSet()).add(self)
 
-    _hint = ""  # For those who pass an argument without its name.
+    _hint = ""  # For those who pass an argument without its name, or an unknown one.
 
     def _taking(self, params: dict[str, Any]) -> dict[str, Any]:
         """Return the arguments as values of declared parameters. `_arguments` is the inverse."""
@@ -64,9 +64,9 @@ class Component(param.Parameterized):
         """Return values of parameters as the arguments that a user would give for them."""
         return values
 
-    def _portable(self) -> "Component":
-        """Return an equal object of one of the package's own classes, if there is one."""
-        return self
+    def _portable(self) -> tuple[type, dict[str, Any]]:
+        """Return a class and arguments that make an equal object, if possible one of our own."""
+        return type(self), values_of(self)
 
     def _completed(self, params: dict[str, Any]) -> dict[str, Any]:
         """Return the arguments, with any defaults added that depend on other arguments."""
@@ -197,8 +197,7 @@ def telling_values(component: Component) -> dict[str, Any]:
 
 def arguments_of(component: Component) -> tuple[type, dict[str, Any]]:
     """Return the class and the arguments with which a file or some code can make an equal part."""
-    part = component._portable()  # noqa: SLF001
-    return type(part), part._arguments(values_of(part))  # noqa: SLF001
+    return component._portable()  # noqa: SLF001
 
 
 def replaced(component: AnyComponent, /, **changes: Any) -> AnyComponent:

@@ -47,8 +47,8 @@ _CLASSES: dict[str, Any] = {
 
 
 def require_class(kind: type, own: type | None) -> None:
-    """Raise a TypeError unless a part's class is `own`, since a file holds no code."""
-    if own is None or (kind.__module__, kind.__name__) != (own.__module__, own.__name__):
+    """Raise a TypeError unless a part's class is exactly `own`, since a file holds no code."""
+    if kind is not own:
         raise TypeError(f"A file can hold only this package's own classes, and not {kind.__name__}")
 
 

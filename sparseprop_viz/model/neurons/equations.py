@@ -17,7 +17,7 @@ from ...checks.warning import warn
 from ...kernels.receptors import Receptors
 from ...machine.caching import cached_property
 from ...naming.groups import ReadOnlyDict
-from ...parameters.component import Component, declared_parameters, values_of
+from ...parameters.component import declared_parameters, values_of
 from ...parameters.declarations import Custom, Quantity, Role
 from ...parameters.signatures import PerNeuron, documented
 from ..equations.building import TIME_SCALE
@@ -197,10 +197,11 @@ class Equations(Neuron, metaclass=_Declaring):
         added = {name: values.pop(name) for name in self._added}
         return values | {"parameters": added} if added else values
 
-    def _portable(self) -> Component:
-        if _named_class(self).__module__.startswith(__package__):
-            return self
-        return Equations(**{k: getattr(self, k) for k in _ARGUMENTS}, parameters=self.parameters)
+    def _portable(self) -> tuple[type, dict[str, Any]]:
+        if (named := _named_class(self)).__module__.startswith(__package__):
+            return named, self._arguments(values_of(self))
+        given = {name: getattr(self, name) for name in _ARGUMENTS}
+        return Equations, given | {"parameters": self.parameters} if self.parameters else given
 
     def _check(self) -> None:
         system_for(self)
