@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...kernels import gradients
-from ...kernels.gradients import FAR, Layout, Model, Paths
+from ...kernels.derivatives import gradients
+from ...kernels.derivatives.gradients import FAR, Layout, Model, Paths
+from ...kernels.derivatives.slow_gradients import SlowModel, find_causes
 from ...kernels.inputs import Currents
 from ...kernels.log import SpikeLog
 from ...kernels.neurons.tabulated import TabulatedSlopes
-from ...kernels.slow_gradients import SlowModel, find_causes
 from ...kernels.state import State
 from ...kernels.tape import ENTRY_BYTES, EVENT_BYTES, TapePage
 from ...machine.memory import TooLarge, aligned_floats, require_memory

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...kernels import gradients
+from ...kernels.derivatives import gradients
+from ...kernels.derivatives.tangents import forward
 from ...kernels.neurons import RESTING
-from ...kernels.tangents import forward
 from ...kernels.tape import KIND, Event, TapePage, has_wanted_room
 from ...machine.memory import aligned_floats
 from ..driver import Simulation

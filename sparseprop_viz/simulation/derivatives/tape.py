@@ -7,8 +7,8 @@ import numpy as np
 
 from ...arrays import Floats
 from ...checks.values import check_length, numbers
-from ...kernels import slow_gradients
-from ...kernels.gradients import BY_DRIVE, BY_VOLTAGE, backward
+from ...kernels.derivatives import slow_gradients
+from ...kernels.derivatives.gradients import BY_DRIVE, BY_VOLTAGE, backward
 from ...kernels.tape import ENTRY_BYTES, EVENT_BYTES, TapePage
 from ...machine.memory import aligned_floats, require_memory
 from ...model.synapses.base import WeightLayout

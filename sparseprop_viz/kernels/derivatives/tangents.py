@@ -5,10 +5,10 @@ Each column is one tangent vector. With d = −τ·δV/F(V) for the shift of a n
 pulse from j gives the single-spike Jacobian dᵢ ← g·dᵢ + (1 − g)·dⱼ, where g = F(before)/F(after).
 """
 
-from ..arrays import Table
-from .jit import kernel, signed, unsigned
-from .numerics.intrinsics import prefetch
-from .tape import CAUSE, KIND, SOURCE, STOP, Event, TapePage
+from ...arrays import Table
+from ..jit import kernel, signed, unsigned
+from ..numerics.intrinsics import prefetch
+from ..tape import CAUSE, KIND, SOURCE, STOP, Event, TapePage
 
 _AHEAD = 32  # Entries to prefetch.
 

@@ -13,14 +13,14 @@ Causes and weights are numbered as in `gradients.py`.
 import math
 from typing import NamedTuple
 
-from ..arrays import Floats, Table
+from ...arrays import Floats, Table
+from ..jit import inline, kernel, signed
+from ..neurons import value_for
+from ..neurons.slow import response
+from ..numerics.intrinsics import bits_to_float
+from ..receptors import neuron_at, receptor_at
+from ..tape import CAUSE, KIND, SOURCE, STOP, Event, TapePage
 from .gradients import BY_DRIVE, BY_VOLTAGE, SINCE, TRIGGER, Paths, identify, number_spike
-from .jit import inline, kernel, signed
-from .neurons import value_for
-from .neurons.slow import response
-from .numerics.intrinsics import bits_to_float
-from .receptors import neuron_at, receptor_at
-from .tape import CAUSE, KIND, SOURCE, STOP, Event, TapePage
 
 # Further columns of the derivatives by neurons, which hold at the time AT.
 BY_RELEASE, AT, BY_CURRENTS = range(2, 5)

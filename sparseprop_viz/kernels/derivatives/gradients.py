@@ -20,12 +20,12 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import Floats, Integers, Table
-from .clock import TIE
-from .jit import Record, inline, kernel, signed, unsigned
-from .neurons import CHUNK, value_for
-from .numerics.intrinsics import bits_to_float, prefetch
-from .tape import CAUSE, KIND, ROW_SHIFT, SOURCE, STOP, Event, TapePage
+from ...arrays import Floats, Integers, Table
+from ..clock import TIE
+from ..jit import Record, inline, kernel, signed, unsigned
+from ..neurons import CHUNK, value_for
+from ..numerics.intrinsics import bits_to_float, prefetch
+from ..tape import CAUSE, KIND, ROW_SHIFT, SOURCE, STOP, Event, TapePage
 
 FAR = 1e50  # Stands in for an infinite voltage. Its speed cancels between neighbouring slopes.
 BY_VOLTAGE, BY_DRIVE = range(2)  # Columns of the derivatives by neurons.

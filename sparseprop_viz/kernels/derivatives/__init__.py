@@ -1,0 +1,1 @@
+"""Derivatives of a run, from its tape: gradients going back, and tangent vectors going forward."""
