@@ -3,7 +3,7 @@
 Kernels are compiled for these annotations, and need their arrays to be contiguous.
 """
 
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,3 +16,8 @@ Bytes = NDArray[np.uint8]
 Table = Annotated[Floats, "two axes"]
 IntegerTable = Annotated[Integers, "two axes"]
 ShortTable = Annotated[NDArray[np.uint16], "two axes"]
+
+_Field = TypeVar("_Field")
+OWN = "own"
+Own = Annotated[_Field, OWN]
+"""Marks a field of which each thread needs a copy, such as working room. Others are shared."""

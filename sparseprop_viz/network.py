@@ -39,7 +39,6 @@ from .simulation.checking import check_network, check_voltages
 from .simulation.derivatives.recording import record_or_undo
 from .simulation.derivatives.tape import Tape
 from .simulation.driver import Simulation
-from .simulation.helpers import MOST_THREADS
 from .simulation.readouts.diagnostics import Diagnostics, diagnose
 from .simulation.readouts.traces import clean_tracing
 from .simulation.readouts.variables import Variables
@@ -47,6 +46,7 @@ from .simulation.recipe import ENGINES, PTCS, Recipe
 from .simulation.routing import plastic_of, short_term_state
 from .simulation.run import Run
 from .simulation.states import voltages_at, with_voltages
+from .simulation.threads import MANY_THREADS
 
 
 def _clean_inputs(name: str, value: Any) -> tuple[Input, ...]:
@@ -129,10 +129,10 @@ class Network(Component):
     threads = Count(
         1,
         bounds=(1, 4096),
-        softbounds=(1, MOST_THREADS),
+        softbounds=(1, MANY_THREADS),
         label="Threads",
-        doc="The maximum number of threads of a run. Extra threads draw Poisson input in advance, "
-        "and do not change the result.",
+        doc="The maximum number of threads of a run. They share the neurons among them, if all "
+        "delays are positive and that is faster. They do not change the result.",
     )
 
     def __init__(
@@ -395,7 +395,7 @@ class Network(Component):
         top = whole_number("top", top)
         with self._run.lock:
             simulation = simulation_of(self)
-            return diagnose(simulation.state, Recipe.of(self).engine, simulation.time, top)
+            return diagnose(simulation, top)
 
     def trace(
         self,

@@ -3,6 +3,9 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
+
+import pytest
 
 # A shell starts background jobs with Ctrl-C ignored, and the tests of Ctrl-C would never end.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -17,3 +20,15 @@ def pytest_sessionstart(session):
         command = [sys.executable, Path(__file__).with_name("compile_kernels.py")]
         jobs = [subprocess.Popen([*command, str(part), str(workers)]) for part in range(workers)]
         assert [job.wait() for job in jobs] == [0] * workers
+
+
+@pytest.fixture
+def eager_threads(monkeypatch):
+    """Let threads share every network that they can, however small it is, on any machine."""
+    from sparseprop_viz.simulation import threads
+    from sparseprop_viz.simulation.windows import sharing
+
+    monkeypatch.setattr(threads, "usable_cores", lambda: 8)
+    monkeypatch.setattr(sharing, "Choice", lambda: Mock(is_shared=True))
+    for name, value in {"BLOCK": 1, "LEAST_IN_WINDOW": 1e-30, "LEAST_IN_STRETCH": 0}.items():
+        monkeypatch.setattr(sharing, name, value)

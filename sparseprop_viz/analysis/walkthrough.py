@@ -15,7 +15,6 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..kernels.log import SpikeLog
 from ..kernels.neurons import RESTING
-from ..kernels.waiting import WaitingList
 from ..model.neurons.base import equation_of
 from ..network import Network, simulation_of
 from ..parameters.component import replaced
@@ -133,7 +132,7 @@ class Walkthrough:
         for _ in fired:
             heap.take_due(cells, offset, one := SpikeLog.empty(1))
             yield after(Line.FIRE, sender=int(one.neurons[0]))
-        senders = _in_waiting_order(fired)
+        senders = sorted(fired)
         posts = np.concatenate([self._edges.post[self._edges.pre == each] for each in senders])
         for target in dict.fromkeys(posts.tolist()):
             heap.counters.key_updates += 1
@@ -153,11 +152,3 @@ class Walkthrough:
             heap.key_changed(keys, sender)
             heap.counters.key_updates += 1
             yield after(Line.RESET, sender=sender, target=None, conventional_work=work)
-
-
-def _in_waiting_order(fired: list[int]) -> list[int]:
-    """Return simultaneous spikes in the order in which the loop sends and releases them."""
-    waiting = WaitingList.empty(len(fired))
-    for neuron in fired:
-        waiting.enlist((0.0, 0.0), neuron, 0)
-    return [int(waiting.take_first()) for _ in fired]

@@ -49,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser, arguments: list[str]) -> None
         type=int,
         default=1,
         metavar="N",
-        help="threads that draw Poisson input (default 1)",
+        help="the most threads that share the neurons (default 1)",
     )
     parser.add_argument("--force", action="store_true", help="overwrite files that exist")
     parser.add_argument("--quiet", action="store_true", help="show no progress")

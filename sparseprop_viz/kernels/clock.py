@@ -35,6 +35,7 @@ class Counters(Record):
     rebases: int
     scans: int
     keys_swept: int  # Keys read by passes over all neurons.
+    windows: int  # Those that several threads have worked through together.
 
 
 @inline
@@ -51,6 +52,21 @@ def plus(instant: Instant, seconds: float) -> Instant:
 def end_of_instant(clock: Clock) -> Instant:
     """Return the latest time that still counts as now. Whatever is due by then happens now."""
     return clock.now + TIE * clock.now, clock.now_remainder
+
+
+@inline
+def instant_at(clock: Clock, offset: float) -> Instant:
+    """Return the instant that has this offset, which must be no earlier than the present one."""
+    now = clock.now, clock.now_remainder
+    if offset == clock.offset or offset == math.inf:
+        return now if offset < math.inf else NEVER
+    return later(now, plus((clock.origin, clock.origin_remainder), offset))
+
+
+@inline
+def offset_of(clock: Clock, instant: Instant) -> float:
+    """Return the seconds from the last rebase to this instant."""
+    return between((clock.origin, clock.origin_remainder), instant)
 
 
 @inline

@@ -13,6 +13,7 @@ from .clock import Instant, end_of_instant, plus
 from .inputs import STRAY
 from .jit import inline, signed, subroutine, unsigned
 from .neurons import value_for
+from .share import SIFTED, Share, own_pulses
 from .state import State
 from .tape import ROW_SHIFT, Event, note_neuron, note_pulses, note_sending, reserve
 from .wiring import VARIED
@@ -45,7 +46,9 @@ def settle(state: State) -> bool:
         if not (state.excites or len(state.schedule.targets)):
             break  # Inhibition alone starts no further wave.
     while state.resting.is_due(end_of_instant(state.clock)):
-        _release(state, state.resting.take_first())
+        neuron = state.resting.take_first()
+        if state.share.owns(neuron):
+            _release(state, neuron)
     return True
 
 
@@ -68,7 +71,7 @@ def _is_lone_spike(state: State) -> bool:
     return (
         fill.count == fill.sent + 1
         and state.delay == 0
-        and not (state.excites or state.repeats or state.is_plastic)
+        and not (state.excites or state.repeats or state.is_plastic or state.share.is_part)
         and state.in_flight.fill.count + state.resting.fill.count == 0
         and state.schedule.next_time() > end_of_instant(state.clock)[0]
         and value_for(state.refractory, state.log.neurons[fill.sent]) == 0
@@ -108,35 +111,70 @@ def _stamp_wave(state: State) -> None:
 def _send(state: State) -> bool:
     """Put the latest wave's spikes on their way, and its neurons to rest.
 
+    In a part of the network they go into the outbox instead, and are dispatched after the window.
     False if there is no room.
     """
-    fill, now = state.log.fill, (state.clock.now, state.clock.now_remainder)
+    fill, now, share = state.log.fill, (state.clock.now, state.clock.now_remainder), state.share
     wave = state.log.neurons[fill.sent : fill.count]
-    entries = len(wave) * state.bundles
-    if not (state.in_flight.has_room(entries) and state.resting.has_room(len(wave))):
+    if not has_room_for(state, len(wave)):
         return False
-    if state.is_plastic:
-        entries = len(wave) * state.plastic.most_bundles
-        if not state.flights.waiting.has_room(entries):
-            return False
+    if share.is_part and share.outbox.fill.count + len(wave) > len(share.outbox.times):
+        return False
     if len(wave) > 1:
         _sort(wave)  # The order in which an engine came upon them must leave no trace.
-    _stamp_wave(state)
-    for neuron in wave:
-        for bundle in range(state.bundles):
-            place, delay = 0, state.delay
-            if delay == VARIED:
-                place, delay = state.volleys.depart(neuron, bundle)
-            if delay < math.inf:
-                state.in_flight.enlist(plus(now, delay), neuron, place)
-        refractory = value_for(state.refractory, neuron)
-        if refractory < math.inf:
-            state.resting.enlist(plus(now, refractory), neuron, signed(0))
+    if share.is_part:
+        (low, high), fill.count = _owned(share, wave), 0
+        wave = wave[low:high]
+        share.outbox.post_wave(now, wave)
+    else:
+        _stamp_wave(state)
     if state.is_plastic and len(wave):
         first, second = state.engine.likely_next()
         state.plastic.prefetch_senders(first, second)
-        state.plastic.take_spikes(wave, state.clock, state.flights)
+    for neuron in wave:
+        if state.is_plastic:
+            state.plastic.learn_from(neuron, now)
+        if value_for(state.refractory, neuron) == 0:
+            state.resting.enlist(now, neuron, signed(0))
+        if not share.is_part:
+            dispatch(state, neuron, now)
     return True
+
+
+@inline
+def has_room_for(state: State, spikes: int) -> bool:
+    """Return whether the waiting lists can take so many spikes."""
+    has_room = state.in_flight.has_room(spikes * state.bundles) and state.resting.has_room(spikes)
+    if state.is_plastic:
+        has_room &= state.flights.waiting.has_room(spikes * state.plastic.most_bundles)
+    return has_room
+
+
+@inline
+def dispatch(state: State, neuron: int, now: Instant) -> None:
+    """Enter the later events that follow from a spike: its arrivals, and the neuron's release."""
+    for bundle in range(state.bundles):
+        place, delay = 0, state.delay
+        if delay == VARIED:
+            place, delay = state.volleys.depart(neuron, bundle)
+        if delay < math.inf:
+            state.in_flight.enlist(plus(now, delay), neuron, place)
+    refractory = value_for(state.refractory, neuron)
+    if 0 < refractory < math.inf:
+        state.resting.enlist(plus(now, refractory), neuron, signed(0))
+    if state.is_plastic:
+        state.plastic.send_spike(neuron, now, state.flights)
+
+
+@inline
+def _owned(share: Share, wave: Integers) -> tuple[int, int]:
+    """Return where a sorted wave has the share's own neurons. Every thread fires all sources."""
+    first, end = 0, len(wave)
+    while first < end and wave[first] < share.first:
+        first += 1
+    while first < end and wave[end - 1] >= share.end:
+        end -= 1
+    return first, end
 
 
 @inline
@@ -158,7 +196,8 @@ def _deliver(state: State) -> bool:
     is_due = _is_volley_due(state, now)
     while is_due:
         if state.is_plastic and not state.in_flight.is_due(now):
-            targets, weights = state.plastic.take_pulses(state.clock, state.flights)
+            instant = state.clock.now, state.clock.now_remainder
+            targets, weights = state.plastic.take_pulses(instant, state.flights, state.share)
         else:
             targets, weights = _take_volley(state)
         is_due = _is_volley_due(state, now)
@@ -237,10 +276,15 @@ def _note_neuron(state: State, kind: int, neuron: int) -> None:
 @inline
 def _accept(state: State, targets: Indices, weights: Floats, excites: bool, alone: bool) -> None:
     """Apply pulses at once if they need no summing, and otherwise collect them in the inbox."""
-    if alone or state.neurons.is_linear:
-        _apply(state, targets, weights, excites)
-    else:
-        state.inbox.collect(targets, weights)
+    size = SIFTED if state.share.is_part else len(targets) + 1
+    for first in range(0, len(targets), size):
+        chosen, pulses = targets[first : first + size], weights[first : first + size]
+        if state.share.is_part:
+            chosen, pulses = own_pulses(state.share, chosen, pulses)
+        if not (alone or state.neurons.is_linear):
+            state.inbox.collect(chosen, pulses)
+        elif len(chosen):
+            _apply(state, chosen, pulses, excites)
 
 
 @inline

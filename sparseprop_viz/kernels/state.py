@@ -5,14 +5,16 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Integers, Table
-from .clock import TIE, Clock, Instant, plus
+from ..arrays import Floats, Indices, Own
+from .clock import Clock, Instant, plus
 from .engines import Engine
 from .inputs import Currents, Firing, Noise, Schedule
-from .jit import Record, inline, interface, kernel, methods, signed, subroutine
+from .jit import inline, interface, kernel, methods, signed, subroutine
 from .log import SpikeLog
 from .neurons import Failure, Neurons, Sweep
 from .plasticity import Flights, Plastic
+from .probe import Probe
+from .share import Share
 from .tape import TapePage
 from .waiting import Fill, WaitingList
 from .wiring import VARIED, Volleys, Wiring
@@ -50,45 +52,6 @@ class Inbox(NamedTuple):
         self.fill.count = 0
 
 
-class Sampling(Record):
-    """When a probe's samples began, how far apart they lie, and how many it has taken."""
-
-    start: float
-    interval: float
-    taken: int
-
-
-@methods
-class Probe(NamedTuple):
-    """A recorder that samples some neurons at regular times, into a ring that keeps the latest."""
-
-    chosen: Indices
-    voltages: Table  # [sample mod length, chosen neuron]
-    currents: Table
-    variables: Table  # A row holds the first variable of all chosen neurons, then the second.
-    injected: Table  # It has no columns unless it is asked for.
-    means: Table  # [sample mod length, group]
-    steady: Floats  # The constant part of each column of `injected`.
-    members: Indices  # Of one group after another.
-    member_starts: Integers
-    scratch: Floats
-    sampling: Sampling
-
-    @staticmethod
-    def idle() -> "Probe":
-        """Return a probe that never takes a sample."""
-        nobody, none, values = np.empty(0, np.uint32), np.empty((0, 0)), np.empty(0)
-        tables, starts = (none, none, none, none, none), np.zeros(1, np.int64)
-        return Probe(nobody, *tables, values, nobody, starts, values, Sampling.create(start=np.inf))
-
-    def next_time(self) -> float:
-        return self.sampling.start + self.sampling.taken * self.sampling.interval
-
-    def due_at(self) -> float:
-        """Return when the next sample is taken: just after the events of its own instant."""
-        return self.next_time() * (1 + TIE)
-
-
 @interface
 class Bounded(Protocol):
     """What the loop needs of neurons whose keys are only times before which they cannot fire."""
@@ -123,16 +86,16 @@ class WithVariables(Protocol):
 class State(NamedTuple):
     """All that a running network consists of. The loop changes its arrays and records in place."""
 
-    clock: Clock
+    clock: Own[Clock]
     neurons: Neurons
     has_bounds: bool
     bounded: Bounded  # The same neurons, if their keys are bounds.
-    next_sweep: Sweep
+    next_sweep: Own[Sweep]
     has_currents: bool
     with_currents: WithCurrents  # The same neurons, if they have currents.
     with_variables: WithVariables  # The same neurons, if they have further variables.
     can_rebound: bool  # Whether inhibition can make them fire.
-    failure: Failure
+    failure: Own[Failure]
     wiring: Wiring
     engine: Engine
     delay: float  # Or VARIED. Only then are there `volleys`.
@@ -142,12 +105,12 @@ class State(NamedTuple):
     repeats: bool  # Whether any row or volley may hold a target twice.
     is_plastic: bool
     plastic: Plastic
-    flights: Flights  # Spikes on their way to plastic synapses.
+    flights: Own[Flights]  # Spikes on their way to plastic synapses.
     has_sources: bool
     sources: Firing
     refractory: Floats  # That of a source is +∞.
-    in_flight: WaitingList  # Senders, until their pulses arrive.
-    resting: WaitingList  # Neurons that have fired, until their refractory period ends.
+    in_flight: Own[WaitingList]  # Senders, until their pulses arrive.
+    resting: Own[WaitingList]  # Neurons that have fired, until their refractory period ends.
     schedule: Schedule
     noise: Noise
     currents: Currents
@@ -156,6 +119,7 @@ class State(NamedTuple):
     log: SpikeLog
     probe: Probe
     tape: TapePage
+    share: Share
 
 
 @inline

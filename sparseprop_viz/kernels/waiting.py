@@ -1,12 +1,13 @@
 """Queue the neurons that wait for their pulses to arrive, or for a refractory period to end."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Indices, Integers
 from .clock import NEVER, Instant, before
 from .jit import Record, inline, methods, signed, unsigned
+from .python_side import for_python
 
 
 class Fill(Record):
@@ -22,6 +23,9 @@ class WaitingList(NamedTuple):
     Waits may differ, so the first to come is not always the first to go. The arrays hold one
     entry per slot. The pulses of one spike that share a delay are a volley, and a spike with
     several delays waits again for each volley.
+
+    Entries for the same instant leave in the order of their neurons, and then of their places. So
+    the order in which pulses are summed does not depend on when each spike was entered.
     """
 
     times: Floats
@@ -29,11 +33,24 @@ class WaitingList(NamedTuple):
     neurons: Indices
     places: Integers  # Where to find the spike's next volley, if its delays differ.
     fill: Fill
+    ranks: Integers = np.empty(
+        0, np.int64
+    )  # If given, a neuron's rank stands for it in that order.
 
     @staticmethod
     def empty(capacity: int = 64) -> "WaitingList":
         numbers = np.empty(capacity, np.uint32), np.empty(capacity, np.int64)
         return WaitingList(np.empty(capacity), np.empty(capacity), *numbers, Fill.create())
+
+    @for_python
+    def put_in_order(self) -> None:
+        """Sort the entries, which makes a heap of them."""
+        columns: list[Any] = [each[: self.fill.count] for each in self[:4]]
+        times, remainders, neurons, places = columns
+        ranks = self.ranks[neurons] if len(self.ranks) else neurons
+        order = np.lexsort((places, ranks, remainders, times))
+        for each in columns:
+            each[:] = each[order]
 
     def has_room(self, count: int) -> bool:
         return self.fill.count + count <= len(self.times)
@@ -52,7 +69,7 @@ class WaitingList(NamedTuple):
         self.fill.count += 1
         while slot > 0:
             parent = (slot - 1) >> 1
-            if not before(instant, _instant(self, parent)):
+            if _goes_before(self, parent, instant, neuron, place):
                 break
             _move(self, parent, slot)
             slot = parent
@@ -72,8 +89,10 @@ class WaitingList(NamedTuple):
         while 2 * slot + 1 < size:
             child = 2 * slot + 1
             # Take the right child instead, if there is one and it is due earlier.
-            child += child + 1 < size and before(_instant(self, child + 1), _instant(self, child))
-            if not before(_instant(self, child), instant):
+            if child + 1 < size:
+                left = signed(self.neurons[unsigned(child)]), self.places[unsigned(child)]
+                child += _goes_before(self, child + 1, _instant(self, child), left[0], left[1])
+            if not _goes_before(self, child, instant, neuron, place):
                 break
             _move(self, child, slot)
             slot = child
@@ -84,6 +103,22 @@ class WaitingList(NamedTuple):
 def _instant(waiting: WaitingList, slot: int) -> Instant:
     """Return a slot's instant. An unsigned index spares numba's check for negative ones."""
     return waiting.times[unsigned(slot)], waiting.remainders[unsigned(slot)]
+
+
+@inline
+def _goes_before(
+    waiting: WaitingList, slot: int, instant: Instant, neuron: int, place: int
+) -> bool:
+    """Return whether the entry in a slot leaves before one with this instant, neuron and place."""
+    time, remainder = _instant(waiting, slot)
+    if time != instant[0]:
+        return time < instant[0]
+    if remainder != instant[1]:
+        return remainder < instant[1]
+    rank, other = signed(waiting.neurons[unsigned(slot)]), neuron
+    if len(waiting.ranks):
+        rank, other = waiting.ranks[unsigned(rank)], waiting.ranks[unsigned(other)]
+    return rank < other or (rank == other and waiting.places[unsigned(slot)] < place)
 
 
 @inline

@@ -14,8 +14,9 @@ from ..kernels.engines import OFFSET_LIMIT
 from ..kernels.inputs import NOISE_BLOCK, Noise, Schedule
 from ..kernels.inputs.signals import Signals, skip_to
 from ..kernels.neurons import RESTING, find_dues, in_python
+from ..kernels.probe import Probe
 from ..kernels.python_side import LARGEST_VALUE, require
-from ..kernels.state import Probe, State
+from ..kernels.state import State
 from ..kernels.waiting import WaitingList
 from ..kernels.wiring import VARIED
 from ..kernels.wiring.rows import has_places

@@ -15,9 +15,10 @@ from ..kernels.inputs.poisson import weigh_sources
 from ..kernels.inputs.signals import Signals, skip_to
 from ..kernels.inputs.sources import SourceGroups
 from ..kernels.neurons import in_python
+from ..kernels.probe import Probe, Sampling
 from ..kernels.python_side import Stateful, fields_of, require
 from ..kernels.receptors import INSTANT, MOST_RECEPTORS, Receptor, Receptors, neuron_at, receptor_at
-from ..kernels.state import Probe, Sampling, State
+from ..kernels.state import State
 from ..kernels.waiting import WaitingList
 from ..model.inputs.pulses import PulseList
 from ..model.receptors import is_possible
@@ -257,6 +258,7 @@ def _waiting_list(saved: dict[str, Any], n: int, moment: Moment) -> WaitingList:
     waiting.places[:count] = expect(saved["places"], np.int64, (count,))
     waiting.fill.count = count
     invariants.check_waiting(waiting, moment)
+    waiting.put_in_order()  # Formats 1 and 2 had entries for the same instant in any order.
     return waiting
 
 

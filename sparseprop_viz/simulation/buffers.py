@@ -2,7 +2,7 @@
 
 The buffers are the `log` of spikes and three waiting lists: `in_flight` for spikes whose pulses
 have yet to arrive, `flights` for the same at plastic synapses, and `resting` for neurons in their
-refractory period.
+refractory period. A thread that has only a `share` of the neurons also has an outbox.
 """
 
 from typing import Any, TypeVar
@@ -11,6 +11,7 @@ import numpy as np
 
 from ..kernels.log import SpikeLog
 from ..kernels.plasticity import Flights, entries_of
+from ..kernels.share import Outbox, Share
 from ..kernels.state import State
 from ..kernels.waiting import WaitingList
 from ..machine.memory import TooLarge, available_bytes, require_memory
@@ -22,22 +23,25 @@ _SPIKE_BYTES = 16  # A float64 time and an int64 neuron.
 _RUNAWAY_RATE = 1e6  # In hertz, per neuron.
 _RUNAWAY_SPIKES = 2**22  # With fewer, a brief burst might be mistaken for a runaway.
 
-Buffer = TypeVar("Buffer", SpikeLog, WaitingList)
+Buffer = TypeVar("Buffer", SpikeLog, WaitingList, Outbox)
 
 
-def enlarged_buffers(state: State) -> dict[str, Any]:
+def enlarged_buffers(state: State, arriving: int = 0) -> dict[str, Any]:
     """Return larger copies, by name, of the buffers that are too small for the current instant.
 
-    Raises MemoryError, before it allocates any, if they do not fit.
+    `arriving` is the number of spikes that other threads have for this state. Raises MemoryError,
+    before it allocates any, if they do not fit.
     """
     # The wave is the neurons that have just fired together, and are logged but not yet sent. Each
     # needs an entry in flight per bundle, which is its synapses of one projection.
-    wave = int(state.log.fill.count - state.log.fill.sent)
+    wave = int(state.log.fill.count - state.log.fill.sent) + arriving
     wanted = {"log": 1, "in_flight": wave * state.bundles, "resting": wave}
     buffers = {name: getattr(state, name) for name in wanted}
     if state.is_plastic:
         wanted["flights"] = wave * state.plastic.most_bundles
         buffers["flights"] = state.flights.waiting
+    if state.share.is_part:
+        wanted["share"], buffers["share"] = wave, state.share.outbox
     counts = {name: int(each.fill.count) + wanted[name] for name, each in buffers.items()}
     full = [name for name, each in buffers.items() if counts[name] > len(each.times)]
     if not full:
@@ -48,7 +52,7 @@ def enlarged_buffers(state: State) -> dict[str, Any]:
         require_memory(needed, "Keeping the latest spikes and those on their way", held)
     except TooLarge as error:
         raise MemoryError(f"{error}. The network may have run away. {RUNAWAY_ADVICE}") from None
-    return {name: _enlarged(getattr(state, name), counts[name]) for name in full}
+    return {name: enlarged(getattr(state, name), counts[name]) for name in full}
 
 
 def spikes_in_flight(state: State) -> int:
@@ -91,17 +95,23 @@ def check_growth(state: State, stop: float, wanted: int) -> None:
 
 
 def _arrays_of(buffer: Buffer) -> dict[str, Any]:
-    return {name: each for name, each in buffer._asdict().items() if isinstance(each, np.ndarray)}
+    """Return the arrays that have a slot for each entry."""
+    fields = buffer._asdict().items()
+    return {name: each for name, each in fields if isinstance(each, np.ndarray) and name != "ranks"}
 
 
 def _entry_bytes(buffer: Buffer) -> int:
     return sum(array.itemsize for array in _arrays_of(buffer).values())
 
 
-def _enlarged(buffer: Any, count: int) -> Any:
-    """Return a copy with room for so many entries, and for at least twice as many as before."""
+def enlarged(buffer: Any, count: int) -> Any:
+    """Return the buffer if it can hold so many entries, or else a copy at least twice as large."""
     if isinstance(buffer, Flights):
         return Flights.of(entries_of(buffer), max(len(buffer.scales), count))
+    if isinstance(buffer, Share):
+        return buffer._replace(outbox=enlarged(buffer.outbox, count))
+    if count <= len(buffer.times):
+        return buffer
     larger: dict[str, Any] = {}
     filled = slice(buffer.fill.count)
     for name, array in _arrays_of(buffer).items():

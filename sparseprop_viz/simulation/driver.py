@@ -3,17 +3,14 @@
 import math
 import time as wall
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 from ..kernels.clock import TIE
-from ..kernels.inputs import NOISE_BLOCK
-from ..kernels.inputs.currents import CurrentStage
-from ..kernels.inputs.poisson import PoissonStage, RateStage
+from ..kernels.engines import Engine
 from ..kernels.log import SpikeLog
-from ..kernels.loop import Stages, Status, run
+from ..kernels.loop import Loop, Status, run
 from ..kernels.neurons import in_python
 from ..kernels.state import State
 from ..kernels.tape import TapePage, has_wanted_room
@@ -22,13 +19,14 @@ from ..model.spikes import Spikes, trusted_spikes
 from ..naming.groups import Roster
 from .buffers import KEPT_LOG, check_growth, enlarged_buffers
 from .copying import owned
-from .helpers import Helpers, threads_for
 from .readouts.traces import Tracing, with_keep
 from .recipe import Kind
+from .stages import stages_for
+from .threads import threads_for
+from .windows.sharing import UNLIMITED, Sharing
 
 _CALL_SECONDS = 0.01  # A kernel sees neither Ctrl-C nor a time limit, so it returns this often.
 _LEAST_BUDGET, _MOST_BUDGET = 2**10, 2**21
-_FEW_SPIKES = 100  # A batch of no more is over before a further thread has started.
 
 PageTurner = Callable[[TapePage], TapePage]  # From a full page of the tape to a blank one.
 
@@ -36,21 +34,8 @@ PageTurner = Callable[[TapePage], TapePage]  # From a full page of the tape to a
 class _Loop:
     """The event loop, compiled and joined to one state."""
 
-    def __init__(self, state: State, threads: int, earlier: "_Loop | None") -> None:
-        self.state, self.threads = state, threads
-        if earlier and earlier.state.noise is state.noise and earlier.threads == threads:
-            self.helpers: Helpers = earlier.helpers  # They may be at work.
-        else:
-            self.helpers = Helpers(state.noise, threads)
-        neurons: Any = state.neurons
-        sources, stages = state.noise.sources, dict.fromkeys(Stages._fields)
-        if len(sources.rates):
-            stages["noise"] = PoissonStage(neurons, self.helpers.ring, np.empty(NOISE_BLOCK))
-        if len(sources.signals.taken):
-            stages["rates"] = RateStage()
-        if len(state.currents.signals.taken):
-            stages["currents"] = CurrentStage(neurons)
-        self.run = run.bind(state, Stages(**stages))  # type: ignore[arg-type]
+    def __init__(self, state: State) -> None:
+        self.state, self.run = state, run.bind(Loop(state, stages_for(state)))
 
 
 class Simulation:
@@ -59,12 +44,13 @@ class Simulation:
     def __init__(self, state: State, kind: Kind) -> None:
         self.elapsed = Fraction(0)  # Exact, so that many short batches add up to one long one.
         self.has_run = False
-        self.is_lost = False  # Whether it is stuck within an instant, for lack of memory.
+        self.is_lost = False  # Whether it is stuck within an instant or a window.
         self.threads = 1
         self.roster = Roster(len(state.neurons.keys), None, {})
         self.interrupted: Spikes | None = None
         self.reseeded: int | None = None  # The seed of the noise, unless it is the network's.
         self.tracing: Tracing | None = None  # What the state's probe samples.
+        self._sharing = Sharing()
         self.go_on_with(state, kind)
 
     @property
@@ -83,6 +69,7 @@ class Simulation:
         """
         self.state, self.kind, self._budget = state, kind, min(budget, _MOST_BUDGET)
         self._loop: _Loop | None = None
+        self._sharing.forget()
 
     def check_run(self) -> None:
         """Raise a ValueError if the neurons have met something that makes the run wrong."""
@@ -90,25 +77,27 @@ class Simulation:
 
     def compile(self) -> "_Loop":
         """Compile what this state needs, or load it from disk."""
-        return self._linked(threads_for(self.threads))
+        if self._loop is None or self._loop.state is not self.state:
+            self._loop = _Loop(self.state)
+        return self._loop
 
-    def _linked(self, threads: int | None = None) -> "_Loop":
-        """Return the loop for the present state. Without `threads`, it has as many as before."""
-        loop = self._loop
-        if loop is None or loop.state is not self.state or threads not in (None, loop.threads):
-            loop = self._loop = _Loop(self.state, threads or (loop.threads if loop else 1), loop)
-        return loop
+    def engines(self) -> list[Engine]:
+        """Return the engine that was last at work, or that of each thread if there were several."""
+        crew = self._sharing.crew
+        states = [each.state for each in crew.members] if crew else [self.state]
+        return [each.engine for each in states]
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out the compiled loop, and the room for samples that are yet to be taken."""
         probe = self.state.probe
         keep = len(probe.voltages)
         state = self.state._replace(probe=with_keep(probe, min(int(probe.sampling.taken), keep)))
-        return vars(self) | {"_loop": None, "state": state, "keep": keep}
+        return vars(self) | {"_loop": None, "_sharing": None, "state": state, "keep": keep}
 
     def __setstate__(self, values: dict[str, Any]) -> None:
         state, keep = owned(values.pop("state")), values.pop("keep")
         vars(self).update(values, state=state._replace(probe=with_keep(state.probe, keep)))
+        self._sharing = Sharing()
 
     def advance(
         self,
@@ -127,11 +116,11 @@ class Simulation:
         is_mute = not (self.state.has_sources or in_python(self.state.neurons).can_fire())
         if spikes == 0 or seconds == 0 or (seconds is None and is_mute):
             return self._take_spikes(start)
-        helpers, wanted = self.compile().helpers, 2**62 if spikes is None else spikes
+        self.compile()
+        wanted = UNLIMITED if spikes is None else min(spikes, UNLIMITED)
         self.has_run = True
         try:
-            with helpers.working(stop - start if wanted > _FEW_SPIKES else 0):
-                status = self._run(stop, wanted, wall_seconds, turn_page)
+            status = self._run(stop, wanted, wall_seconds, turn_page)
         except BaseException as error:
             self.state.tape.fill.is_on = False
             self._finish_instant()
@@ -140,6 +129,8 @@ class Simulation:
             self.elapsed = max(self.elapsed, Fraction(float(self.state.clock.reached)))
             self.interrupted = self._take_spikes(start)
             raise
+        finally:
+            self._sharing.end_threads()
         if end is not None and status == Status.REACHED_TIME:
             self.elapsed = end
         else:
@@ -149,37 +140,66 @@ class Simulation:
     def _run(self, stop: float, wanted: int, wall_seconds: float, turn_page: PageTurner) -> int:
         """Call the loop again and again until the batch ends, and return its last `Status`."""
         deadline = wall.perf_counter() + wall_seconds
-        aim = min(_CALL_SECONDS, wall_seconds / 4)
+        aim, sharing = min(_CALL_SECONDS, wall_seconds / 4), self._sharing
+        threads = threads_for(self.threads)
+        if threads == 1:
+            sharing.forget()
         while True:
             give_way()
-            began = wall.perf_counter()
-            status = self._call(stop, wanted)
-            ended = wall.perf_counter()
+            is_brief = sharing.is_at_barrier(stop)
+            if threads > 1 and sharing.takes(self.state, threads, stop, wanted, aim):
+                status = sharing.call(stop)
+            elif is_brief:
+                status = self.compile().run(stop, wanted, _LEAST_BUDGET)
+            else:
+                status = self._call(stop, wanted, aim)
             self.check_run()
+            if threads > 1:
+                sharing.note(self.state)
             if status == Status.NEEDS_ROOM:
                 check_growth(self.state, stop, wanted)
-                self._replace(**enlarged_buffers(self.state))
+                self._make_room()
                 if not has_wanted_room(full := self.state.tape):
                     self._replace(tape=turn_page(full))
-            elif status == Status.PAUSED:
-                budget = self._budget * min(aim / max(ended - began, 1e-9), 4)
-                self._budget = int(min(max(budget, _LEAST_BUDGET), _MOST_BUDGET))
-                if ended >= deadline:
-                    return status
-            elif status != Status.BUSY:
+            elif status != Status.BUSY and (
+                status != Status.PAUSED or wall.perf_counter() >= deadline
+            ):
                 return status
 
-    def _call(self, stop: float, wanted: int) -> int:
-        return self._linked().run(stop, min(wanted, 2**62), self._budget)
+    def _call(self, stop: float, wanted: int, aim: float) -> int:
+        """Call the single loop, and adapt its budget so that a call takes `aim` seconds."""
+        loop, began = self.compile(), wall.perf_counter()
+        status = loop.run(stop, wanted, self._budget)
+        if status == Status.PAUSED:
+            budget = self._budget * min(aim / max(wall.perf_counter() - began, 1e-9), 4)
+            self._budget = int(min(max(budget, _LEAST_BUDGET), _MOST_BUDGET))
+        return status
+
+    def _make_room(self) -> None:
+        if crew := self._sharing.crew:
+            self.state = crew.make_room()
+        else:
+            self._replace(**enlarged_buffers(self.state))
 
     def _finish_instant(self) -> None:
-        """After an interruption, work through the instant in hand and no further."""
-        clock = self.state.clock
-        try:
-            while clock.settling and self._call(clock.now, 0) == Status.NEEDS_ROOM:
-                self._replace(**enlarged_buffers(self.state))
-        except MemoryError:
-            self.is_lost = True
+        """After an interruption, work through the window or the instant in hand and no further."""
+        clock, sharing = self.state.clock, self._sharing
+        self.is_lost = True
+        sharing.end_threads()
+        with suppress(MemoryError):
+            if sharing.crew and sharing.crew.is_in_window:
+                self._make_room()  # That may be what was interrupted.
+            while sharing.crew and (status := sharing.finish_window()) is not None:
+                if status == Status.FAILED:
+                    return
+                if status == Status.NEEDS_ROOM:
+                    self._make_room()
+            while (
+                clock.settling
+                and self.compile().run(clock.now, 0, self._budget) == Status.NEEDS_ROOM
+            ):
+                self._make_room()
+            self.is_lost = False
 
     def _replace(self, **parts: Any) -> None:
         """Replace parts of the state.
@@ -197,9 +217,8 @@ class Simulation:
             times, neurons = times.copy(), neurons.copy()
             log.fill.count = log.fill.sent = 0
         else:
-            self.go_on_with(
-                self.state._replace(log=SpikeLog.empty(KEPT_LOG)), self.kind, self._budget
-            )
+            self.state, self._loop = self.state._replace(log=SpikeLog.empty(KEPT_LOG)), None
+            self._sharing.go_on_with(self.state)
         return trusted_spikes(times, neurons, start, self.time, self.roster)
 
 

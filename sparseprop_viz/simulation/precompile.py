@@ -37,10 +37,10 @@ from ..model.synapses.random import FixedOutDegree
 from ..parameters.component import replaced
 from .derivatives.recording import record_or_undo
 from .derivatives.tangents import Tangents
-from .helpers import MOST_THREADS
 from .recipe import Kind, Recipe
 from .run import Run
 from .states import voltages_at
+from .threads import MANY_THREADS
 
 
 def example_of(kind: Kind) -> Recipe:
@@ -83,7 +83,7 @@ def example_of(kind: Kind) -> Recipe:
         inputs.append(Poisson(rate=steps if kind.has_rate_steps else 1, weight=-1))
     if kind.has_drive_steps:
         inputs.append(Current(value=steps))
-    return Recipe(neuron, synapses, tuple(inputs), None, kind.engine, ptc, 0, MOST_THREADS, True)
+    return Recipe(neuron, synapses, tuple(inputs), None, kind.engine, ptc, 0, MANY_THREADS, True)
 
 
 def every_part() -> list[Kind]:

@@ -11,8 +11,10 @@ from ..kernels.inputs import Currents
 from ..kernels.log import SpikeLog
 from ..kernels.neurons import Neurons, get_voltages, in_python, set_voltages
 from ..kernels.plasticity import Flights
+from ..kernels.probe import Probe
 from ..kernels.receptors import Receptors
-from ..kernels.state import Inbox, Probe, State
+from ..kernels.share import Share
+from ..kernels.state import Inbox, State
 from ..kernels.tape import TapePage
 from ..kernels.waiting import WaitingList
 from ..model.seeds import Purpose, generator
@@ -64,6 +66,7 @@ def first_state(
         log=SpikeLog.empty(),
         probe=Probe.idle(),
         tape=TapePage.blank(),
+        share=Share.whole(),
     )
 
 

@@ -12,8 +12,8 @@ from ..checks.values import instance_of, refusal
 from ..model.spikes import Spikes, counted_part, trusted_spikes
 from ..naming.groups import Roster
 from ..network import Network
-from ..simulation.helpers import granting_threads
 from ..simulation.recipe import Recipe
+from ..simulation.threads import granting_threads
 from .grid import Point
 
 Measure = Callable[[Spikes], ArrayLike]

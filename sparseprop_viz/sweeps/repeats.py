@@ -14,9 +14,9 @@ from ..model.spikes import Spikes
 from ..model.traces import Traces
 from ..model.trials import Trials
 from ..network import Network, run_of, simulation_of
-from ..simulation.helpers import granting_threads
 from ..simulation.readouts.traces import Tracing, bytes_of_samples, warn_of_dropped
 from ..simulation.recipe import Recipe
+from ..simulation.threads import granting_threads
 from .workers import in_threads, threads_that_fit
 
 

@@ -134,3 +134,9 @@ def test_the_seed_alone_decides_the_graph():
     first, again, other = (sp.FixedOutDegree(n=99, k=9, seed=s).to_edges().post for s in (1, 1, 2))
     assert np.array_equal(first, again)
     assert np.mean(first == other) < 0.05
+
+
+@pytest.mark.parametrize("synapses", [sp.Unconnected(n=3), sp.Circuit(groups={"A": 3})])
+def test_neurons_without_synapses_give_an_empty_list_of_edges(synapses):
+    for edges in (synapses.to_edges(), sp.Network(neuron=sp.LIF(), synapses=synapses).to_edges()):
+        assert (edges.n, len(edges)) == (3, 0)

@@ -33,10 +33,11 @@ def check(name, least_tolerance=0.0, **arguments):
     assert_close(net.advance(seconds=case["seconds"]), **case["spikes"], tolerance=tolerance)
 
 
+@pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("name", CASES)
-def test_spike_times_are_the_true_ones(name, engine):
-    check(name, engine=engine)
+def test_spike_times_are_the_true_ones(name, engine, threads, eager_threads):
+    check(name, engine=engine, threads=threads)
 
 
 def circuit_of(name, **arguments):
@@ -56,9 +57,10 @@ def circuit_of(name, **arguments):
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("name", CIRCUITS)
 def test_circuits_give_the_true_spikes_and_weights_whole_in_batches_and_across_a_save(
-    name, engine, tmp_path
+    name, engine, tmp_path, eager_threads
 ):
-    (case, whole), (_, net) = (circuit_of(name, engine=engine) for _ in range(2))
+    """The batches have two threads, which must give the same bits as one."""
+    (case, whole), (_, net) = (circuit_of(name, engine=engine, threads=t) for t in (1, 2))
     spikes, batches = whole.advance(seconds=case["seconds"]), []
     assert_close(spikes, **case["spikes"], tolerance=case["tolerance"])
     for batch in range(10):

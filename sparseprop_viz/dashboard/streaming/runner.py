@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterable
 from functools import lru_cache
 from typing import Any, Protocol
 
-from ...simulation.helpers import MOST_THREADS, granting_threads
+from ...simulation.threads import MANY_THREADS, granting_threads
 from ..hosting.fair_share import Share
 from ..hosting.site import SITE
 from .channel import Action, Channel, Controllable
@@ -228,7 +228,7 @@ def _threads() -> int | None:
     """
     if _watching() > 1:
         return 1
-    return MOST_THREADS if SITE.has_frame_socket else None
+    return MANY_THREADS if SITE.has_frame_socket else None
 
 
 def _watching() -> int:

@@ -31,7 +31,7 @@ from .ordering import drop_top, move_entry, sift_up, sort_into
 _AHEAD = 3  # Entries of the list whose keys are fetched before their turn.
 
 
-class Window(Record):
+class Walk(Record):
     """Where the engine stands in its list and its heap, and how it is to scan next."""
 
     next: int  # In the list.
@@ -50,12 +50,13 @@ class HorizonEngine(NamedTuple):
     listed: Candidates
     buckets: Indices
     wanted_size: int  # A longer list goes stale more often, and a shorter one needs more scans.
-    window: Window
+    walk: Walk
+    first: int  # It serves the neurons from this one on.
     follows_keys: bool = False
 
     @staticmethod
-    def start(neurons: Neurons, counters: Counters) -> "HorizonEngine":
-        n = len(neurons.keys)
+    def start(neurons: Neurons, counters: Counters, first: int = 0) -> "HorizonEngine":
+        n = len(neurons.keys) - first
         wanted_size = 24 + min(n // 128, 2**15 + n // 512)  # Large networks must spare memory.
         capacity = 256 + 2 * wanted_size
         return HorizonEngine(
@@ -65,7 +66,8 @@ class HorizonEngine(NamedTuple):
             Candidates.empty(capacity + _AHEAD),
             np.empty(capacity + 1, np.uint32),
             wanted_size,
-            Window.create(seconds=0.1 * neurons.time_scale),
+            Walk.create(seconds=0.1 * neurons.time_scale),
+            first,
         )
 
     def next_due(self, neurons: Neurons, offset: float) -> float:
@@ -81,7 +83,7 @@ class HorizonEngine(NamedTuple):
             log.append(neuron)
 
     def likely_next(self) -> tuple[int, int]:
-        neurons, slot = self.listed.neurons, self.window.next
+        neurons, slot = self.listed.neurons, self.walk.next
         return signed(neurons[unsigned(slot + 1)]), signed(neurons[unsigned(slot + 2)])
 
     def key_changed(self, keys: Floats, neuron: int) -> None:
@@ -97,23 +99,23 @@ class HorizonEngine(NamedTuple):
 @inline
 def _first_entry(engine: HorizonEngine) -> tuple[bool, float]:
     """Return whether the earliest entry is in the heap and not the list, and when it is due."""
-    window, listed, heap = engine.window, engine.listed, engine.candidates
-    due = listed.dues[unsigned(window.next)] if window.next < listed.watch.count else math.inf
-    return (True, heap.dues[0]) if window.heaped and heap.dues[0] < due else (False, due)
+    walk, listed, heap = engine.walk, engine.listed, engine.candidates
+    due = listed.dues[unsigned(walk.next)] if walk.next < listed.watch.count else math.inf
+    return (True, heap.dues[0]) if walk.heaped and heap.dues[0] < due else (False, due)
 
 
 @inline
 def _take_first(engine: HorizonEngine, keys: Floats) -> int:
     """Remove the earliest entry, and return its neuron."""
-    window, heap = engine.window, engine.candidates
+    walk, heap = engine.walk, engine.candidates
     if _first_entry(engine)[0]:
         neuron = heap.neurons[0]
-        window.heaped = heap.watch.count = window.heaped - 1
-        engine.counters.swaps += drop_top(heap, window.heaped)
+        walk.heaped = heap.watch.count = walk.heaped - 1
+        engine.counters.swaps += drop_top(heap, walk.heaped)
     else:
-        neuron = engine.listed.neurons[unsigned(window.next)]
-        prefetch(keys, engine.listed.neurons[unsigned(window.next + _AHEAD)])
-        window.next += 1
+        neuron = engine.listed.neurons[unsigned(walk.next)]
+        prefetch(keys, engine.listed.neurons[unsigned(walk.next + _AHEAD)])
+        walk.next += 1
     return signed(neuron)
 
 
@@ -125,11 +127,11 @@ def _first_due(engine: HorizonEngine, neurons: Neurons, offset: float, until: fl
     """
     watch = engine.candidates.watch
     while True:
-        if watch.count > engine.window.heaped:
+        if watch.count > engine.walk.heaped:
             _admit(engine, neurons, offset)
         in_heap, due = _first_entry(engine)
         entries = engine.candidates if in_heap else engine.listed
-        slot = unsigned(0 if in_heap else engine.window.next)
+        slot = unsigned(0 if in_heap else engine.walk.next)
         if due == math.inf:
             if until < watch.horizon or watch.horizon == math.inf:
                 return math.inf
@@ -143,14 +145,14 @@ def _first_due(engine: HorizonEngine, neurons: Neurons, offset: float, until: fl
 @subroutine
 def _admit(engine: HorizonEngine, neurons: Neurons, offset: float) -> None:
     """Take the neurons that have just reported into the heap."""
-    heap, window = engine.candidates, engine.window
+    heap, walk = engine.candidates, engine.walk
     if heap.watch.count >= len(heap.keys):
         _forget(engine)
         return
-    _keep_due(heap, neurons, window.heaped, offset)
-    while window.heaped < heap.watch.count:
-        engine.counters.swaps += sift_up(heap, window.heaped)
-        window.heaped += 1
+    _keep_due(heap, neurons, walk.heaped, offset)
+    while walk.heaped < heap.watch.count:
+        engine.counters.swaps += sift_up(heap, walk.heaped)
+        walk.heaped += 1
 
 
 @subroutine
@@ -169,25 +171,25 @@ def _keep_due(found: Candidates, neurons: Neurons, first: int, offset: float) ->
 @subroutine
 def _refill(engine: HorizonEngine, neurons: Neurons, offset: float) -> None:
     """Scan for the next neurons, sort them into the list, and adapt how far the next scan looks."""
-    window, found = engine.window, engine.candidates
-    if not window.was_empty:
-        _scan(engine, neurons, offset, just_over(offset + window.seconds))
+    walk, found = engine.walk, engine.candidates
+    if not walk.was_empty:
+        _scan(engine, neurons, offset, just_over(offset + walk.seconds))
         change = min(max(engine.wanted_size / (found.watch.count + 1), 0.25), 2.0)
-        if found.watch.horizon < offset + window.seconds:
+        if found.watch.horizon < offset + walk.seconds:
             change = 0.5
-        seconds = max(window.seconds * change, 1e-9 * engine.max_offset)
-        window.seconds = min(seconds, engine.max_offset)
-    if window.was_empty or found.watch.count == 0:
+        seconds = max(walk.seconds * change, 1e-9 * engine.max_offset)
+        walk.seconds = min(seconds, engine.max_offset)
+    if walk.was_empty or found.watch.count == 0:
         _scan(engine, neurons, offset, math.inf)
-        window.was_empty = found.watch.count == 0
+        walk.was_empty = found.watch.count == 0
     engine.counters.swaps += sort_into(engine.listed, found, engine.buckets)
-    window.next, window.heaped = 0, found.watch.count
+    walk.next, walk.heaped = 0, found.watch.count
 
 
 @subroutine
 def _scan(engine: HorizonEngine, neurons: Neurons, offset: float, horizon: float) -> None:
     """Collect the neurons that are due before the horizon. If they are too many, draw it in."""
-    found, first, n = engine.candidates, 0, len(neurons.keys)
+    found, first, n = engine.candidates, engine.first, len(neurons.keys)
     found.watch.count, found.watch.horizon = 0, horizon
     while first < n and found.watch.horizon > offset:
         known = found.watch.count
@@ -196,7 +198,7 @@ def _scan(engine: HorizonEngine, neurons: Neurons, offset: float, horizon: float
         if first < n and found.watch.count + 2 * MASK_WIDTH > len(found.keys):
             _thin_out(found)
     engine.counters.scans += 1
-    engine.counters.keys_swept += min(first, n)
+    engine.counters.keys_swept += min(first, n) - engine.first
 
 
 @inline
@@ -222,5 +224,5 @@ def _thin_out(found: Candidates) -> None:
 def _forget(engine: HorizonEngine) -> None:
     """Empty the list and the heap, so that the next search begins with a scan."""
     watch = engine.candidates.watch
-    watch.count = engine.listed.watch.count = engine.window.next = engine.window.heaped = 0
+    watch.count = engine.listed.watch.count = engine.walk.next = engine.walk.heaped = 0
     watch.horizon = -math.inf

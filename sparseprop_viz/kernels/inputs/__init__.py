@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ...arrays import Floats, Indices, Integers, IntegerTable, Table
+from ...arrays import Floats, Indices, Integers, IntegerTable, Own, Table
 from ..clock import Clock, Instant
 from ..jit import Record, Word, interface, methods
 from ..log import SpikeLog
@@ -29,7 +29,7 @@ class Schedule(NamedTuple):
     targets: Indices
     weights: Floats
     numbers: Integers  # Each pulse's place among all listed ones, as the user gave them.
-    cursor: Cursor
+    cursor: Own[Cursor]
 
     def next_time(self) -> float:
         return self.times[self.cursor.next]
@@ -58,7 +58,7 @@ class Sources(NamedTuple):
     """The Poisson inputs of a network, with a row or an entry for each."""
 
     rates: Floats  # Of all its trains together. A signal multiplies it.
-    cdf: Floats  # The share of the total rate up to and including each source.
+    cdf: Own[Floats]  # The share of the total rate up to and including each source.
     weights: Floats
     reach: IntegerTable
     members: Indices
@@ -75,11 +75,11 @@ class Noise(NamedTuple):
     stream: Word
     n: int
     sources: Sources
-    rate: NoiseRate
-    delays: Floats
-    targets: Indices
-    weights: Floats
-    block: NoiseBlock
+    rate: Own[NoiseRate]
+    delays: Own[Floats]
+    targets: Own[Indices]
+    weights: Own[Floats]
+    block: Own[NoiseBlock]
 
     def block_start(self) -> Instant:
         return self.block.start, self.block.start_remainder

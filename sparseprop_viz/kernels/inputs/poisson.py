@@ -1,19 +1,16 @@
 """Draw and deliver Poisson pulses. They outnumber all else by far, and never share an instant.
 
-A block of them depends on its number alone. So other threads may draw blocks ahead, and whether
-they keep up changes no bit.
+A block of them depends on its number alone. So any thread may draw it.
 """
 
 from typing import NamedTuple
 
-import numpy as np
-
-from ...arrays import Floats, Indices, Integers
-from ..clock import Clock, Instant, between, later, plus
+from ...arrays import Floats, Indices
+from ..clock import Clock, instant_at, offset_of, plus
 from ..jit import Word, inline, kernel, methods, signed, subroutine, unsigned
 from ..neurons import Receivers
 from ..numerics import elementary
-from ..numerics.intrinsics import high_product, observe, publish
+from ..numerics.intrinsics import high_product
 from ..numerics.random import random_word, unit_interval
 from ..state import State, move_clock
 from ..tape import Event, note_pulses
@@ -22,24 +19,6 @@ from .signals import take_steps
 
 LEAST_RATE = 1e-100
 _HALF = NOISE_BLOCK // 2
-_SPACING = 16  # Integers that different threads write lie this far apart, on their own cache lines.
-
-
-class Ring(NamedTuple):
-    """Blocks that other threads have drawn. Block b lies in slot b mod their number."""
-
-    delays: Floats
-    targets: Indices
-    weights: Floats
-    numbers: Integers  # The block in each slot, once it is complete.
-    wanted: Integers  # The first block that the loop has not yet taken.
-    is_open: Integers
-
-    @staticmethod
-    def empty(slots: int, first: int) -> "Ring":
-        size, numbers = slots * NOISE_BLOCK, np.full(slots * _SPACING, -1)
-        arrays = np.empty(size), np.empty(size, np.uint32), np.empty(size)
-        return Ring(*arrays, numbers, np.full(_SPACING, first), np.zeros(_SPACING, np.int64))
 
 
 @methods
@@ -47,77 +26,87 @@ class PoissonStage(NamedTuple):
     """The `NoiseStage` that applies Poisson pulses, as many at a time as is safe."""
 
     neurons: Receivers
-    ring: Ring
     offsets: Floats  # Room for a block.
 
-    def next_delay(self, noise: Noise) -> float:
+    def next_offset(self, noise: Noise, clock: Clock) -> float:
         if noise.block.next == NOISE_BLOCK:
-            turn_block(noise, self.ring)
-        return noise.delays[noise.block.next]
+            turn_block(noise)
+        return offset_in_block(noise, clock, noise.delays[noise.block.next])
 
-    def deliver(self, state: State, until: Instant, most: int) -> None:
-        clock, engine, noise, offsets = state.clock, state.engine, state.noise, self.offsets
-        start, first = noise.block_start(), noise.block.next
-        delays, lead = noise.delays[first:], between((clock.origin, clock.origin_remainder), start)
-        count = 1
-        offsets[0] = max(lead + delays[0], clock.offset)
-        if offsets[0] > engine.max_offset:
-            move_clock(state, plus(start, delays[0]), offsets[0])
-            offsets[0] = clock.offset
-        elif not state.tape.fill.is_on:
-            last_delay = between(start, until)
-            count = _count_before(delays[: most + 1], last_delay, lead, engine.max_offset)
-            earliest = clock.offset
-            for j in range(count):
-                offsets[j] = max(lead + delays[j], earliest)
-
-        targets, weights = noise.targets[first : first + count], noise.weights[first:]
-        if state.tape.fill.is_on:
-            time, kind = max(clock.now, plus(start, delays[0])[0]), Event.FIXED.value
-            note_pulses(state.tape, state.neurons, time, offsets[0], kind, first, targets, weights)
-        count = self.neurons.receive_train(targets, weights, offsets, engine.candidates)
-        if engine.follows_keys:
-            engine.keys_changed(state.neurons.keys, targets[:count])
-        now = later((clock.now, clock.now_remainder), plus(start, delays[count - 1]))
-        move_clock(state, now, offsets[count - 1])
-        engine.counters.key_updates += count
-        noise.block.next = first + count
+    def deliver(self, state: State, until: float, most: int) -> None:
+        noise, first = state.noise, state.noise.block.next
+        pulses = (
+            noise.delays[first : first + most + 1],
+            noise.targets[first:],
+            noise.weights[first:],
+        )
+        noise.block.next += deliver_train(self, state, pulses, until)
 
 
 @inline
-def _count_before(delays: Floats, last_delay: float, lead: float, max_offset: float) -> int:
-    """Return how many pulses come before the last delay and need no rebase, but at least one."""
+def offset_in_block(noise: Noise, clock: Clock, delay: float) -> float:
+    """Return the offset of a pulse that comes so long after the start of the present block."""
+    return max(offset_of(clock, noise.block_start()) + delay, clock.offset)
+
+
+@inline
+def deliver_train(
+    stage: PoissonStage, state: State, pulses: tuple[Floats, Indices, Floats], until: float
+) -> int:
+    """Do `NoiseStage.deliver` with these delays, targets and weights, and return the count."""
+    (delays, targets, weights), clock, engine = pulses, state.clock, state.engine
+    count, offsets, is_noted = 1, stage.offsets, state.tape.fill.is_on
+    offsets[0] = offset_in_block(state.noise, clock, delays[0])
+    if offsets[0] > engine.max_offset:
+        move_clock(state, instant_at(clock, offsets[0]), offsets[0])
+        offsets[0] = clock.offset
+    elif not is_noted:
+        lead, earliest = offset_of(clock, state.noise.block_start()), clock.offset
+        count = _count_before(delays, lead, min(until, engine.max_offset))
+        for j in range(count):
+            offsets[j] = max(lead + delays[j], earliest)
+
+    targets = targets[:count]
+    if is_noted:
+        time, kind, place = (
+            instant_at(clock, offsets[0])[0],
+            Event.FIXED.value,
+            state.noise.block.next,
+        )
+        note_pulses(state.tape, state.neurons, time, offsets[0], kind, place, targets, weights)
+    count = stage.neurons.receive_train(targets, weights, offsets, engine.candidates)
+    if engine.follows_keys:
+        engine.keys_changed(state.neurons.keys, targets[:count])
+    move_clock(state, instant_at(clock, offsets[count - 1]), offsets[count - 1])
+    engine.counters.key_updates += count
+    return count
+
+
+@inline
+def _count_before(delays: Floats, lead: float, until: float) -> int:
+    """Return how many pulses come before the offset `until`, but at least one."""
     last, span = 0, len(delays)
     while span > 1:
         half = span >> 1
-        delay = delays[unsigned(last + half)]
-        last += half * ((delay < last_delay) & (lead + delay <= max_offset))
+        last += half * (lead + delays[unsigned(last + half)] < until)
         span -= half
     return last + 1
 
 
 @subroutine
-def turn_block(noise: Noise, ring: Ring) -> None:
-    """Begin the next block of pulses. Take it from the ring if it is there, or else draw it."""
-    block, slots = noise.block, len(ring.numbers) // _SPACING
+def turn_block(noise: Noise) -> None:
+    """Begin the next block of pulses."""
+    block = noise.block
     block.start, block.start_remainder = plus(noise.block_start(), noise.delays[NOISE_BLOCK - 1])
-    slot = block.number % max(slots, 1)
-    if slots and observe(ring.numbers, slot * _SPACING) == block.number:
-        part = slice(slot * NOISE_BLOCK, (slot + 1) * NOISE_BLOCK)
-        delays, targets, weights = ring.delays[part], ring.targets[part], ring.weights[part]
-        for j in range(len(delays)):
-            noise.delays[j], noise.targets[j] = delays[j], targets[j]
-        for j in range(len(weights) if len(noise.sources.weights) > 1 else 0):
-            noise.weights[j] = weights[j]
-    else:
-        _draw(noise, block.number, noise.delays, noise.targets, noise.weights)
+    draw_block(noise, block.number, noise.delays, noise.targets, noise.weights)
     block.number += 1
     block.next = 0
-    publish(ring.wanted, 0, block.number)
 
 
 @subroutine
-def _draw(noise: Noise, number: int, delays: Floats, targets: Indices, weights: Floats) -> None:
+def draw_block(
+    noise: Noise, number: int, delays: Floats, targets: Indices, weights: Floats
+) -> None:
     """Fill the arrays with the block of this number.
 
     With one source, the weights stay as they are.
@@ -231,19 +220,3 @@ def pair_up(shares: Floats, aliases: Indices) -> None:
         seeker += taker == seeker
         # A giver that now falls short, and that the search has passed, is topped up at once.
         taker = giver if shares[giver] < 1 and giver < seeker else seeker
-
-
-@kernel
-def draw_ahead(noise: Noise, ring: Ring, helper: int, helpers: int) -> None:
-    """Fill this helper's share of the slots, until none is free or the ring is closed."""
-    slots, number = len(ring.numbers) // _SPACING, 0
-    while observe(ring.is_open, 0):
-        wanted = observe(ring.wanted, 0)
-        number = max(number + 1, wanted + 2)  # The loop would be done with nearer ones sooner.
-        if number >= wanted + slots:
-            return
-        slot = number % slots
-        if slot % helpers == helper and ring.numbers[slot * _SPACING] != number:
-            part = slice(slot * NOISE_BLOCK, (slot + 1) * NOISE_BLOCK)
-            _draw(noise, number, ring.delays[part], ring.targets[part], ring.weights[part])
-            publish(ring.numbers, slot * _SPACING, number)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ...arrays import Bytes, Floats, Integers, Table
+from ...arrays import Bytes, Floats, Integers, Own, Table
 from ..clock import TIE
 from ..jit import Record, inline, kernel, subroutine
 
@@ -22,10 +22,10 @@ class Signals(NamedTuple):
     starts: Integers  # Into `times` and `values`, where each list ends with a time of +∞.
     times: Floats
     values: Floats
-    taken: Integers
-    levels: Floats
-    moved: Bytes  # By the latest steps. A wave counts at every interval.
-    upcoming: Upcoming
+    taken: Own[Integers]
+    levels: Own[Floats]
+    moved: Own[Bytes]  # By the latest steps. A wave counts at every interval.
+    upcoming: Own[Upcoming]
 
 
 @subroutine

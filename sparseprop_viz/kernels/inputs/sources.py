@@ -6,11 +6,12 @@ spikes are kept as pulses from outside are, but each makes its target fire.
 
 from typing import NamedTuple
 
+from ...arrays import Own
 from ..clock import NEVER, Clock, before, earlier, end_of_instant, plus
 from ..jit import inline, kernel, methods, signed
 from ..log import SpikeLog
 from . import NOISE_BLOCK, NextSpike, Noise, Schedule
-from .poisson import Ring, step_rates, turn_block
+from .poisson import step_rates, turn_block
 
 
 @methods
@@ -19,8 +20,7 @@ class SourceGroups(NamedTuple):
 
     listed: Schedule
     trains: Noise
-    no_ring: Ring  # No other thread draws these trains.
-    upcoming: NextSpike
+    upcoming: Own[NextSpike]
 
     def fire(self, clock: Clock, log: SpikeLog) -> bool:
         listed, trains, now = self.listed, self.trains, end_of_instant(clock)
@@ -45,7 +45,7 @@ def _look_ahead(groups: SourceGroups) -> None:
     trains, drawn = groups.trains, NEVER
     if trains.rate.total > 0:
         if trains.block.next == NOISE_BLOCK:
-            turn_block(trains, groups.no_ring)
+            turn_block(trains)
         drawn = plus(trains.block_start(), trains.delays[trains.block.next])
     given = min(groups.listed.next_time(), trains.sources.signals.upcoming.time)
     groups.upcoming.time, groups.upcoming.remainder = earlier(drawn, (given, 0.0))

@@ -14,7 +14,7 @@ from .version import needing_numba
 with needing_numba():
     from .cache import NOTICES
     from .compiler import NotCached, awaits_caching, inline, methods, only_loading, subroutine
-    from .linking import kernel
+    from .linking import Several, kernel, one_of
     from .plain import Foreign, Record, Word, signed, unsigned
     from .structs import interface
 
@@ -23,12 +23,14 @@ __all__ = [
     "Foreign",
     "NotCached",
     "Record",
+    "Several",
     "Word",
     "awaits_caching",
     "inline",
     "interface",
     "kernel",
     "methods",
+    "one_of",
     "only_loading",
     "signed",
     "subroutine",

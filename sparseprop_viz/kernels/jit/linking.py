@@ -2,7 +2,7 @@
 
 import inspect
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial, wraps
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
@@ -10,9 +10,9 @@ import numba
 import numpy as np
 from numba import types
 from numba.core import cgutils
-from numba.extending import NativeValue, unbox
+from numba.extending import NativeValue, intrinsic, unbox
 
-from .compiler import Dispatcher, dispatcher_for
+from .compiler import Dispatcher, dispatcher_for, inline
 from .plain import Foreign
 from .structs import Block, Interface, Struct, declared_fields, declared_type, layout_of
 
@@ -112,6 +112,28 @@ def _addresses(protocol: Interface, provider: Struct) -> list[int]:
         dispatcher = dispatcher_for(getattr(provider.cls, name), arguments, signature.return_type)
         addresses.append(dispatcher.entry())
     return addresses
+
+
+class Several(Foreign):
+    """NamedTuples of one class, of which a kernel takes any by `one_of`."""
+
+    def __init__(self, values: Sequence[Any]) -> None:
+        self._linked = [_Linked(each) for each in values]
+        self.table = np.array([[each.address for each in self._linked]], np.int64)
+
+
+@inline
+def one_of(several: Foreign, number: int, example: Result) -> Result:
+    """Return the NamedTuple of this number. `example` is any of the same class."""
+    return _block_at(several[0, number], example)
+
+
+@intrinsic
+def _block_at(typing: Any, address: Any, example: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.inttoptr(args[0], cgutils.voidptr_t)
+
+    return example(types.int64, example), generate
 
 
 @unbox(Block)

@@ -8,9 +8,20 @@ from typing import Any, Self, cast
 import numba
 import numpy as np
 
-from ...arrays import Bytes, Floats, Indices, Integers, IntegerTable, ShortTable, Singles, Table
+from ...arrays import (
+    OWN,
+    Bytes,
+    Floats,
+    Indices,
+    Integers,
+    IntegerTable,
+    ShortTable,
+    Singles,
+    Table,
+)
 
 Word = np.uint64
+CACHE_LINE = 128  # In bytes. Some processors have 64, but fetch two lines together.
 
 # A function is compiled for each type of integer that it is given, so indices are passed `signed`.
 signed = cast(Callable[[Any], int], np.int64)
@@ -44,16 +55,27 @@ PLAIN_TYPES: dict[Any, Any] = {
 }
 
 
+def is_own(annotation: Any) -> bool:
+    """Return whether an annotation is marked as `Own`."""
+    return OWN in getattr(annotation, "__metadata__", ())
+
+
 class Record:
     """Named numbers that a kernel can change. A subclass only lists their names and types."""
 
     @classmethod
     def create(cls, **values: float) -> Self:
         """Return a numpy record with the fields of this class, which are zero unless given."""
-        record = np.zeros(1, record_type(cast(type, cls)))[0]
+        record = lone_record(record_type(cast(type, cls)))
         for name, value in values.items():
             record[name] = value
         return cast(Self, record)
+
+
+def lone_record(dtype: Any) -> Any:
+    """Return a record of zeros that shares no cache line, so that other threads do not slow it."""
+    beside = -(-CACHE_LINE // dtype.itemsize)
+    return np.zeros(2 * beside + 1, dtype)[beside]
 
 
 @cache

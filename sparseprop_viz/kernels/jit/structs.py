@@ -25,7 +25,7 @@ from numba.extending import (
 )
 from numba.np.arrayobj import populate_array
 
-from .plain import PLAIN_TYPES, Record, record_type
+from .plain import PLAIN_TYPES, Record, is_own, record_type
 
 Class = TypeVar("Class", bound=type)
 _WORD = ir.IntType(64)
@@ -72,6 +72,9 @@ def _short_name(kind: Any) -> str:
 @cache
 def declared_type(annotation: Any) -> Any:
     """numba's type for an annotation, or None if that depends on the value."""
+    if is_own(annotation):
+        plain, *notes, _ = typing.get_args(annotation)
+        return declared_type(typing.Annotated[plain, *notes] if notes else plain)
     if annotation in PLAIN_TYPES:
         return PLAIN_TYPES[annotation]
     if annotation in _protocols:

@@ -135,6 +135,13 @@ class NeuronsInPython(Stateful):
         """
         return False
 
+    def for_range(self, first: int, end: int) -> Any:
+        """Return the same neurons for a thread that touches only those from `first` up to `end`.
+
+        They share all their arrays. A scan ends where the keys end.
+        """
+        return self._replace(keys=self.keys[:end])  # type: ignore[attr-defined]
+
     def can_fire(self) -> bool:
         """Return whether any neuron has a threshold."""
         return True

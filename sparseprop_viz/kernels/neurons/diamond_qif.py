@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Indices
+from ...arrays import Floats, Indices, Own
 from ..candidates import Candidates
 from ..jit import Record, inline, methods, signed, subroutine, unsigned
 from ..numerics import elementary
@@ -51,8 +51,8 @@ class DiamondQIF(NamedTuple):
     time_scale: float
     root: float  # s
     quarter: float  # The seconds of a quarter turn, which is half the free period.
-    hand: Hand
-    scratch: Floats
+    hand: Own[Hand]
+    scratch: Own[Floats]
     is_linear: bool = False
 
     @staticmethod

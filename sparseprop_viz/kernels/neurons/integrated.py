@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Table
+from ...arrays import Floats, Own, Table
 from ..jit import inline, methods, signed, subroutine
 from .fields import Field
 from .tabulated import Fault
@@ -36,7 +36,7 @@ class IntegratedFlow(NamedTuple):
     field: Field
     cells: Table
     fault: Fault
-    scratch: Floats  # Room for NODE_COUNT.
+    scratch: Own[Floats]  # Room for NODE_COUNT.
 
     def time_to_spike(self, shape: float, voltage: float) -> float:
         cell = self.cells[int(shape)]

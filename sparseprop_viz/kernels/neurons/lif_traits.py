@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...arrays import Bytes, Floats
+from ...arrays import Bytes, Floats, Own
 from ..candidates import Candidates, block_below
 from ..jit import Record, inline, methods, unsigned
 from ..numerics.intrinsics import MASK_WIDTH, lowest_set_bit
@@ -96,7 +96,7 @@ class Differing(NamedTuple):
 
     excess: Floats
     kinds: Bytes  # The place of each neuron's τ among the distinct ones.
-    margins: Floats  # Room for MASK_WIDTH.
+    margins: Own[Floats]  # Room for MASK_WIDTH.
 
     def excess_of(self, neuron: int) -> float:
         return self.excess[unsigned(neuron)]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Indices
+from ...arrays import Floats, Indices, Own
 from ..candidates import Candidates
 from ..jit import Record, inline, methods, signed, subroutine, unsigned
 from ..numerics import elementary
@@ -60,10 +60,10 @@ class ScaledLIF(NamedTuple):
     threshold: Floats
     taus: Floats  # The distinct ones, ascending.
     rates: Floats  # 1/τ
-    growths: Floats  # exp(offset/τ)
-    reaches: Floats  # exp(horizon/τ), with slack.
-    known: Known
-    scratch: Floats
+    growths: Own[Floats]  # exp(offset/τ)
+    reaches: Own[Floats]  # exp(horizon/τ), with slack.
+    known: Own[Known]
+    scratch: Own[Floats]
     is_linear: bool = True
 
     @staticmethod

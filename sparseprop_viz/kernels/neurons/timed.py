@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ...arrays import Floats, Indices, Integers, Table
+from ...arrays import Floats, Indices, Integers, Own, Table
 from ..candidates import Candidates
 from ..jit import inline, methods, signed, subroutine
 from ..numerics.elementary import just_under
@@ -79,7 +79,7 @@ class TimedNeurons(NamedTuple):
     level: Floats  # The voltage that the flow calls zero.
     reset: Floats
     idle: Table  # Rows of (voltage, offset at which it held). Empty if all keys tell them.
-    scratch: Floats  # 5 × CHUNK, from `new_scratch`.
+    scratch: Own[Floats]  # 5 × CHUNK, from `new_scratch`.
     is_linear: bool = False
 
     def scan(self, first: int, offset: float, found: Candidates) -> int:

@@ -64,9 +64,16 @@ def bits_to_float(typing: Any, bits: Any) -> Any:
     return types.float64(types.int64), _reinterpret
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def element_address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, args[0])
     return builder.gep(array.data, [args[1]])
+
+
+def repeated(builder: Any, value: Any, count: int) -> Any:
+    """Write the code for a vector that holds one value so many times."""
+    empty = ir.VectorType(value.type, count)(ir.Undefined)
+    first = builder.insert_element(empty, value, cgutils.int32_t(0))
+    return builder.shuffle_vector(first, empty, ir.VectorType(cgutils.int32_t, count)(None))
 
 
 def _prefetching(locality: int) -> Any:
@@ -74,7 +81,7 @@ def _prefetching(locality: int) -> Any:
         pointer, word = cgutils.voidptr_t, cgutils.int32_t
         kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        address = builder.bitcast(_address(context, builder, signature, args), pointer)
+        address = builder.bitcast(element_address(context, builder, signature, args), pointer)
         for_reading, data_cache = word(0), word(1)
         builder.call(function, [address, for_reading, word(locality), data_cache])
         return context.get_dummy_value()
@@ -114,14 +121,45 @@ def mask_below(typing: Any, values: Any, start: Any, bound: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = ir.VectorType(ir.DoubleType(), MASK_WIDTH)
-        address = builder.bitcast(_address(context, builder, signature, args), vector.as_pointer())
-        first = builder.insert_element(vector(ir.Undefined), args[2], cgutils.int32_t(0))
-        lane_zero = ir.VectorType(cgutils.int32_t, MASK_WIDTH)(None)
-        bounds = builder.shuffle_vector(first, first, lane_zero)
+        address = builder.bitcast(
+            element_address(context, builder, signature, args), vector.as_pointer()
+        )
+        bounds = repeated(builder, args[2], MASK_WIDTH)
         below = builder.fcmp_ordered("<", builder.load(address, align=8), bounds)
         return builder.bitcast(below, ir.IntType(MASK_WIDTH))
 
     return types.int64(values, types.int64, types.float64), generate
+
+
+@intrinsic
+def mask_within(typing: Any, values: Any, start: Any, bits: Any, first: Any, size: Any) -> Any:
+    """Return a word whose bit j says whether `values[start + j] & bits` lies in a range.
+
+    The range has `size` numbers from `first` on. There must be 64 values, of 32 bits each.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.VectorType(cgutils.int32_t, MASK_WIDTH)
+        address = builder.bitcast(
+            element_address(context, builder, signature, args), vector.as_pointer()
+        )
+        kept, low, count = (
+            repeated(builder, builder.trunc(each, cgutils.int32_t), MASK_WIDTH) for each in args[2:]
+        )
+        places = builder.sub(builder.and_(builder.load(address, align=4), kept), low)
+        return builder.bitcast(builder.icmp_unsigned("<", places, count), ir.IntType(MASK_WIDTH))
+
+    return types.int64(values, *[types.int64] * 4), generate
+
+
+@intrinsic
+def count_set_bits(typing: Any, word: Any) -> Any:
+    """Return how many of a word's bits are 1."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.ctpop(args[0])
+
+    return types.int64(types.int64), generate
 
 
 @intrinsic
@@ -144,24 +182,3 @@ def high_product(typing: Any, first: Any, second: Any) -> Any:
         return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
 
     return types.uint64(types.uint64, types.uint64), generate
-
-
-@intrinsic
-def publish(typing: Any, array: Any, index: Any, value: Any) -> Any:
-    """Store an integer, so that a thread that sees it by `observe` sees all earlier stores too."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        builder.store_atomic(args[2], _address(context, builder, signature, args), "release", 8)
-        return context.get_dummy_value()
-
-    return types.void(array, types.int64, types.int64), generate
-
-
-@intrinsic
-def observe(typing: Any, array: Any, index: Any) -> Any:
-    """Read an integer that another thread may have stored by `publish`."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load_atomic(_address(context, builder, signature, args), "acquire", 8)
-
-    return types.int64(array, types.int64), generate

@@ -5,13 +5,14 @@ keep all their short cuts. `synapses.py` sends and delivers their pulses, by the
 `short_term.py` and `stdp.py`.
 """
 
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ...arrays import Floats, Indices, Integers
-from ..clock import Clock, Instant
-from ..jit import interface, methods, signed
+from ...arrays import Floats, Indices
+from ..clock import Instant
+from ..jit import inline, interface, methods, signed
+from ..share import Share
 from ..waiting import WaitingList
 
 
@@ -32,29 +33,39 @@ class Flights(NamedTuple):
     def empty(capacity: int = 0) -> "Flights":
         waiting = WaitingList.empty(capacity)
         waiting.neurons[:] = np.arange(capacity)
+        waiting = waiting._replace(ranks=np.zeros(capacity, np.int64))
         bundles, senders = np.zeros((2, capacity), np.uint32)
         return Flights(waiting, bundles, senders, np.zeros(capacity))
 
     @staticmethod
     def of(entries: dict[str, np.ndarray], room: int) -> "Flights":
-        """Return the `entries`, which must form a heap, with room for so many more."""
+        """Return flights with these `entries`, and with room for so many more."""
         count = len(entries["times"])
         flights = Flights.empty(count + room)
         for name, values in entries.items():
             getattr(flights if name in Flights._fields else flights.waiting, name)[:count] = values
         flights.waiting.fill.count = count
+        flights.waiting.ranks[:] = _rank(flights.bundles.astype(np.int64), flights.senders)
+        flights.waiting.put_in_order()
         return flights
 
     def launch(self, arrival: Instant, bundle: int, sender: int, place: int, scale: float) -> None:
         """Add a spike whose first volley in this bundle arrives then. There must be room."""
         ticket = signed(self.waiting.neurons[self.waiting.fill.count])
         self.bundles[ticket], self.senders[ticket], self.scales[ticket] = bundle, sender, scale
+        self.waiting.ranks[ticket] = _rank(bundle, sender)
         self.waiting.enlist(arrival, ticket, place)
 
     def land(self) -> None:
         """Remove the entry that is due first."""
         ticket = self.waiting.take_first()
         self.waiting.neurons[self.waiting.fill.count] = ticket
+
+
+@inline
+def _rank(bundle: Any, sender: Any) -> Any:
+    """Return what orders the entries for one instant, as their tickets are a matter of chance."""
+    return (bundle << 32) + sender
 
 
 def entries_of(flights: Flights) -> dict[str, np.ndarray]:
@@ -75,11 +86,14 @@ class Plastic(Protocol):
     def prefetch_senders(self, first: int, second: int) -> None:
         """Start to load the u and x of two neurons into the cache, as they may fire soon."""
 
-    def take_spikes(self, wave: Integers, clock: Clock, flights: Flights) -> None:
-        """Let the synapses onto these neurons learn from their spikes, and send those spikes."""
+    def learn_from(self, neuron: int, now: Instant) -> None:
+        """Let the synapses onto a neuron learn from its spike."""
 
-    def take_pulses(self, clock: Clock, flights: Flights) -> tuple[Indices, Floats]:
-        """Return the targets and weights of the volley that is due first, and let it learn.
+    def send_spike(self, neuron: int, now: Instant, flights: Flights) -> None:
+        """Put a neuron's spike on its way to its plastic synapses."""
 
-        They are valid until the next call.
+    def take_pulses(self, now: Instant, flights: Flights, share: Share) -> tuple[Indices, Floats]:
+        """Return the targets and weights of the volley that is due first, until the next call.
+
+        Its synapses onto the neurons of the share learn from it.
         """

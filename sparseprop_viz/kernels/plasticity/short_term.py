@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Integers, Table
+from ...arrays import Floats, Integers, Own, Table
 from ..clock import Instant, between
 from ..jit import inline, methods, unsigned
 from ..numerics import elementary
@@ -26,7 +26,7 @@ class ShortTerm(NamedTuple):
 
     rules: Table
     starts: Integers  # Of each bundle's rows in `senders`. One without this rule has none.
-    senders: Table
+    senders: Own[Table]
 
     @staticmethod
     def at_rest(rules: Table, starts: Integers, room: Floats) -> "ShortTerm":

@@ -13,13 +13,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Indices, Integers, IntegerTable, Table
+from ...arrays import Floats, Indices, Integers, IntegerTable, Own, Table
 from ..clock import Instant, between
 from ..jit import inline, kernel, methods, signed, subroutine, unsigned
 from ..numerics import elementary
-from ..numerics.intrinsics import prefetch
+from ..numerics.intrinsics import MASK_WIDTH, lowest_set_bit, prefetch
 from ..python_side import LARGEST_VALUE, copy_into, for_python, require
 from ..receptors import neuron_among
+from ..share import Share
 from ..wiring.stored import StoredVolleys
 
 A_PLUS, A_MINUS, W_MAX, TAU_PLUS, TAU_MINUS, MU, OFFSET, RULE_COLUMNS = range(8)  # Of `rules`.
@@ -39,8 +40,8 @@ class SpikeTiming(NamedTuple):
     n: int
     rules: Table
     spans: IntegerTable  # A bundle that does not learn has no slots.
-    origins: Table  # The time and its remainder, for each bundle.
-    pre_traces: Floats  # The x of each volley.
+    origins: Own[Table]  # The time and its remainder, for each bundle.
+    pre_traces: Own[Floats]  # The x of each volley.
     post_traces: Floats  # The y of each slot.
     slot_starts: Integers  # Into `incoming`.
     incoming: Indices  # For each synapse, sorted by slot: its number, and that of its volley.
@@ -49,19 +50,31 @@ class SpikeTiming(NamedTuple):
         return self.spans[bundle, SLOTS] < self.spans[bundle, SLOTS_END]
 
     def depress(
-        self, bundle: int, volley: int, targets: Indices, weights: Floats, now: Instant
+        self,
+        bundle: int,
+        volley: int,
+        targets: Indices,
+        weights: Floats,
+        now: Instant,
+        share: Share,
     ) -> None:
-        """Change the weights of a volley whose pulses have just arrived."""
+        """Change the weights of a volley whose pulses have just arrived, within the share."""
         age, rule = _age(self, bundle, now), self.rules[bundle]
         self.pre_traces[volley] += elementary.exp(age / rule[TAU_PLUS])
         amplitude = rule[A_MINUS] * elementary.exp(-age / rule[TAU_MINUS])
-        most, mu, offset = rule[W_MAX], rule[MU], rule[OFFSET]
+        terms = amplitude, rule[W_MAX], rule[MU], rule[OFFSET]
         shift = self.spans[bundle, SLOTS] - self.spans[bundle, FIRST_TARGET]
-        for j in range(len(targets)):
-            trace = self.post_traces[unsigned(neuron_among(targets[j], self.n) + shift)]
-            size = abs(weights[j])
-            size -= amplitude * trace * _power(size, most, mu) + offset
-            weights[j] = math.copysign(min(max(size, 0.0), most), weights[j])
+        if not share.is_part:
+            for j in range(len(targets)):
+                slot = unsigned(neuron_among(targets[j], self.n) + shift)
+                weights[j] = _depressed(weights[j], self.post_traces[slot], terms)
+            return
+        for start in range(0, len(targets), MASK_WIDTH):
+            mask = share.owned_among(targets, start)
+            while mask:
+                j, mask = unsigned(start + lowest_set_bit(mask)), mask & (mask - 1)
+                slot = unsigned(neuron_among(targets[j], self.n) + shift)
+                weights[j] = _depressed(weights[j], self.post_traces[slot], terms)
 
     def potentiate(self, bundle: int, neuron: int, weights: Floats, now: Instant) -> None:
         """Change the weights of a bundle's synapses onto a neuron that has just fired."""
@@ -78,6 +91,13 @@ class SpikeTiming(NamedTuple):
             size = abs(weights[synapse])
             size += amplitude * self.pre_traces[volley] * _power(most - size, most, mu)
             weights[synapse] = math.copysign(min(max(size, 0.0), most), weights[synapse])
+
+    @for_python
+    def first_renewal(self) -> float:
+        """Return the earliest time at which an event can move an origin, and so all its traces."""
+        ages = _LONGEST_AGE * self.rules[:, [TAU_PLUS, TAU_MINUS]].min(axis=1)
+        learns = self.spans[:, SLOTS] < self.spans[:, SLOTS_END]
+        return float((self.origins[:, 0] + ages).min(initial=math.inf, where=learns))
 
     @for_python
     def traces_of(self, bundle: int) -> tuple[Floats, Floats]:
@@ -113,6 +133,15 @@ class SpikeTiming(NamedTuple):
         require(is_past, "the traces of spikes count from an impossible time")
         for traces in (self.pre_traces, self.post_traces):
             require((traces >= 0) & (traces <= LARGEST_VALUE), "a trace of spikes is impossible")
+
+
+@inline
+def _depressed(weight: float, trace: float, terms: tuple[float, float, float, float]) -> float:
+    """Return a weight after its pulse has met a target with this trace."""
+    amplitude, most, mu, offset = terms
+    size = abs(weight)
+    size -= amplitude * trace * _power(size, most, mu) + offset
+    return math.copysign(min(max(size, 0.0), most), weight)
 
 
 @inline

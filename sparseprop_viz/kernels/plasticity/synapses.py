@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Indices, Integers, IntegerTable
-from ..clock import Clock, plus
+from ...arrays import Floats, Indices, Integers, IntegerTable, Own
+from ..clock import Instant, plus
 from ..jit import inline, kernel, methods, signed
 from ..python_side import copy_into, for_python, require
-from ..wiring import Volleys
+from ..share import Share
+from ..wiring import VARIED, Volleys, shortest_delay
 from ..wiring.circuit import first_place_of
 from ..wiring.stored import StoredVolleys
 from . import Flights, entries_of
@@ -44,30 +45,28 @@ class PlasticSynapses(NamedTuple):
     listed_as: Indices  # The place of each stored synapse in its projection's list.
     short_term: ShortTerm
     timing: SpikeTiming
-    pulses: Floats  # Room for the longest volley.
+    pulses: Own[Floats]  # Room for the longest volley.
 
     def prefetch_senders(self, first: int, second: int) -> None:
         for neuron in (first, second):
-            group = 0
-            while neuron >= self.group_starts[group + 1]:
-                group += 1
+            group = _group_of(self, neuron)
             for bundle in range(self.sent_starts[group], self.sent_starts[group + 1]):
                 self.short_term.prefetch_sender(bundle, neuron - self.group_starts[group])
 
-    def take_spikes(self, wave: Integers, clock: Clock, flights: Flights) -> None:
-        now, group = (clock.now, clock.now_remainder), 0
-        for neuron in wave:  # They come in ascending order.
-            while neuron >= self.group_starts[group + 1]:
-                group += 1
-            for slot in range(self.received_starts[group], self.received_starts[group + 1]):
-                self.timing.potentiate(self.received[slot], neuron, self.stored.rows.weights, now)
-            for bundle in range(self.sent_starts[group], self.sent_starts[group + 1]):
-                scale = self.short_term.spend(bundle, neuron - self.group_starts[group], now)
-                place, delay = _depart(self, bundle, neuron)
-                if delay < math.inf:
-                    flights.launch(plus(now, delay), bundle, neuron, place, scale)
+    def learn_from(self, neuron: int, now: Instant) -> None:
+        group = _group_of(self, neuron)
+        for slot in range(self.received_starts[group], self.received_starts[group + 1]):
+            self.timing.potentiate(self.received[slot], neuron, self.stored.rows.weights, now)
 
-    def take_pulses(self, clock: Clock, flights: Flights) -> tuple[Indices, Floats]:
+    def send_spike(self, neuron: int, now: Instant, flights: Flights) -> None:
+        group = _group_of(self, neuron)
+        for bundle in range(self.sent_starts[group], self.sent_starts[group + 1]):
+            scale = self.short_term.spend(bundle, neuron - self.group_starts[group], now)
+            place, delay = _depart(self, bundle, neuron)
+            if delay < math.inf:
+                flights.launch(plus(now, delay), bundle, neuron, place, scale)
+
+    def take_pulses(self, now: Instant, flights: Flights, share: Share) -> tuple[Indices, Floats]:
         waiting = flights.waiting
         ticket, place = signed(waiting.neurons[0]), waiting.places[0]
         bundle, sender = signed(flights.bundles[ticket]), signed(flights.senders[ticket])
@@ -77,12 +76,16 @@ class PlasticSynapses(NamedTuple):
             pulses[j] = scale * weights[j]
         if self.timing.learns(bundle):
             volley = self.stored.firsts[_row(self, bundle, sender)] + place
-            self.timing.depress(bundle, volley, targets, weights, (clock.now, clock.now_remainder))
+            self.timing.depress(bundle, volley, targets, weights, now, share)
         if wait < math.inf:
             waiting.replace_first(plus(waiting.first_instant(), wait), ticket, later)
         else:
             flights.land()
         return targets, pulses
+
+    @for_python
+    def shortest_delay(self) -> float:
+        return min(shortest_delay(VARIED, each) for each in (self.generated, self.stored) if each)
 
     @for_python
     def bundles_of(self, projection: int) -> list[int]:
@@ -219,12 +222,17 @@ def split_flights(
             if is_alike and earlier.bundles[was, PROJECTION] not in moved:
                 numbers[was] = bundle
     stays = numbers[entries["bundles"]] >= 0
-    # A sorted list is a heap too. An unchanged heap keeps the order of ties, and so every bit.
-    order = np.lexsort((entries["remainders"], entries["times"]))
-    kept = slice(None) if stays.all() else order[stays[order]]
-    staying = {name: values[kept] for name, values in entries.items()}
+    staying = {name: values[stays] for name, values in entries.items()}
     staying["bundles"] = numbers[staying["bundles"]]
     return Flights.of(staying, 0), Flights.of({k: v[~stays] for k, v in entries.items()}, 0)
+
+
+@inline
+def _group_of(synapses: PlasticSynapses, neuron: int) -> int:
+    group = 0
+    while neuron >= synapses.group_starts[group + 1]:
+        group += 1
+    return group
 
 
 @inline
@@ -261,13 +269,14 @@ def _find_volley(
 
 @kernel
 def _has_places(synapses: PlasticSynapses, flights: Flights) -> bool:
-    """Return whether each spike is at a volley that its sender has. Tickets must be in order."""
-    for ticket in range(flights.waiting.fill.count):
+    """Return whether each spike is at a volley that its sender has."""
+    for slot in range(flights.waiting.fill.count):
+        ticket = flights.waiting.neurons[slot]
         bundle, sender = signed(flights.bundles[ticket]), signed(flights.senders[ticket])
         place, wait = _depart(synapses, bundle, sender)
-        while wait < math.inf and place < flights.waiting.places[ticket]:
+        while wait < math.inf and place < flights.waiting.places[slot]:
             place, wait = _find_volley(synapses, bundle, sender, place)[2:]
-        if wait == math.inf or place != flights.waiting.places[ticket]:
+        if wait == math.inf or place != flights.waiting.places[slot]:
             return False
     return True
 

@@ -64,7 +64,7 @@ class Cause(IntEnum):
 def sweep_due(lanes: Lanes, waiting: Indices, keys: Floats, offset: float, engine: Engine) -> None:
     """Renew the series of all neurons whose tick has come. `waiting` is room for their numbers."""
     renewals, size = lanes.renewals, 0
-    for start in range(0, len(renewals), MASK_WIDTH):
+    for start in range(lanes.first, len(renewals), MASK_WIDTH):
         mask = block_below(renewals, start, just_over(offset))
         while mask:
             waiting[unsigned(size)] = start + lowest_set_bit(mask)
@@ -73,8 +73,9 @@ def sweep_due(lanes: Lanes, waiting: Indices, keys: Floats, offset: float, engin
             _renew(lanes, waiting[:size], keys, offset, engine)
             size = 0
     soonest = float_to_bits(math.inf)  # Integers are in the same order, and their loop vectorises.
-    for neuron in range(len(renewals)):
-        soonest = min(soonest, float_to_bits(renewals[neuron]))
+    renewals = renewals[lanes.first :]
+    for j in range(len(renewals)):
+        soonest = min(soonest, float_to_bits(renewals[j]))
     lanes.next_sweep.due = bits_to_float(soonest)
 
 

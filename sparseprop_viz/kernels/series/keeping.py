@@ -70,6 +70,10 @@ class SeriesInPython(NeuronsInPython):
     def has_bounds(self) -> bool:
         return True
 
+    def for_range(self, first: int, end: int) -> Any:
+        lanes = self.lanes._replace(renewals=self.lanes.renewals[:end], first=first)
+        return NeuronsInPython.for_range(self, first, end)._replace(lanes=lanes)
+
     def can_fire(self) -> bool:
         return any(part.program.threshold is not None for part in self.lanes.code.parts)
 

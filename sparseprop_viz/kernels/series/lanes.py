@@ -6,7 +6,7 @@ The neurons in a block are distinct, and follow the same system of equations.
 import math
 from typing import Any, NamedTuple
 
-from ...arrays import Bytes, Floats, Indices, IntegerTable, Table
+from ...arrays import Bytes, Floats, Indices, IntegerTable, Own, Table
 from ..candidates import Candidates
 from ..jit import Foreign, inline, signed, subroutine, unsigned
 from ..neurons import Sweep
@@ -30,14 +30,15 @@ class Lanes(NamedTuple):
 
     rows: Table
     renewals: Floats  # The tick of each neuron, or +∞.
-    next_sweep: Sweep  # It is due no later than any of those.
+    next_sweep: Own[Sweep]  # It is due no later than any of those.
     systems: Bytes  # The number of each neuron's system.
     code: Foreign
     layouts: IntegerTable
     places: IntegerTable  # The block's row for each column of the rows, by system.
     gains: Table  # What a pulse of weight 1 adds, by system and receptor.
-    blocks: Table
-    neurons: Indices  # The one in each lane.
+    blocks: Own[Table]
+    neurons: Own[Indices]  # The one in each lane.
+    first: int = 0  # A sweep goes from this neuron to the end of `renewals`.
 
 
 @inline

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...arrays import Floats, Indices, IntegerTable
+from ...arrays import Floats, Indices, IntegerTable, Own
 from ..candidates import Candidates
 from ..engines import Engine
 from ..jit import inline, methods, signed, unsigned
@@ -41,10 +41,10 @@ class SeriesNeurons(NamedTuple):
     time_scale: float
     lanes: Lanes
     strains: Indices  # How many very short steps each neuron has just taken in a row.
-    waiting: Indices  # Room for the neurons of a sweep.
+    waiting: Own[Indices]  # Room for the neurons of a sweep.
     refractory: Floats
     traced: IntegerTable  # By system, the block's row of each variable other than v.
-    failed: Failure
+    failed: Own[Failure]
     is_linear: bool = True
 
     def scan(self, first: int, offset: float, found: Candidates) -> int:

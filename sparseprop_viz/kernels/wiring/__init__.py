@@ -5,7 +5,7 @@ of *volleys*: the pulses with one delay, shortest first. A bundle on its way is 
 queue, and its *place* says which volley is next.
 """
 
-from typing import Protocol
+from typing import Any, Protocol
 
 from ...arrays import Floats, Indices
 from ..jit import interface
@@ -38,7 +38,10 @@ class Wiring(Protocol):
 
 @interface
 class Volleys(Protocol):
-    """What differing delays need of a wiring. It is apart, so that others need not compile it."""
+    """What differing delays need of a wiring. It is apart, so that others need not compile it.
+
+    In Python, it also has the method `shortest_delay`.
+    """
 
     def depart(self, sender: int, bundle: int) -> tuple[int, float]:
         """Return the place and the delay of the first volley of a sender's bundle of this number.
@@ -55,3 +58,8 @@ class Volleys(Protocol):
 
     def locate(self, sender: int, place: int) -> tuple[int, float]:
         """Return where in the sender's row the volley at this place begins, and its delay."""
+
+
+def shortest_delay(delay: float, volleys: Any) -> float:
+    """Return the delay that all synapses share, or the least of the volleys' if it is `VARIED`."""
+    return volleys.shortest_delay() if delay == VARIED else delay

@@ -9,12 +9,12 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
-from ...arrays import Floats, Indices, Integers, IntegerTable, Table
+from ...arrays import Floats, Indices, Integers, IntegerTable, Own, Table
 from ..jit import Word, inline, methods, signed, subroutine, unsigned
 from ..numerics import elementary
 from ..numerics.intrinsics import high_product
 from ..numerics.random import gaussian, random_word, unit_interval
-from ..python_side import Stateful, with_defaults
+from ..python_side import Stateful, for_python, with_defaults
 from ..receptors import address_of
 from .delays import DELAY, HAZARD, count_in_step, next_step
 from .shuffle import fill_shuffled
@@ -66,8 +66,8 @@ class CircuitWiring(NamedTuple):
     log_factorials: Floats
     excites: bool
     repeats: bool
-    targets: Indices
-    weights: Floats
+    targets: Own[Indices]
+    weights: Own[Floats]
 
     def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
         (first, end), filled = _bundles_of(self, sender), 0
@@ -113,6 +113,10 @@ class CircuitWiring(NamedTuple):
         before = _length_before(self, first, first + own, sender)
         delay = delay_at(self, sender, place)
         return before + _synapses_among(self, first + own, sender, position), delay
+
+    @for_python
+    def shortest_delay(self) -> float:
+        return float(self.steps[:, DELAY].min(initial=math.inf))
 
 
 @inline

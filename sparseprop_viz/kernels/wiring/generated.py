@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bytes, Floats, Indices, Integers, IntegerTable, Table
+from ...arrays import Bytes, Floats, Indices, Integers, IntegerTable, Own, Table
 from ..jit import Record, Word, inline, methods, signed, subroutine
 from ..numerics.intrinsics import high_product, prefetch
 from ..numerics.random import random_word, skip, unit_interval
@@ -29,11 +29,11 @@ class GeneratedWiring(NamedTuple):
     extra_degree_cdf: Floats  # A random number of further targets. Only for one group.
     group_weights: Table  # [from group, to group]
     excites: bool
-    targets: Indices
-    weights: Floats
-    marks: Bytes  # Stamped at (target mod length) for each target of the current draw.
+    targets: Own[Indices]
+    weights: Own[Floats]
+    marks: Own[Bytes]  # Stamped at (target mod length) for each target of the current draw.
     no_repeats: Bytes  # A sender's bit is set once its draws have proved distinct.
-    last: LastDraw
+    last: Own[LastDraw]
     repeats: bool = False
 
     def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:

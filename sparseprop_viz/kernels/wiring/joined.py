@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from ...arrays import Floats, Indices
+from ...arrays import Floats, Indices, Own
 from ..jit import methods
-from ..python_side import Stateful, with_defaults
-from . import VARIED, Volleys, Wiring
+from ..python_side import Stateful, for_python, with_defaults
+from . import VARIED, Volleys, Wiring, shortest_delay
 from .stored import StoredVolleys
 
 
@@ -25,8 +25,8 @@ class JoinedWiring(NamedTuple):
     listed: StoredVolleys
     excites: bool
     repeats: bool
-    targets: Indices  # Room for the longest row.
-    weights: Floats
+    targets: Own[Indices]  # Room for the longest row.
+    weights: Own[Floats]
 
     def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
         filled = 0
@@ -67,3 +67,8 @@ class JoinedWiring(NamedTuple):
         if self.drawn_delay == VARIED:
             return self.drawn_volleys.locate(sender, place)
         return 0, self.drawn_delay
+
+    @for_python
+    def shortest_delay(self) -> float:
+        drawn = shortest_delay(self.drawn_delay, self.drawn_volleys)
+        return min(drawn, self.listed.shortest_delay())

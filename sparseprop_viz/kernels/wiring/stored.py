@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Indices, Integers, Singles
+from ...arrays import Floats, Indices, Integers, Own, Singles
 from ..jit import inline, methods
 from ..numerics.intrinsics import prefetch
-from ..python_side import Stateful, with_defaults
+from ..python_side import Stateful, for_python, with_defaults
 
 _LINE, _FETCHED = 16, 1024  # Targets on a cache line, and those of a row to ask for at once.
 
@@ -24,7 +24,8 @@ class StoredWiring(NamedTuple):
     weights: Floats
     excites: bool
     repeats: bool = False
-    singles: Singles = np.empty(0, np.float32)  # If these hold the weights, `weights` is only room.
+    singles: Singles = np.empty(0, np.float32)  # They may hold the weights in place of `weights`.
+    widened: Own[Floats] = np.empty(0)  # Room for a row of those.
 
     def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
         return _stretch(self, sender, self.row_starts[sender], self.row_starts[sender + 1])
@@ -40,9 +41,10 @@ def _stretch(rows: StoredWiring, sender: int, start: int, end: int) -> tuple[Ind
     first = rows.weight_starts[sender] + start - rows.row_starts[sender]
     fetch_ahead(targets)
     if len(rows.singles):
-        singles, first = rows.singles[first : first + len(targets)], 0
+        singles = rows.singles[first : first + len(targets)]
         for j in range(len(singles)):
-            rows.weights[j] = singles[j]
+            rows.widened[j] = singles[j]
+        return targets, rows.widened[: len(targets)]
     return targets, rows.weights[first : first + len(targets)]
 
 
@@ -74,3 +76,7 @@ class StoredVolleys(NamedTuple):
 
     def locate(self, sender: int, place: int) -> tuple[int, float]:
         return self.starts[place] - self.rows.row_starts[sender], self.delays[place]
+
+    @for_python
+    def shortest_delay(self) -> float:
+        return float(self.delays[: self.firsts[-1]].min(initial=math.inf))

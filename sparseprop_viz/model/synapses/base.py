@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats, Indices, Integers
 from ...checks.values import MOST_NEURONS, freeze, refusal
 from ...kernels.plasticity.synapses import PlasticSynapses
-from ...kernels.receptors import Receptor, Receptors, neuron_at, receptor_at
+from ...kernels.receptors import INSTANT, Receptor, Receptors, neuron_at, receptor_at
 from ...kernels.wiring import VARIED, Wiring
 from ...kernels.wiring.rows import copy_delays, copy_rows, measure_rows
 from ...kernels.wiring.stored import StoredWiring
@@ -255,7 +255,7 @@ class Graph:
         from .edges import Edges
 
         senders, targets, weights, delays = self.listed(projection, plastic)
-        receptors, numbers = self.receptors(), 0
+        receptors, numbers = self.receptors() or (INSTANT,), 0
         if len(receptors) > 1:
             targets, numbers = neuron_at(targets), receptor_at(targets)
             if projection is not None:

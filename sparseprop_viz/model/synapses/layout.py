@@ -58,7 +58,9 @@ def _volleys(wiring: Any, arrays: list[Any]) -> StoredVolleys:
     row_starts, targets, weights, *others = arrays
     rows = StoredWiring(row_starts, targets, row_starts, weights, wiring.excites, wiring.repeats)
     if weights.dtype == np.float32:
-        rows = rows._replace(singles=weights, weights=np.empty(len(wiring.weights)))
+        rows = rows._replace(
+            weights=np.empty(0), singles=weights, widened=np.empty(len(wiring.weights))
+        )
     return StoredVolleys(rows, *others)
 
 

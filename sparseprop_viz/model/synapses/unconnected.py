@@ -54,7 +54,8 @@ class _EmptyGraph(Graph):
         return 0
 
     def routes(self) -> Routes:
-        return Routes(generated(np.uint64(0), [self.synapses.n], [[0]], [[0]], np.empty(0)), 0.0)
+        wiring = generated(np.uint64(0), [self.synapses.n], [[0]], [[0]], np.empty(0))
+        return Routes(wiring, 0.0, bundles=0)
 
     def smaller(self, n: int) -> Synapses:
         return Unconnected(n=min(n, self.synapses.n))

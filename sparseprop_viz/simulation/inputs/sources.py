@@ -6,7 +6,6 @@ import numpy as np
 
 from ...checks.values import check_length
 from ...kernels.inputs import NextSpike, Noise, Schedule
-from ...kernels.inputs.poisson import Ring
 from ...kernels.inputs.sources import SourceGroups, look_ahead
 from ...model.inputs.signals import Signal
 from ...model.neurons.sources import PoissonSource
@@ -36,7 +35,7 @@ def sources_from(
 
 def source_groups(listed: Schedule, trains: Noise) -> SourceGroups:
     """Return sources that go on from where these listed spikes and Poisson trains stand."""
-    look_ahead(groups := SourceGroups(listed, trains, Ring.empty(0, 0), NextSpike.create()))
+    look_ahead(groups := SourceGroups(listed, trains, NextSpike.create()))
     return groups
 
 

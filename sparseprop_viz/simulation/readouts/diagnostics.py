@@ -12,6 +12,7 @@ from ...kernels.engines.horizon import HorizonEngine
 from ...kernels.neurons import LARGEST_DUE_KEY, find_dues
 from ...kernels.state import State
 from ..buffers import spikes_in_flight
+from ..driver import Simulation
 from ..states import offset_at
 
 
@@ -39,52 +40,60 @@ class Diagnostics(TypedDict):
     key_updates: int
     swaps: int
     scans: int
+    threads: int  # Those that shared the latest work. With several, each has a list and a heap.
+    windows: int  # Stretches of time that several threads have worked through together.
     key_updates_per_spike: float
     swaps_per_spike: float
     heap_top: list[HeapEntry]  # In the order of the heap's array, or of the sorted list.
 
 
-def diagnose(state: State, name: str, time: float, top: int) -> Diagnostics:
-    """Return the diagnostics of a state, with the first `top` entries of its engine's queue."""
+def diagnose(simulation: Simulation, top: int) -> Diagnostics:
+    """Return the diagnostics of a run, with the first `top` entries of its engine's queue.
+
+    Where each thread has an engine, their queues count as one.
+    """
+    state, time, engines = simulation.state, simulation.time, simulation.engines()
     engine, counters = state.engine, state.engine.counters
-    listed = heaped = 0
+    lists, heaps = [0], [0]
     first: Any = np.empty(0, np.uint32), np.empty(0)
     if isinstance(engine, HeapEngine):
-        heaped, first = len(engine.slot_keys), (engine.slot_neurons[:top], engine.slot_keys[:top])
-    elif isinstance(engine, HorizonEngine):
-        listed = int(engine.listed.watch.count - engine.window.next)
-        heaped, first = int(engine.window.heaped), _soonest(engine, top)
+        heaps, first = [len(engine.slot_keys)], (engine.slot_neurons[:top], engine.slot_keys[:top])
+    elif horizons := [each for each in engines if isinstance(each, HorizonEngine)]:
+        lists = [int(each.listed.watch.count - each.walk.next) for each in horizons]
+        heaps, first = [int(each.walk.heaped) for each in horizons], _soonest(horizons, top)
+    listed = sum(lists)
     spikes = int(counters.spikes)
     return Diagnostics(
-        engine=name,
+        engine=simulation.kind.engine,
         time=time,
         offset=offset_at(state, time) if engine.max_offset > 0 else float(state.clock.offset),
         rebases=int(counters.rebases),
-        heap_size=listed + heaped,
-        heap_depth=max(heaped.bit_length(), min(listed, 1)),
+        heap_size=listed + sum(heaps),
+        heap_depth=max(max(heaps).bit_length(), min(listed, 1)),
         sorted_size=listed,
         spikes=spikes,
         spikes_in_flight=spikes_in_flight(state),
         key_updates=int(counters.key_updates),
         swaps=int(counters.swaps),
         scans=int(counters.scans),
+        threads=len(engines),
+        windows=int(counters.windows),
         key_updates_per_spike=int(counters.key_updates) / spikes if spikes else 0.0,
         swaps_per_spike=int(counters.swaps) / spikes if spikes else 0.0,
         heap_top=_entries(state, *first),
     )
 
 
-def _soonest(engine: HorizonEngine, top: int) -> tuple[Any, Any]:
-    """Return the neurons and keys of the earliest entries, of the list and the heap together."""
-    listed, heap, window = engine.listed, engine.candidates, engine.window
-    in_list = slice(window.next, min(window.next + top, listed.watch.count))
+def _soonest(engines: list[HorizonEngine], top: int) -> tuple[Any, Any]:
+    """Return the neurons and keys of the earliest entries, of all lists and heaps together."""
+    parts = []
+    for each in engines:
+        walk, listed = each.walk, each.listed
+        parts.append((listed, slice(walk.next, min(walk.next + top, listed.watch.count))))
+        parts.append((each.candidates, slice(walk.heaped if top else 0)))
     neurons, keys, dues = (
-        np.concatenate([sorted_part[in_list], heaped[: window.heaped if top else 0]])
-        for sorted_part, heaped in (
-            (listed.neurons, heap.neurons),
-            (listed.keys, heap.keys),
-            (listed.dues, heap.dues),
-        )
+        np.concatenate([getattr(entries, name)[used] for entries, used in parts])
+        for name in ("neurons", "keys", "dues")
     )
     order = np.argsort(dues, kind="stable")[:top]
     return neurons[order], keys[order]

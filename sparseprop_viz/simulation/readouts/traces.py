@@ -10,7 +10,8 @@ from ...arrays import Integers
 from ...checks.values import instance_of, number, refusal, whole_number
 from ...checks.warning import warn
 from ...kernels.neurons import CHUNK, in_python
-from ...kernels.state import Probe, Sampling, State
+from ...kernels.probe import Probe, Sampling
+from ...kernels.state import State
 from ...machine.memory import TooLarge, require_memory
 from ...model.synapses.base import starts_of
 from ...model.traces import Traces

@@ -175,7 +175,7 @@ class LiveScene:
         return simulation
 
     def _report(self, simulation: Simulation) -> Diagnostics:
-        return diagnose(simulation.state, self._recipe.engine, simulation.time, top=0)
+        return diagnose(simulation, top=0)
 
     def _chosen(self, net: Network) -> int:
         """Return the neuron to trace and to poke."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....arrays import Bytes, Floats, Indices, Table
+from ....arrays import Bytes, Floats, Indices, Own, Table
 from ...candidates import Candidates
 from ...engines import Engine
 from ...jit import inline, methods, signed, subroutine, unsigned
@@ -51,7 +51,7 @@ class SlowLIF(NamedTuple):
     resistance: Floats
     adaptation: Floats
     adaptation_receptors: Floats
-    factors: Table  # 2 × KINDS rows.
+    factors: Own[Table]  # 2 × KINDS rows.
     is_linear: bool = True
 
     def scan(self, first: int, offset: float, found: Candidates) -> int:

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....arrays import Floats, Indices, Table
+from ....arrays import Floats, Indices, Own, Table
 from ...candidates import Candidates
 from ...jit import inline, methods, signed, subroutine, unsigned
 from ...numerics.intrinsics import prefetch
@@ -65,7 +65,7 @@ class Shaped(NamedTuple):
     rises: Floats
     shapes: Table  # A row for each receptor.
     resistance: Floats  # One value, or one for each neuron.
-    train: Floats  # Room for the factors at _TRAIN offsets, as [column, offset].
+    train: Own[Floats]  # Room for the factors at _TRAIN offsets, as [column, offset].
 
     @staticmethod
     def of(receptors: Receptors, resistance: Floats) -> "Shaped":

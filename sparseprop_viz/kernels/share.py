@@ -1,0 +1,118 @@
+"""The range of neurons that one thread owns, and the spikes that it has yet to tell the others."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Indices, Integers
+from .clock import Instant
+from .jit import Record, methods, signed, subroutine, unsigned
+from .numerics.intrinsics import MASK_WIDTH, count_set_bits, lowest_set_bit, mask_within
+from .receptors import MOST_NEURONS_WITH_RECEPTORS
+
+SIFTED = 4096  # The most pulses that `own_pulses` takes at once.
+_ALL_BITS = 2**32 - 1
+
+
+class Posted(Record):
+    """How many spikes an outbox holds, and the instant and the number of the latest wave."""
+
+    count: int
+    time: float
+    remainder: float
+    wave: int  # The waves of each instant count from 0.
+
+
+@methods
+class Outbox(NamedTuple):
+    """Spikes in the order of their instants, their waves within an instant, and their neurons."""
+
+    times: Floats
+    remainders: Floats
+    waves: Integers
+    neurons: Integers
+    fill: Posted
+
+    @staticmethod
+    def empty(capacity: int) -> "Outbox":
+        (times, remainders), (waves, neurons) = (
+            np.empty((2, capacity)),
+            np.empty((2, capacity), int),
+        )
+        return Outbox(times, remainders, waves, neurons, Posted.create(time=-1))
+
+    def post_wave(self, now: Instant, wave: Integers) -> None:
+        """Add the next wave, even if it is empty. There must be room."""
+        fill = self.fill
+        fill.wave = fill.wave + 1 if now[0] == fill.time and now[1] == fill.remainder else 0
+        fill.time, fill.remainder = now
+        for neuron in wave:
+            slot = unsigned(fill.count)
+            self.times[slot], self.remainders[slot] = now
+            self.waves[slot], self.neurons[slot] = fill.wave, neuron
+            fill.count += 1
+
+
+@methods
+class Share(NamedTuple):
+    """The neurons that a loop works on: all of them, or those from `first` up to `end`."""
+
+    is_part: bool
+    first: int
+    end: int
+    bits: int  # Those of a target that number its neuron.
+    outbox: Outbox
+    targets: Indices  # Room for SIFTED pulses.
+    weights: Floats
+
+    @staticmethod
+    def whole() -> "Share":
+        room = np.empty(0, np.uint32), np.empty(0)
+        return Share(False, 0, _ALL_BITS, _ALL_BITS, Outbox.empty(0), *room)
+
+    @staticmethod
+    def of(own: range, has_receptors: bool, capacity: int) -> "Share":
+        """Return the share of these neurons, with room for so many spikes in its outbox."""
+        bits = MOST_NEURONS_WITH_RECEPTORS if has_receptors else _ALL_BITS
+        room = np.empty(SIFTED, np.uint32), np.empty(SIFTED)
+        return Share(True, own.start, own.stop, bits, Outbox.empty(capacity), *room)
+
+    def owns(self, neuron: int) -> bool:
+        return self.first <= neuron < self.end
+
+    def owned_among(self, targets: Indices, start: int) -> int:
+        """Return a word whose bit j says whether `targets[start + j]` exists and is owned."""
+        size, over = self.end - self.first, max(start + MASK_WIDTH - len(targets), 0)
+        if over <= start:  # Near the end, it looks at the last 64 and drops the first of them.
+            mask = mask_within(targets, start - over, self.bits, self.first, size)
+            return signed(unsigned(mask) >> unsigned(over))
+        mask = 0
+        for j in range(len(targets) - start):
+            mask |= signed(self.owns(targets[unsigned(start + j)] & self.bits)) << j
+        return mask
+
+
+@subroutine
+def own_pulses(share: Share, targets: Indices, weights: Floats) -> tuple[Indices, Floats]:
+    """Return those of at most SIFTED pulses that go to the share, until the next call.
+
+    Rows are often sorted by neuron or by group. These pulses then lie together, and need no copy.
+    """
+    count, first, is_together = 0, 0, True
+    for start in range(0, len(targets), MASK_WIDTH):
+        mask = share.owned_among(targets, start)
+        if mask:
+            lowest = start + lowest_set_bit(mask)
+            first = first if count else lowest
+            is_together &= lowest == first + count and (mask + (mask & -mask)) & mask == 0
+            count += count_set_bits(mask)
+    if is_together:
+        return targets[first : first + count], weights[first : first + count]
+    kept = unsigned(0)
+    for start in range(first, len(targets), MASK_WIDTH):
+        mask = share.owned_among(targets, start)
+        while mask:
+            j, mask = unsigned(start + lowest_set_bit(mask)), mask & (mask - 1)
+            share.targets[kept], share.weights[kept] = targets[j], weights[j]
+            kept += unsigned(1)
+    return share.targets[:count], share.weights[:count]

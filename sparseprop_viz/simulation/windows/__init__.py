@@ -1,0 +1,1 @@
+"""Run one network on several threads. `kernels/windows/` explains the method."""
