@@ -13,9 +13,9 @@ from .clock import Instant, end_of_instant, plus
 from .inputs import STRAY
 from .jit import inline, signed, subroutine, unsigned
 from .neurons import value_for
-from .share import SIFTED, Share, own_pulses
 from .state import State
 from .tape import ROW_SHIFT, Event, note_neuron, note_pulses, note_sending, reserve
+from .windows.share import SIFTED, Share, own_pulses
 from .wiring import VARIED
 
 
@@ -34,11 +34,8 @@ def settle(state: State) -> bool:
             state.log.fill.count > state.log.fill.sent or state.next_sweep.due <= state.clock.offset
         ):
             state.bounded.confirm(state.log, state.clock.offset, state.engine)
-        if state.tape.fill.is_on and not _tape_has_room(state):
+        if state.tape.fill.is_on and not has_tape_room(state):
             return False
-        if _is_lone_spike(state):
-            _settle_lone_spike(state)
-            return True
         if not _send(state):
             return False
         if not _deliver(state):
@@ -48,12 +45,12 @@ def settle(state: State) -> bool:
     while state.resting.is_due(end_of_instant(state.clock)):
         neuron = state.resting.take_first()
         if state.share.owns(neuron):
-            _release(state, neuron)
+            release(state, neuron)
     return True
 
 
 @subroutine
-def _tape_has_room(state: State) -> bool:
+def has_tape_room(state: State) -> bool:
     """Return whether the tape's page can hold all that the next wave may add to it."""
     wave, first = state.log.fill.count - state.log.fill.sent, state.schedule.cursor.next
     listed = 0
@@ -65,36 +62,7 @@ def _tape_has_room(state: State) -> bool:
 
 
 @inline
-def _is_lone_spike(state: State) -> bool:
-    """Return whether this instant is one inhibitory spike, with no delay and nothing else due."""
-    fill = state.log.fill
-    return (
-        fill.count == fill.sent + 1
-        and state.delay == 0
-        and not (state.excites or state.repeats or state.is_plastic or state.share.is_part)
-        and state.in_flight.fill.count + state.resting.fill.count == 0
-        and state.schedule.next_time() > end_of_instant(state.clock)[0]
-        and value_for(state.refractory, state.log.neurons[fill.sent]) == 0
-    )
-
-
-@inline
-def _settle_lone_spike(state: State) -> None:
-    """Send one spike and release its neuron, without the waiting lists.
-
-    In the paper's networks, every instant is of this kind.
-    """
-    neuron = state.log.neurons[unsigned(state.log.fill.sent)]
-    _stamp_wave(state)
-    targets, weights = state.wiring.find_row(neuron, state.neurons.keys)
-    if state.tape.fill.is_on:
-        _note_volley(state, neuron, 0.0, targets, weights)
-    _apply(state, targets, weights, False)
-    _release(state, neuron)
-
-
-@inline
-def _stamp_wave(state: State) -> None:
+def stamp_wave(state: State) -> None:
     """Give the neurons that have just fired their time."""
     log, fill = state.log, state.log.fill
     wave = log.neurons[fill.sent : fill.count]
@@ -127,10 +95,9 @@ def _send(state: State) -> bool:
         wave = wave[low:high]
         share.outbox.post_wave(now, wave)
     else:
-        _stamp_wave(state)
+        stamp_wave(state)
     if state.is_plastic and len(wave):
-        first, second = state.engine.likely_next()
-        state.plastic.prefetch_senders(first, second)
+        state.plastic.prefetch_sender(state.engine.likely_next(state.neurons, state.clock.offset))
     for neuron in wave:
         if state.is_plastic:
             state.plastic.learn_from(neuron, now)
@@ -206,7 +173,8 @@ def _deliver(state: State) -> bool:
 
     if inbox.fill.count:
         excites = state.excites or len(schedule.targets) > 0
-        _apply(state, inbox.targets[: inbox.fill.count], inbox.weights[: inbox.fill.count], excites)
+        targets, weights = inbox.targets[: inbox.fill.count], inbox.weights[: inbox.fill.count]
+        apply_pulses(state, targets, weights, excites, targets[:0])
         inbox.discard_all()
     return arrived
 
@@ -228,18 +196,16 @@ def _take_volley(state: State) -> tuple[Indices, Floats]:
         if wait < math.inf:
             waiting.replace_first(plus(waiting.first_instant(), wait), sender, place)
     else:
-        targets, weights = state.wiring.find_row(sender, state.neurons.keys)
+        targets, weights = state.wiring.find_row(sender)
     if wait == math.inf:
         waiting.take_first()
     if is_noted:
-        _note_volley(state, sender + (start << ROW_SHIFT), delay, targets, weights)
+        note_volley(state, sender + (start << ROW_SHIFT), delay, targets, weights)
     return targets, weights
 
 
 @subroutine
-def _note_volley(
-    state: State, source: int, delay: float, targets: Indices, weights: Floats
-) -> None:
+def note_volley(state: State, source: int, delay: float, targets: Indices, weights: Floats) -> None:
     """Write a volley on the tape.
 
     An event's targets must be distinct, so pulses that may repeat a target get an event each.
@@ -284,21 +250,23 @@ def _accept(state: State, targets: Indices, weights: Floats, excites: bool, alon
         if not (alone or state.neurons.is_linear):
             state.inbox.collect(chosen, pulses)
         elif len(chosen):
-            _apply(state, chosen, pulses, excites)
+            apply_pulses(state, chosen, pulses, excites, chosen[:0])
 
 
 @inline
-def _apply(state: State, targets: Indices, weights: Floats, excites: bool) -> None:
+def apply_pulses(
+    state: State, targets: Indices, weights: Floats, excites: bool, ahead: Indices
+) -> None:
     """Let the neurons receive these pulses, and tell the engine that their keys have changed."""
     neurons, engine = state.neurons, state.engine
-    neurons.receive(targets, weights, state.clock.offset, excites, engine.candidates)
+    neurons.receive(targets, weights, state.clock.offset, excites, engine.candidates, ahead)
     if engine.follows_keys:
         engine.keys_changed(neurons.keys, targets)
     engine.counters.key_updates += len(targets)
 
 
 @inline
-def _release(state: State, neuron: int) -> None:
+def release(state: State, neuron: int) -> None:
     """End a neuron's refractory period."""
     neurons, engine = state.neurons, state.engine
     neurons.release(neuron, state.clock.offset, engine.candidates)

@@ -12,13 +12,14 @@ import math
 from enum import IntEnum
 from typing import NamedTuple, Protocol
 
-from .clock import TIE, Clock, Counters, Instant, earlier, instant_at, later, offset_of
+from .clock import TIE, Clock, Instant, earlier, instant_at, later, offset_of
 from .inputs import Noise
 from .instant import settle
 from .jit import inline, interface, kernel, methods
+from .lone import LoneStage
 from .numerics.elementary import just_over
 from .sampling import take_samples
-from .state import State, move_clock
+from .state import State, move_clock, work_done
 from .tape import reserve
 
 _OVERTIME = 2**21  # Work beyond the budget, after which the loop returns even if time stands still.
@@ -65,6 +66,8 @@ class Stages(NamedTuple):
     noise: NoiseStage
     rates: StepStage
     currents: StepStage
+    lone: LoneStage
+    has_lone: bool
 
 
 @interface
@@ -107,12 +110,13 @@ class Loop(NamedTuple):
 
             # The next event but for Poisson pulses, and the offset before which those come first.
             now = clock.now, clock.now_remainder
-            event = later(now, _first_common_event(state))
+            common = event = later(now, _first_common_event(state))
             offset = max(offset_of(clock, event), clock.offset)
             until = offset_of(clock, (event[0] * (1 - _GUARD), 0.0))
             due = min(engine.next_due(state.neurons, clock.offset), state.next_sweep.due)
             due = max(due, clock.offset)
-            if due < until:
+            is_key = due < until
+            if is_key:
                 event, offset, until = instant_at(clock, due), due, just_over(due)
             step = min(state.currents.signals.upcoming.time, noise.sources.signals.upcoming.time)
             is_step = step < event[0]
@@ -154,6 +158,9 @@ class Loop(NamedTuple):
                     stages.currents.take_step(state)
                 elif is_step:
                     stages.rates.take_step(state)
+                elif is_key and stages.has_lone:
+                    last = min(common[0], step, edge, state.probe.due_at()) * (1 - 2 * _GUARD)
+                    stages.lone.fire_alone(state, last, wanted_spikes, work_limit)
 
 
 @kernel
@@ -165,12 +172,6 @@ def mark_prepared() -> None:
 def edge_of(stop: float) -> float:
     """Return the time from which events miss `stop` only by rounding, and so are left for later."""
     return stop * (1 - TIE)
-
-
-@inline
-def work_done(counters: Counters) -> int:
-    """Return the work so far, in the units of a budget. One takes about a nanosecond or more."""
-    return counters.instants + counters.key_updates + (counters.keys_swept >> 4)
 
 
 @inline

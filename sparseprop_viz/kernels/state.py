@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..arrays import Floats, Indices, Own
-from .clock import Clock, Instant, plus
+from .clock import Clock, Counters, Instant, plus
 from .engines import Engine
 from .inputs import Currents, Firing, Noise, Schedule
 from .jit import inline, interface, kernel, methods, signed, subroutine
@@ -14,9 +14,9 @@ from .log import SpikeLog
 from .neurons import Failure, Neurons, Sweep
 from .plasticity import Flights, Plastic
 from .probe import Probe
-from .share import Share
 from .tape import TapePage
 from .waiting import Fill, WaitingList
+from .windows.share import Share
 from .wiring import VARIED, Volleys, Wiring
 
 
@@ -123,6 +123,12 @@ class State(NamedTuple):
 
 
 @inline
+def work_done(counters: Counters) -> int:
+    """Return the work so far, in the units of a budget. One takes about a nanosecond or more."""
+    return counters.instants + counters.key_updates + (counters.keys_swept >> 4)
+
+
+@inline
 def move_clock(state: State, instant: Instant, offset: float) -> None:
     """Let the time pass up to this instant, which has this offset. Rebase if that is too large."""
     clock = state.clock
@@ -157,7 +163,7 @@ def list_in_flight(state: State, times: Floats, targets: Indices, weights: Float
             if state.delay == VARIED:
                 reached, pulses, place, wait = state.volleys.find_volley(sender, place)
             else:
-                (reached, pulses), wait = state.wiring.find_row(sender, times), math.inf
+                (reached, pulses), wait = state.wiring.find_row(sender), math.inf
             for j in range(min(len(reached), len(times) - count)):
                 times[count + j], weights[count + j] = arrival[0], pulses[j]
                 targets[count + j] = reached[j]

@@ -11,9 +11,9 @@ import numpy as np
 
 from ..kernels.log import SpikeLog
 from ..kernels.plasticity import Flights, entries_of
-from ..kernels.share import Outbox, Share
 from ..kernels.state import State
 from ..kernels.waiting import WaitingList
+from ..kernels.windows.share import Outbox, Share
 from ..machine.memory import TooLarge, available_bytes, require_memory
 
 KEPT_LOG = 2**18  # In spikes. A log up to this size is reused, and a larger one is given away.

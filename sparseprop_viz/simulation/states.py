@@ -13,10 +13,10 @@ from ..kernels.neurons import Neurons, get_voltages, in_python, set_voltages
 from ..kernels.plasticity import Flights
 from ..kernels.probe import Probe
 from ..kernels.receptors import Receptors
-from ..kernels.share import Share
 from ..kernels.state import Inbox, State
 from ..kernels.tape import TapePage
 from ..kernels.waiting import WaitingList
+from ..kernels.windows.share import Share
 from ..model.seeds import Purpose, generator
 from .inputs.currents import NO_NOISES, carry_states, currents_from, drive
 from .inputs.noise import noise_from

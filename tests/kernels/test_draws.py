@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from sparseprop_viz.arrays import Floats, Indices
+from sparseprop_viz.arrays import Indices
 from sparseprop_viz.kernels.jit import Word, kernel
-from sparseprop_viz.kernels.wiring.generated import draw_candidates
+from sparseprop_viz.kernels.wiring.drawing import draw_candidates
 
 
 @kernel
-def draw(stream: Word, spare: int, skipped: int, row: Indices, keys: Floats):
-    draw_candidates(stream, 5, spare, skipped, len(row), row, keys)
+def draw(stream: Word, spare: int, skipped: int, degree: int, row: Indices):
+    draw_candidates(stream, 5, spare, skipped, degree, row)
 
 
 def split_mix(stream, counter):
@@ -23,7 +23,7 @@ def test_targets_follow_from_split_mix_in_exact_integers(spare):
     rng = np.random.default_rng(spare)
     for degree in (0, 1, 8, 101):
         stream, skipped = rng.integers(2**64, dtype=np.uint64), spare // 2
-        row = np.zeros(degree, np.uint32)
-        draw(stream, spare, skipped, row, np.zeros(1))
+        row = np.zeros(degree + 8, np.uint32)
+        draw(stream, spare, skipped, degree, row)
         drawn = [5 + (split_mix(int(stream), j) * (spare + j + 1) >> 64) for j in range(degree)]
-        assert row.tolist() == [t + (t >= skipped) for t in drawn]
+        assert row[:degree].tolist() == [t + (t >= skipped) for t in drawn]

@@ -41,8 +41,8 @@ def dues_of(state):
 @pytest.mark.parametrize("seed", range(20))
 def test_every_neuron_that_is_due_before_the_horizon_has_an_entry(seed):
     for state in states_of(random_network(seed, "horizon", noise=seed % 2)):
-        listed, heap, window = state.engine.listed, state.engine.candidates, state.engine.window
-        waiting, heaped = slice(window.next, listed.watch.count), slice(window.heaped)
+        listed, heap, walk = state.engine.listed, state.engine.candidates, state.engine.walk
+        waiting, heaped = slice(walk.next, listed.watch.count), slice(walk.heaped)
         assert np.all(np.diff(listed.dues[waiting]) >= 0)
         assert_is_heap(heap.dues[heaped])
         entries = np.full(len(state.neurons.keys), np.inf)

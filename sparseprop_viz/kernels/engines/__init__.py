@@ -46,10 +46,10 @@ class Engine(Protocol):
         Returns False if the log filled up first. It is then called again, with a larger one.
         """
 
-    def likely_next(self) -> tuple[int, int]:
-        """Return two neurons that are likely to fire next, so that their data can be prefetched.
+    def likely_next(self, neurons: Neurons, offset: float) -> int:
+        """Return the neuron that fires next unless a key changes, so that its data can be fetched.
 
-        An engine that cannot tell at no cost returns any neurons.
+        An engine that would have to search for it returns −1.
         """
 
     def key_changed(self, keys: Floats, neuron: int) -> None:

@@ -66,8 +66,8 @@ class HeapEngine(NamedTuple):
             log.append(neuron)
         return True
 
-    def likely_next(self) -> tuple[int, int]:
-        return 0, 0
+    def likely_next(self, neurons: Neurons, offset: float) -> int:
+        return signed(self.slot_neurons[0])
 
     def key_changed(self, keys: Floats, neuron: int) -> None:
         slot, key = signed(self.neuron_slots[neuron]), keys[neuron]

@@ -28,7 +28,7 @@ from ..numerics.intrinsics import MASK_WIDTH, prefetch
 from . import OFFSET_LIMIT
 from .ordering import drop_top, move_entry, sift_up, sort_into
 
-_AHEAD = 3  # Entries of the list whose keys are fetched before their turn.
+_AHEAD = 6  # Entries of the list whose keys are fetched before their turn.
 
 
 class Walk(Record):
@@ -82,9 +82,14 @@ class HorizonEngine(NamedTuple):
             neurons.keys[neuron] = RESTING
             log.append(neuron)
 
-    def likely_next(self) -> tuple[int, int]:
-        neurons, slot = self.listed.neurons, self.walk.next
-        return signed(neurons[unsigned(slot + 1)]), signed(neurons[unsigned(slot + 2)])
+    def likely_next(self, neurons: Neurons, offset: float) -> int:
+        walk, listed = self.walk, self.listed
+        while walk.next < listed.watch.count:
+            slot = unsigned(walk.next)
+            if neurons.keys[listed.neurons[slot]] == listed.keys[slot]:
+                return signed(listed.neurons[slot])
+            neurons.report_if_due(_take_listed(self, neurons.keys), offset, self.candidates)
+        return -1
 
     def key_changed(self, keys: Floats, neuron: int) -> None:
         pass
@@ -112,11 +117,17 @@ def _take_first(engine: HorizonEngine, keys: Floats) -> int:
         neuron = heap.neurons[0]
         walk.heaped = heap.watch.count = walk.heaped - 1
         engine.counters.swaps += drop_top(heap, walk.heaped)
-    else:
-        neuron = engine.listed.neurons[unsigned(walk.next)]
-        prefetch(keys, engine.listed.neurons[unsigned(walk.next + _AHEAD)])
-        walk.next += 1
-    return signed(neuron)
+        return signed(neuron)
+    return _take_listed(engine, keys)
+
+
+@inline
+def _take_listed(engine: HorizonEngine, keys: Floats) -> int:
+    """Remove the list's first entry, and return its neuron."""
+    neurons, slot = engine.listed.neurons, engine.walk.next
+    prefetch(keys, neurons[unsigned(slot + _AHEAD)])
+    engine.walk.next = slot + 1
+    return signed(neurons[unsigned(slot)])
 
 
 @inline

@@ -62,12 +62,19 @@ class Neurons(Protocol):
         """
 
     def receive(
-        self, targets: Indices, weights: Floats, offset: float, excites: bool, found: Candidates
+        self,
+        targets: Indices,
+        weights: Floats,
+        offset: float,
+        excites: bool,
+        found: Candidates,
+        ahead: Indices,
     ) -> None:
         """Apply the pulse `weights[j]` to `targets[j]`, for each j, and report.
 
         Unless `is_linear`, the targets must be distinct. `excites` says whether any weight may be
         positive. Inhibition never makes a neuron due sooner, so otherwise none needs to report.
+        `ahead` are the likely targets of the next call, whose keys may be prefetched meanwhile.
         """
 
     def release(self, neuron: int, offset: float, found: Candidates) -> None:
@@ -272,4 +279,4 @@ def send_pulses(neurons: Neurons, targets: Indices, weights: Floats) -> None:
 
 @kernel
 def _receive(neurons: Neurons, targets: Indices, weights: Floats, found: Candidates) -> None:
-    neurons.receive(targets, weights, 0.0, False, found)
+    neurons.receive(targets, weights, 0.0, False, found, targets[:0])

@@ -19,7 +19,7 @@ from ...arrays import Floats, Indices, Own
 from ..candidates import Candidates
 from ..jit import Record, inline, methods, signed, subroutine, unsigned
 from ..numerics import elementary
-from ..numerics.intrinsics import multiply_add
+from ..numerics.intrinsics import multiply_add, prefetch
 from ..python_side import copy_into, require, with_defaults
 from . import CHUNK, LARGEST_DUE_KEY, RESTING, VECTOR_WIDTH, NeuronsInPython, moved_key
 
@@ -76,13 +76,21 @@ class DiamondQIF(NamedTuple):
             dues[j] = (quarters + elementary.angle_of(1 - q, q) * (1 / _QUARTER)) * self.quarter
 
     def receive(
-        self, targets: Indices, weights: Floats, offset: float, excites: bool, found: Candidates
+        self,
+        targets: Indices,
+        weights: Floats,
+        offset: float,
+        excites: bool,
+        found: Candidates,
+        ahead: Indices,
     ) -> None:
         keys, room, turn, per_root = self.keys, self.scratch, _turn(self, offset), 1 / self.root
         for first in range(0, len(targets), CHUNK):
             chosen, given = targets[first : first + CHUNK], weights[first:]
             padded = (len(chosen) + VECTOR_WIDTH - 1) & -VECTOR_WIDTH
+            later = ahead[first:] if len(ahead) >= first + len(chosen) else chosen
             for j in range(len(chosen)):
+                prefetch(keys, later[j])
                 room[_OLD + j], room[_WEIGHT + j] = keys[chosen[j]], given[j]
             # In short loops, since the processor overlaps few turns of a long chain of steps.
             for j in range(padded):

@@ -16,6 +16,7 @@ from ..candidates import Candidates
 from ..jit import Record, inline, methods, signed, subroutine, unsigned
 from ..numerics import elementary
 from ..numerics.elementary import LN2, just_under
+from ..numerics.intrinsics import prefetch
 from ..python_side import LARGEST_VALUE, copy_into, require, with_defaults
 from . import LARGEST_DUE_KEY, RESTING, NeuronsInPython, value_for
 from .lif_traits import (
@@ -94,7 +95,13 @@ class ScaledLIF(NamedTuple):
             dues[j] = alone if excess > 0 else pushed
 
     def receive(
-        self, targets: Indices, weights: Floats, offset: float, excites: bool, found: Candidates
+        self,
+        targets: Indices,
+        weights: Floats,
+        offset: float,
+        excites: bool,
+        found: Candidates,
+        ahead: Indices,
     ) -> None:
         keys, traits, growths = self.keys, self.traits, _growths(self, offset)
         if excites:
@@ -105,6 +112,11 @@ class ScaledLIF(NamedTuple):
                 key = keys[target] = keys[target] - weights[j] * growth
                 _report(self, target, key, growth, reaches, found)
         else:
+            both = min(len(targets), len(ahead))
+            for j in range(both):
+                prefetch(keys, ahead[j])
+                keys[targets[j]] -= weights[j] * traits.pick(growths, signed(targets[j]))
+            targets, weights = targets[both:], weights[both:]
             for j in range(len(targets)):
                 keys[targets[j]] -= weights[j] * traits.pick(growths, signed(targets[j]))
 

@@ -95,7 +95,13 @@ class TimedNeurons(NamedTuple):
             first += 1
 
     def receive(
-        self, targets: Indices, weights: Floats, offset: float, excites: bool, found: Candidates
+        self,
+        targets: Indices,
+        weights: Floats,
+        offset: float,
+        excites: bool,
+        found: Candidates,
+        ahead: Indices,
     ) -> None:
         if len(self.idle):
             for j in range(len(targets)):
@@ -103,7 +109,8 @@ class TimedNeurons(NamedTuple):
         else:
             for first in range(0, len(targets), CHUNK):
                 last = first + CHUNK
-                _receive_chunk(self, targets[first:last], weights[first:last], offset)
+                chosen, later = targets[first:last], ahead[first:last]
+                _receive_chunk(self, chosen, weights[first:last], offset, later)
         if excites:
             found.report_among(self.keys, targets, report_bound(found))
 
@@ -215,7 +222,9 @@ def _remaining(key: float, tau: float, offset: float) -> float:
 
 
 @inline
-def _receive_chunk(neurons: TimedNeurons, targets: Indices, weights: Floats, offset: float) -> None:
+def _receive_chunk(
+    neurons: TimedNeurons, targets: Indices, weights: Floats, offset: float, ahead: Indices
+) -> None:
     """Apply up to CHUNK pulses by the phase transition curve.
 
     It gathers, maps and scatters in separate loops, so that those in the middle vectorise.
@@ -223,14 +232,17 @@ def _receive_chunk(neurons: TimedNeurons, targets: Indices, weights: Floats, off
     scratch, count = neurons.scratch, len(targets)
     taus, shapes, keys = scratch[:CHUNK], scratch[CHUNK:], scratch[2 * CHUNK :]
     pulses, times = scratch[3 * CHUNK :], scratch[4 * CHUNK :]
+    later = ahead if len(ahead) >= count else targets
     if len(neurons.traits) > 1:
-        for target in targets:
-            prefetch(neurons.traits, 2 * target)
+        for j in range(count):
+            prefetch(neurons.keys, later[j])
+            prefetch(neurons.traits, 2 * later[j])
         for j in range(count):
             keys[j] = neurons.keys[targets[j]]
             taus[j], shapes[j] = neurons.traits[targets[j], 0], neurons.traits[targets[j], 1]
     else:
         for j in range(count):
+            prefetch(neurons.keys, later[j])
             keys[j] = neurons.keys[targets[j]]
     for j in range(count):
         pulses[j] = weights[j]

@@ -11,24 +11,28 @@ from ..jit import Word, inline
 from . import elementary
 from .intrinsics import bits_to_float
 
-_GOLDEN = Word(0x9E3779B97F4A7C15)
+GOLDEN = Word(0x9E3779B97F4A7C15)
 _ONE_BITS = 1023 << 52
-_FIRST, _SECOND = Word(0xBF58476D1CE4E5B9), Word(0x94D049BB133111EB)
+ROUNDS = (
+    (Word(30), Word(0xBF58476D1CE4E5B9)),
+    (Word(27), Word(0x94D049BB133111EB)),
+)  # Shift, factor.
+LAST_SHIFT = Word(31)
 
 
 @inline
 def random_word(stream: Word, counter: int) -> Word:
     """Return the stream's 64 random bits of this number. They can serve as a further stream."""
-    word = stream + Word(counter + 1) * _GOLDEN
-    word = (word ^ (word >> Word(30))) * _FIRST
-    word = (word ^ (word >> Word(27))) * _SECOND
-    return word ^ (word >> Word(31))
+    word = stream + Word(counter + 1) * GOLDEN
+    word = (word ^ (word >> ROUNDS[0][0])) * ROUNDS[0][1]
+    word = (word ^ (word >> ROUNDS[1][0])) * ROUNDS[1][1]
+    return word ^ (word >> LAST_SHIFT)
 
 
 @inline
 def skip(stream: Word, count: int) -> Word:
     """Return the stream without so many of its first words."""
-    return stream + Word(count) * _GOLDEN
+    return stream + Word(count) * GOLDEN
 
 
 @inline

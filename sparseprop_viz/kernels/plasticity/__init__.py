@@ -12,8 +12,8 @@ import numpy as np
 from ...arrays import Floats, Indices
 from ..clock import Instant
 from ..jit import inline, interface, methods, signed
-from ..share import Share
 from ..waiting import WaitingList
+from ..windows.share import Share
 
 
 @methods
@@ -83,8 +83,8 @@ class Plastic(Protocol):
     def most_bundles(self) -> int:
         """The most entries that one spike adds to the flights."""
 
-    def prefetch_senders(self, first: int, second: int) -> None:
-        """Start to load the u and x of two neurons into the cache, as they may fire soon."""
+    def prefetch_sender(self, neuron: int) -> None:
+        """Start to load the u and x of a neuron that may fire soon. It does nothing for −1."""
 
     def learn_from(self, neuron: int, now: Instant) -> None:
         """Let the synapses onto a neuron learn from its spike."""

@@ -36,7 +36,7 @@ class ShortTerm(NamedTuple):
         senders[:, _U], senders[:, _X] = np.repeat(rules[:, U_REST], np.diff(starts)), 1
         return ShortTerm(rules, starts, senders)
 
-    def prefetch_sender(self, bundle: int, sender: int) -> None:
+    def prefetch_row(self, bundle: int, sender: int) -> None:
         """Start to load a sender's row into the cache, if the bundle has this rule."""
         row = self.starts[bundle] + sender
         if row < self.starts[bundle + 1]:

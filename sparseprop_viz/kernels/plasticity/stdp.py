@@ -20,7 +20,7 @@ from ..numerics import elementary
 from ..numerics.intrinsics import MASK_WIDTH, lowest_set_bit, prefetch
 from ..python_side import LARGEST_VALUE, copy_into, for_python, require
 from ..receptors import neuron_among
-from ..share import Share
+from ..windows.share import Share
 from ..wiring.stored import StoredVolleys
 
 A_PLUS, A_MINUS, W_MAX, TAU_PLUS, TAU_MINUS, MU, OFFSET, RULE_COLUMNS = range(8)  # Of `rules`.

@@ -14,7 +14,7 @@ from ...arrays import Floats, Indices, Integers, IntegerTable, Own
 from ..clock import Instant, plus
 from ..jit import inline, kernel, methods, signed
 from ..python_side import copy_into, for_python, require
-from ..share import Share
+from ..windows.share import Share
 from ..wiring import VARIED, Volleys, shortest_delay
 from ..wiring.circuit import first_place_of
 from ..wiring.stored import StoredVolleys
@@ -47,11 +47,11 @@ class PlasticSynapses(NamedTuple):
     timing: SpikeTiming
     pulses: Own[Floats]  # Room for the longest volley.
 
-    def prefetch_senders(self, first: int, second: int) -> None:
-        for neuron in (first, second):
+    def prefetch_sender(self, neuron: int) -> None:
+        if neuron >= 0:
             group = _group_of(self, neuron)
             for bundle in range(self.sent_starts[group], self.sent_starts[group + 1]):
-                self.short_term.prefetch_sender(bundle, neuron - self.group_starts[group])
+                self.short_term.prefetch_row(bundle, neuron - self.group_starts[group])
 
     def learn_from(self, neuron: int, now: Instant) -> None:
         group = _group_of(self, neuron)

@@ -59,7 +59,13 @@ class SeriesNeurons(NamedTuple):
             found.dues[slot] = found.keys[slot]
 
     def receive(
-        self, targets: Indices, weights: Floats, offset: float, excites: bool, found: Candidates
+        self,
+        targets: Indices,
+        weights: Floats,
+        offset: float,
+        excites: bool,
+        found: Candidates,
+        ahead: Indices,
     ) -> None:
         lanes, first = self.lanes, 0
         while first < len(targets):

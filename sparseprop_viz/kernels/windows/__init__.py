@@ -19,6 +19,7 @@ cost, and never a bit of the result. That lets a run change between one loop and
 Whatever touches all neurons at once, such as a rebase or a step of a current, is left to a
 single loop.
 
+    share.py     the neurons of one member, its pulses among all, and its outbox of spikes
     team.py      the lead, the members, and how threads take them on
     trains.py    the Poisson pulses of one member, from blocks that the threads draw together
     atomics.py   words that several threads read and write

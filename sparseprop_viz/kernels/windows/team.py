@@ -7,12 +7,12 @@ from ...arrays import Integers
 from ..clock import TIE, Clock, Counters
 from ..instant import dispatch, has_room_for
 from ..jit import Foreign, Record, inline, kernel, one_of, subroutine
-from ..loop import Looping, Status, edge_of, work_done
+from ..loop import Looping, Status, edge_of
 from ..numerics.elementary import just_over
 from ..sampling import take_samples
-from ..share import Outbox
-from ..state import State
+from ..state import State, work_done
 from .atomics import exchange, observe, raise_by, raise_to
+from .share import Outbox
 from .sleep import Sleepers
 
 MARGIN = 4 * TIE  # A window ends so much earlier than it might, so that no tie reaches across.

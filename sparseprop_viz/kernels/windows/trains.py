@@ -16,9 +16,9 @@ from ..inputs import NOISE_BLOCK, Noise
 from ..inputs.poisson import PoissonStage, deliver_train, draw_block, offset_in_block
 from ..jit import Record, inline, kernel, methods, subroutine, unsigned
 from ..numerics.intrinsics import MASK_WIDTH, lowest_set_bit
-from ..share import Share
 from ..state import State, move_clock
 from .atomics import observe, publish, raise_to, words
+from .share import Share
 
 _SLOTS = 128
 

@@ -26,11 +26,8 @@ class Wiring(Protocol):
     def repeats(self) -> bool:
         """Whether a row, or else a volley, may hold a target twice."""
 
-    def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
-        """Return a sender's targets, and the weight of each. They are valid until the next call.
-
-        `keys` are the neurons' keys. Those of the targets may be prefetched, but are not read.
-        """
+    def find_row(self, sender: int) -> tuple[Indices, Floats]:
+        """Return a sender's targets, and the weight of each. They are valid until the next call."""
 
     def row_length(self, sender: int) -> int:
         """Return the number of a sender's synapses."""

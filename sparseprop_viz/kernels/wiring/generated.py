@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Bytes, Floats, Indices, Integers, IntegerTable, Own, Table
-from ..jit import Record, Word, inline, methods, signed, subroutine
-from ..numerics.intrinsics import high_product, prefetch
+from ..jit import Record, Word, inline, methods, subroutine
+from ..numerics.intrinsics import prefetch
 from ..numerics.random import random_word, skip, unit_interval
 from ..python_side import Stateful, with_defaults
+from .drawing import draw_candidates
 
 _DENSE = 8  # A row that takes more than one in so many of a group often draws a repeat.
 
@@ -29,21 +30,21 @@ class GeneratedWiring(NamedTuple):
     extra_degree_cdf: Floats  # A random number of further targets. Only for one group.
     group_weights: Table  # [from group, to group]
     excites: bool
-    targets: Own[Indices]
+    targets: Own[Indices]  # Room for the longest row, and for what `draw_candidates` adds.
     weights: Own[Floats]
     marks: Own[Bytes]  # Stamped at (target mod length) for each target of the current draw.
     no_repeats: Bytes  # A sender's bit is set once its draws have proved distinct.
     last: Own[LastDraw]
     repeats: bool = False
 
-    def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
+    def find_row(self, sender: int) -> tuple[Indices, Floats]:
         group, stream = _group_of(self, sender), random_word(self.stream, sender)
         extra = _count_below(self.extra_degree_cdf, unit_interval(stream))
         prefetch(self.no_repeats, min(sender >> 3, len(self.no_repeats)))
         filled, replaced = 0, False
         for other in range(len(self.group_starts) - 1):
             degree = self.degrees[group, other] + extra
-            replaced |= _draw_targets(self, stream, sender, other, filled, degree, keys)
+            replaced |= _draw_targets(self, stream, sender, other, filled, degree)
             filled += degree
         if not replaced:
             _set_bit(self.no_repeats, sender)
@@ -93,20 +94,6 @@ def _fill_weights(wiring: GeneratedWiring, group: int) -> None:
 
 
 @inline
-def draw_candidates(
-    stream: Word, first: int, spare: int, skipped: int, degree: int, row: Indices, keys: Floats
-) -> None:
-    """Make the draws of Floyd's algorithm, which may still repeat, and prefetch their keys.
-
-    Each key is then on its way while the next target is drawn, which beats drawing them as vectors.
-    """
-    for j in range(degree):
-        target = first + signed(high_product(random_word(stream, j), Word(spare + j + 1)))
-        row[j] = target = target + (target >= skipped)
-        prefetch(keys, target)
-
-
-@inline
 def _draw_targets(
     wiring: GeneratedWiring,
     stream: Word,
@@ -114,7 +101,6 @@ def _draw_targets(
     group: int,
     filled: int,
     degree: int,
-    keys: Floats,
 ) -> bool:
     """Append a uniform subset of a group, without the sender, by Floyd's algorithm.
 
@@ -126,7 +112,7 @@ def _draw_targets(
     skipped = sender if first <= sender < end else end
     spare = end - first - (skipped < end) - degree
     row = wiring.targets[filled:]
-    draw_candidates(skip(stream, filled), first, spare, skipped, degree, row, keys)
+    draw_candidates(skip(stream, filled), first, spare, skipped, degree, row)
     if _has_bit(wiring.no_repeats, sender):
         return False
     return _replace_repeats(wiring, row[:degree], first + spare, skipped, end - first)

@@ -28,11 +28,11 @@ class JoinedWiring(NamedTuple):
     targets: Own[Indices]  # Room for the longest row.
     weights: Own[Floats]
 
-    def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
+    def find_row(self, sender: int) -> tuple[Indices, Floats]:
         filled = 0
         for targets, weights in (
-            self.drawn.find_row(sender, keys),
-            self.listed.rows.find_row(sender, keys),
+            self.drawn.find_row(sender),
+            self.listed.rows.find_row(sender),
         ):
             for j in range(len(targets)):
                 self.targets[filled + j], self.weights[filled + j] = targets[j], weights[j]
@@ -57,7 +57,7 @@ class JoinedWiring(NamedTuple):
             return targets, weights, later - shift, wait
         if self.drawn_delay == VARIED:
             return self.drawn_volleys.find_volley(sender, place)
-        targets, weights = self.drawn.find_row(sender, self.weights)
+        targets, weights = self.drawn.find_row(sender)
         return targets, weights, 0, math.inf
 
     def locate(self, sender: int, place: int) -> tuple[int, float]:

@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import Floats, Indices, Integers
 from ...checks.values import MOST_NEURONS, refusal
 from ...kernels.wiring import Wiring
+from ...kernels.wiring.drawing import DRAWN_TOGETHER
 from ...kernels.wiring.generated import GeneratedWiring, LastDraw
 from ...kernels.wiring.rows import count_rows, reverse_rows
 from ...parameters.component import replaced
@@ -204,7 +205,7 @@ def generated(
         extra_degree_cdf=extra_degree_cdf,
         group_weights=weights,
         excites=bool(np.any(weights > 0)),
-        targets=np.empty(longest, np.uint32),
+        targets=np.empty(longest + DRAWN_TOGETHER, np.uint32),
         weights=np.empty(longest),
         marks=np.zeros(1 << max(marks - 1, 1).bit_length(), np.uint8),
         no_repeats=np.zeros(min(int(sum(sizes)), _MOST_REMEMBERED) // 8 + 1, np.uint8),

@@ -14,10 +14,10 @@ from ...kernels.log import SpikeLog
 from ...kernels.loop import Loop, Stages, Status
 from ...kernels.neurons import in_python
 from ...kernels.probe import Probe
-from ...kernels.share import Outbox, Share
 from ...kernels.state import Inbox, State
 from ...kernels.windows import team
 from ...kernels.windows.atomics import words
+from ...kernels.windows.share import Outbox, Share
 from ...kernels.windows.sleep import Sleepers
 from ...kernels.windows.team import Member, Progress, Team, Window
 from ...kernels.windows.trains import Ring, SharedPoisson, next_delay, redraw
@@ -126,7 +126,7 @@ def _member(whole: State, own: range, number: int, ring: Ring | None) -> Member:
         probe=Probe.idle(),
         share=Share.of(own, whole.has_currents, _FIRST_ROOM),
     )
-    stages = Stages(*[None] * len(Stages._fields))  # type: ignore[arg-type]
+    stages = Stages(noise=None, rates=None, currents=None, lone=None, has_lone=False)  # type: ignore[arg-type]
     if ring:
         stage: PoissonStage = stages_for(state).noise  # type: ignore[assignment]
         stages = stages._replace(

@@ -66,7 +66,13 @@ class SlowLIF(NamedTuple):
             found.dues[slot] = found.keys[slot]
 
     def receive(
-        self, targets: Indices, weights: Floats, offset: float, excites: bool, found: Candidates
+        self,
+        targets: Indices,
+        weights: Floats,
+        offset: float,
+        excites: bool,
+        found: Candidates,
+        ahead: Indices,
     ) -> None:
         if len(self.taus) == 1 and len(self.synaptic.decays) <= 2:
             factors = self.factors[_worked_out(self, signed(0), offset, False)]

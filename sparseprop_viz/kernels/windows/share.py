@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Integers
-from .clock import Instant
-from .jit import Record, methods, signed, subroutine, unsigned
-from .numerics.intrinsics import MASK_WIDTH, count_set_bits, lowest_set_bit, mask_within
-from .receptors import MOST_NEURONS_WITH_RECEPTORS
+from ...arrays import Floats, Indices, Integers
+from ..clock import Instant
+from ..jit import Record, methods, signed, subroutine, unsigned
+from ..numerics.intrinsics import MASK_WIDTH, count_set_bits, lowest_set_bit, mask_within
+from ..receptors import MOST_NEURONS_WITH_RECEPTORS
 
 SIFTED = 4096  # The most pulses that `own_pulses` takes at once.
 _ALL_BITS = 2**32 - 1
