@@ -40,7 +40,7 @@ def _draw_together(
     """Write the first draws of this stream into the row, from `start` on."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        def each(value: int) -> Any:
+        def each(value: int | Word) -> Any:
             return _WORDS([int(value)] * DRAWN_TOGETHER)
 
         streams, firsts, spares, skips = (repeated(builder, a, DRAWN_TOGETHER) for a in args[2:])
