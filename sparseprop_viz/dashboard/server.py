@@ -15,12 +15,14 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import segno
+from bokeh.settings import settings
 from panel.io.server import get_server
 from threadpoolctl import threadpool_limits
 from tornado.ioloop import PeriodicCallback
 from tornado.websocket import WebSocketClosedError
 
 from .hosting.allocator import return_free_memory, share_one_pool
+from .hosting.bokeh_defaults import skip_repeated_work
 from .hosting.classroom import SecretLink, local_addresses
 from .hosting.limits import Limits
 from .hosting.opening import PageApplication
@@ -64,6 +66,8 @@ def serve(
     address = (host or "0.0.0.0") if classroom else _LOOPBACK
     for logger in ("asyncio", "bokeh.server.views.ws", "panel.io.document"):
         logging.getLogger(logger).addFilter(_is_worth_logging)
+    skip_repeated_work()
+    settings.perform_document_validation.set_value(False)  # It would check each viewer's copy.
     guard = SecretLink(public_url) if classroom else None
     server = _listen(address, port or _free_port(address), guard, public_url)
 

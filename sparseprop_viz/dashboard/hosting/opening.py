@@ -1,4 +1,4 @@
-"""Builds a viewer's page in a thread. That takes a second, and the others' frames must go on."""
+"""Builds a viewer's page in a thread, so that the frames of the others go on meanwhile."""
 
 import asyncio
 import sys
