@@ -6,7 +6,16 @@ from collections.abc import Sequence
 from typing import Any
 
 import panel as pn
-from bokeh.models import BasicTickFormatter, ColumnDataSource, CustomJSTickFormatter, Div, Range1d
+from bokeh.models import (
+    BasicTickFormatter,
+    Column,
+    ColumnDataSource,
+    CustomJSTickFormatter,
+    Div,
+    LayoutDOM,
+    Range1d,
+    Row,
+)
 from bokeh.plotting import figure
 from bokeh.transform import linear_cmap
 
@@ -213,15 +222,17 @@ def columns(*stacks: tuple[int, Sequence[Any]]) -> Any:
 
     Each argument is a column's least width in pixels, and its plots.
     """
-    boxes = [
-        pn.Column(
-            *map(full_width, items),
-            styles={"flex": f"{width} 1 {width}px", "min-width": "0"},
-            margin=(0, 0, 4, 0),
-        )
-        for width, items in stacks
-    ]
-    return pn.FlexBox(*boxes, sizing_mode="stretch_width", margin=0)
+    # Panel's layouts cost several times as much as Bokeh's, but only they can hold Panel objects.
+    if all(isinstance(item, LayoutDOM) for _, items in stacks for item in items):
+        boxes = [Column(children=list(items), **_flexible(width)) for width, items in stacks]
+        return Row(children=boxes, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
+    panes = [pn.Column(*map(full_width, items), **_flexible(width)) for width, items in stacks]
+    return pn.FlexBox(*panes, sizing_mode="stretch_width", margin=0)
+
+
+def _flexible(width: int) -> dict[str, Any]:
+    """Return the layout of a column that grows in proportion to its least width."""
+    return {"styles": {"flex": f"{width} 1 {width}px", "min-width": "0"}, "margin": (0, 0, 4, 0)}
 
 
 class AxisTop:
