@@ -1,25 +1,60 @@
 """A class on loopback: one Chromium and many light clients, each of which keeps changing a control.
 
 python -m benchmarks.classroom [--viewers 30] [--seconds 300] [--rounds 3] [--heavy 0] [--gallery]
+
+It begins with a class that arrives together. With `--rounds 0` that is all.
 """
 
 import argparse
 import asyncio
 import time
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import psutil
 from playwright.sync_api import sync_playwright
 
-from tests.serving import Tab, dashboard, launch_chromium
+from tests.serving import Server, Tab, dashboard, launch_chromium
 
 from .light_client import LightClient
 
 HEAVY = "&n=1000000&pace=inf&engine=heap"
 SECONDS_BETWEEN_CHANGES = 10
 SECONDS_TO_BE_FORGOTTEN = 36
+
+
+class Arrival(NamedTuple):
+    """The seconds that a class takes to arrive."""
+
+    median: float  # Until half of the viewers have a first frame.
+    last: float
+    cpu_for_each: float  # The server's. It includes the frames of those who are already there.
+
+
+def cpu_seconds(server: Server) -> float:
+    return sum(psutil.Process(server.process.pid).cpu_times()[:2])
+
+
+def arrival(server: Server, link: str, viewers: int) -> Arrival:
+    """Let light clients open a link at the same moment. They leave once all have had a frame."""
+
+    async def arrive() -> Arrival:
+        clients = [LightClient() for _ in range(viewers)]
+        began, used = time.monotonic(), cpu_seconds(server)
+
+        async def first_frame(client: LightClient) -> float:
+            await client.join(link)
+            await client.wait_for_network()
+            return time.monotonic() - began
+
+        waits = await asyncio.gather(*map(first_frame, clients))
+        used = cpu_seconds(server) - used
+        for client in clients:
+            client.leave()
+        return Arrival(float(np.median(waits)), max(waits), used / viewers)
+
+    return asyncio.run(arrive())
 
 
 async def student(client: LightClient, options: argparse.Namespace, seed: int) -> Any:
@@ -83,11 +118,21 @@ def main() -> None:
     parser.add_argument("--heavy", type=int, default=0, help="viewers that run a million flat out")
     parser.add_argument("--gallery", action="store_true", help="its bump, for the live page")
     options = parser.parse_args()
-    with dashboard("--classroom", "--host", "127.0.0.1") as server, sync_playwright() as playwright:
-        tab = Tab(launch_chromium(playwright), full_speed=True)
+    with dashboard("--classroom", "--host", "127.0.0.1") as server:
         link = server.url.replace("/?", "/gallery?") if options.gallery else server.url
-        for _ in range(options.rounds):
-            one_round(tab, link, psutil.Process(server.process.pid), options)
+        arrival(server, link, 1)  # The teacher, for whom the kernels are loaded.
+        median, last, cpu = arrival(server, link, options.viewers)
+        print(
+            f"{options.viewers} arrive together: first frame after {median:.1f} s in the median, "
+            f"{last:.1f} s for the last | server: {cpu:.2f} CPU seconds for each",
+            flush=True,
+        )
+        if options.rounds:
+            time.sleep(SECONDS_TO_BE_FORGOTTEN)
+            with sync_playwright() as playwright:
+                tab = Tab(launch_chromium(playwright), full_speed=True)
+                for _ in range(options.rounds):
+                    one_round(tab, link, psutil.Process(server.process.pid), options)
         if "Traceback" in server.output():
             raise SystemExit(server.output())
 

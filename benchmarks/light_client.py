@@ -6,11 +6,14 @@ import math
 import re
 import time
 from collections.abc import Iterator
+from contextlib import closing
 from typing import Any
 from urllib.parse import urlsplit
 
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
+
+_PATIENCE = 300  # Seconds.
 
 
 def _models(tree: Any) -> Iterator[dict[str, Any]]:
@@ -33,14 +36,16 @@ class LightClient:
         self._frame_socket: Any = None
         self._ticket, self._count = None, 0
         self._tasks: list[asyncio.Task[None]] = []
-        self._answered = asyncio.Event()
+        self._answered, self._has_network = asyncio.Event(), asyncio.Event()
 
     async def join(self, link: str) -> None:
-        page = await AsyncHTTPClient().fetch(link, request_timeout=120)
+        with closing(AsyncHTTPClient(force_instance=True)) as own:  # A shared one would queue.
+            page = await own.fetch(link, request_timeout=_PATIENCE)
         token = re.search(r'"token":\s*"([^"]+)"', page.body.decode())[1]
         cookie = {"Cookie": page.headers["Set-Cookie"].split(";")[0]}
         self._server = f"ws://{urlsplit(link).netloc}"
-        request = HTTPRequest(f"{self._server}{urlsplit(link).path.rstrip('/')}/ws", headers=cookie)
+        address = f"{self._server}{urlsplit(link).path.rstrip('/')}/ws"
+        request = HTTPRequest(address, headers=cookie, request_timeout=_PATIENCE)
         self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
         await self._receive()
         self._send("PULL-DOC-REQ", {})
@@ -55,6 +60,10 @@ class LightClient:
         self._patch(kind="MessageSent", msg_type="bokeh_event", msg_data=ready)
         self._say("receipt", kind="hello")
         self._tasks.append(asyncio.create_task(self._watch()))
+
+    async def wait_for_network(self) -> None:
+        """Returns once a frame has held data for the plots."""
+        await asyncio.wait_for(self._has_network.wait(), _PATIENCE)
 
     async def enter(self, value: float) -> float:
         """Returns the seconds until a frame of the changed network arrived."""
@@ -93,6 +102,8 @@ class LightClient:
         self.frames += 1
         self.longest_gap = max(self.longest_gap, time.monotonic() - self._heard_at)
         self._heard_at = time.monotonic()
+        if header["columns"]:
+            self._has_network.set()
         if self._query in (header["query"] or "").split("&"):
             self._answered.set()
         return header
