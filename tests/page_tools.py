@@ -38,6 +38,9 @@ def check_page_tools(tab, a_control):
     picture = tab.download("PNG")
     assert picture.startswith(b"\x89PNG")
     assert len(picture) > 20_000
+    for is_shown in (False, True):
+        tab.page.get_by_title("Hide or show the controls").click()
+        assert tab.page.locator(".sidebar").is_visible() == is_shown
     check_on_a_phone(tab)
 
 

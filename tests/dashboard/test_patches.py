@@ -1,15 +1,18 @@
 """We lean on a few private parts of other libraries. Each of these fails if one of them changes."""
 
 import argparse
-import inspect
+import re
+import subprocess
+import sys
 
 import holoviews as hv
 import panel as pn
-import panel_material_ui as mui
 import param
 import pytest
+from serving import request
 
 from sparseprop_viz.commands.flags import add_flags, flag_values
+from sparseprop_viz.dashboard import shell
 from sparseprop_viz.experiments import standard
 
 
@@ -17,10 +20,39 @@ def test_panel_and_holoviews_still_note_whether_their_extension_was_loaded():
     assert all(isinstance(each._loaded, bool) for each in (pn.extension, hv.extension))
 
 
-def test_the_file_input_still_speaks_the_messages_that_an_upload_takes():
-    source = inspect.getsource(mui.FileInput._handle_msg)
-    for word in ("upload_event", "finished", "initializing", "_send_msg"):
-        assert word in source
+# In a process of its own, since the replacements stay.
+WITH_AND_WITHOUT = """
+import json, re, sys
+from bokeh.core.has_props import HasProps
+from bokeh.document import Document
+from bokeh.models import Div
+from bokeh.themes import Theme
+from sparseprop_viz.dashboard import server
+from sparseprop_viz.dashboard.widgets.figures import stack
+
+def described(cls):
+    document, numbers = Document(theme=Theme(json={"attrs": {"Title": {"align": "right"}}})), {}
+    document.add_root(stack(cls().plots).get_root(document))
+    text = json.dumps(document.to_json(deferred=False)["roots"])
+    pattern = r"p\\d{4,}|(?<=[a-z])\\d{5}|[0-9a-f]{32}"  # Ids, and the names that param counts up.
+    text = re.sub(pattern, lambda id: str(numbers.setdefault(id[0], len(numbers))), text)
+    return text, len(document.models)
+
+pages = [server.PAGES[route] for route in ("live", "algorithm")]
+usual, query = list(map(described, pages)), HasProps.query_properties_with_values
+server.skip_repeated_work()
+assert HasProps.query_properties_with_values is not query, "Bokeh has changed"
+assert list(map(described, pages)) == usual
+
+Div().tags.append("mine")
+Div().tags.append("mine")
+assert Div().tags == []
+assert not {"panel_material_ui", "holoviews", "pandas"} & sys.modules.keys()
+"""
+
+
+def test_the_server_builds_the_same_documents_with_its_savings_and_without_heavy_imports():
+    subprocess.run([sys.executable, "-c", WITH_AND_WITHOUT], check=True)
 
 
 def test_param_still_keeps_per_instance_parameters_in_its_private_namespace():
@@ -56,3 +88,8 @@ def test_bokehjs_still_has_and_calls_all_that_we_patch(server, tab):
     tab.page.set_viewport_size({"width": 1200, "height": 700})
     assert len(tab.page.evaluate("calls")) == 3
     tab.page.wait_for_function("Object.values(calls).every((count) => count > 0)")
+
+
+def test_material_ui_still_supplies_the_font(server):
+    sheet = request(server, f"/{shell._FONTS}").read().decode()
+    assert re.search(r"@font-face\{font-family:Roboto;[^}]*unicode-range", sheet)

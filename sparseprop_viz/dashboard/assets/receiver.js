@@ -24,7 +24,7 @@ class Receiver {
     this.notice.className = "note-ended"
     this.notice.dataset.noPicture = ""
 
-    // These are shared with form.js, editor.js and save_png.js.
+    // These are shared with form.js, editor.js and tools.js.
     link.controls = new Map()
     link.unobeyed = []
     link.request = (control, text) => this.request(control, text)
@@ -219,8 +219,7 @@ class Receiver {
     this.ticket = ticket
     const address = new URL(`frames?ticket=${ticket}`, window.location.href)
     this.link.socket?.close()
-    // Material UI's template wraps `WebSocket`, and gives the page up if any socket fails early on.
-    const socket = new WebSocket.prototype.constructor(address.href.replace(/^http/, "ws"))
+    const socket = new WebSocket(address.href.replace(/^http/, "ws"))
     this.link.socket = socket
     socket.binaryType = "arraybuffer"
     socket.onmessage = ({data}) => {

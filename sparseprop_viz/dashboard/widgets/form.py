@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import panel as pn
+import param
 from bokeh.models import Div
 
 from ...experiments.setting_text import LongText
@@ -70,6 +71,15 @@ class EditorView(pn.custom.JSComponent):
             sizing_mode="stretch_width",
             margin=0,
         )
+
+
+class TextBox(pn.custom.JSComponent):
+    """A box for one line of text, which looks like those of a form but is no setting."""
+
+    value, label, help, placeholder = (param.String() for _ in range(4))
+
+    _esm = asset("mounting.js") + asset("text_box.js")
+    _stylesheets: ClassVar = [asset("form.css")]
 
 
 class Form:

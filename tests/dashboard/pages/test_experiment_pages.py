@@ -60,12 +60,7 @@ def test_a_served_or_uploaded_network_continues_from_its_saved_time(tab, tmp_pat
         tab.until(lambda: max(tab.column("group rates", "value"), default=0) > 500)
         tab.open(server.url + "live")
         field = tab.page.locator("input[type=file]")
-        tab.until(
-            lambda: (
-                field.set_input_files(tmp_path / "large.npz")
-                or field.evaluate("f => f.files.length")
-            )
-        )
+        field.set_input_files(tmp_path / "large.npz")
         tab.alert("large.npz is too large")
         field.set_input_files(tmp_path / "saved.npz")
         tab.until(lambda: tab.number("Time # s") >= 100)

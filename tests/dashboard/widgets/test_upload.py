@@ -14,15 +14,13 @@ MARKUP = "<img src=x onerror=alert(1)>"
 
 def upload(tab, name, content):
     file = {"name": name, "mimeType": "text/csv", "buffer": content.encode()}
-    field = tab.page.locator("input[type=file]")
-    # At the lower bounds, the field is replaced once, just as the page finishes opening.
-    tab.until(lambda: field.set_input_files(file) or field.evaluate("field => field.files.length"))
+    tab.page.locator("input[type=file]").set_input_files(file)
 
 
 def messages(*chunks):
-    about = {"status": "upload_event", "name": "a.csv", "total_chunks": len(chunks)}
+    about = {"status": "chunk", "name": "a.csv", "total_chunks": len(chunks)}
     parts = [about | {"chunk": j + 1, "data": chunk} for j, chunk in enumerate(chunks)]
-    return [{"status": "initializing"}, *parts, {"status": "finished"}]
+    return [*parts, {"status": "finished" if chunks else "empty"}]
 
 
 def test_a_file_arrives_whole_whatever_the_order_of_its_messages():
@@ -31,7 +29,7 @@ def test_a_file_arrives_whole_whatever_the_order_of_its_messages():
     for order in itertools.permutations(messages(b"a", b"b", b"c")):
         for message in order:
             button._handle_msg(message)
-    assert received == [b"abc"] * 120
+    assert received == [b"abc"] * 24
 
 
 @pytest.mark.parametrize(
@@ -91,8 +89,6 @@ def test_an_uploaded_file_runs_with_its_names_and_within_the_servers_limits(
                 )
             upload(tab, "large.csv", "a,b,1\n" * 200_000)
             tab.alert("at most 1 MB")
-            assert any("exceeds" in problem for problem in tab.problems) == by_browser
-            tab.problems[:] = [problem for problem in tab.problems if "exceeds" not in problem]
         tab.keeps_running()
         assert "201 neurons" in tab.get("spikes.title", "text")
         assert "Traceback" not in server.output()

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import panel as pn
-import panel_material_ui as mui
 
 from ....experiments.base import Experiment
 from ....experiments.from_network import experiment_of
@@ -15,7 +14,7 @@ from ....files.edges.options import Options, for_typing, typed_options
 from ....files.edges.reading import Reading, read_bytes
 from ....network import load_from
 from ...hosting.site import SITE
-from ...widgets.form import note
+from ...widgets.form import TextBox, note
 from ...widgets.upload import Upload
 
 _MOST_EXPANSION = 10  # Of a workbook or a packed file, over the limit on uploads.
@@ -70,19 +69,14 @@ class FileControls:
         self._file: OwnFile | None = None  # The latest, even if refused: options may mend it.
         self._options: Any = None
         self.summary = note("log", {"background": "#E8F1FA", "color": "#0B3254"})
-        label = "Upload your own network"
         upload = Upload(
             SITE.limits.max_upload,
             self._receive,
             refuse,
-            label=label,
-            uploaded_label=label,
-            description="A saved network, or synapses as a list, a matrix or a graph.",
-            variant="text",
-            size="small",
+            label="Upload your own network",
+            help="A saved network, or synapses as a list, a matrix or a graph.",
             sizing_mode="stretch_width",
             margin=(0, 4),
-            sx={"textTransform": "none", "&:focus-within": {"outline": "2px solid"}},
         )
         self.view = pn.Column(upload, self.summary, sizing_mode="stretch_width")
 
@@ -95,13 +89,12 @@ class FileControls:
         self._submit(self._file)
 
     def _add_options(self) -> None:
-        self._options = mui.TextInput(
+        self._options = TextBox(
             label="Reading options",
             placeholder="weight=count inhibitory=DD*,VD*",
-            description="Arguments of Edges.read, such as pre=, weight=, n= or where=type:S,Sp.",
-            size="small",
+            help="Arguments of Edges.read, such as pre=, weight=, n= or where=type:S,Sp.",
             sizing_mode="stretch_width",
-            margin=(5, 4),
+            margin=(5, 6),
             css_classes=["field-read"],
         )
         self._options.param.watch(self._on_options, "value")
