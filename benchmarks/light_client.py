@@ -58,7 +58,12 @@ class LightClient:
         self._link = next(m["id"] for m in models if m["attributes"].get("name") == "frames")
         ready = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
         self._patch(kind="MessageSent", msg_type="bokeh_event", msg_data=ready)
-        self._say("receipt", kind="hello")
+        # In release 81f2798 a link has counters instead of receipts, and `enter` does not work.
+        self._has_receipts = '"receipt"' in json.dumps(content["doc"]["defs"])
+        if self._has_receipts:
+            self._say("receipt", kind="hello")
+        else:
+            self._set("loads", 1)
         self._tasks.append(asyncio.create_task(self._watch()))
 
     async def wait_for_network(self) -> None:
@@ -85,7 +90,10 @@ class LightClient:
             for event in (await self._receive()).get("events", ()):
                 if event.get("attr") == "frame":
                     header = self._note(event["new"][0])
-                    self._say("receipt", kind="shown", number=header["number"])
+                    if self._has_receipts:
+                        self._say("receipt", kind="shown", number=header["number"])
+                    else:
+                        self._set("shown", header["number"])
                     if header.get("ticket") not in (None, self._ticket):
                         self._ticket = header["ticket"]
                         address = f"{self._server}/frames?ticket={header['ticket']}"
@@ -116,8 +124,10 @@ class LightClient:
 
     def _say(self, topic: str, **message: Any) -> None:
         self._count += 1
-        text = json.dumps(message | {"count": self._count})
-        self._patch(kind="ModelChanged", model={"id": self._link}, attr=topic, new=text)
+        self._set(topic, json.dumps(message | {"count": self._count}))
+
+    def _set(self, attribute: str, value: Any) -> None:
+        self._patch(kind="ModelChanged", model={"id": self._link}, attr=attribute, new=value)
 
     def _patch(self, **event: Any) -> None:
         self._send("PATCH-DOC", {"events": [event]})
