@@ -1,6 +1,6 @@
 """One side of a race. It takes a turn at each line of input, and prints the seconds a spike took.
 
-It uses only public calls, so that it runs on any commit.
+It uses only public calls, so that it runs on any commit: contestant.py WORK THREADS
 """
 
 import os
@@ -13,6 +13,7 @@ import numpy as np
 import sparseprop_viz as sp
 
 Turn = Callable[[], int]  # Returns the number of spikes.
+THREADS = 1
 
 
 def running(net: sp.Network, seconds: float, settle: float = 0.3) -> Turn:
@@ -24,13 +25,41 @@ def paper(model: str, n: int) -> Turn:
     return running(sp.presets.paper(n=n, model=model), 0.2)
 
 
-def brunel(inhibitory_tau: float | None, threads: int = 1) -> Turn:
+def threaded(net: sp.Network) -> sp.Network:
+    if THREADS > 1:
+        net.threads = THREADS
+    return net
+
+
+def of_gallery(name: str, seconds: float, settle: float = 0.1) -> Turn:
+    return running(threaded(getattr(sp.gallery, name)().network()), seconds, settle)
+
+
+def brunel_circuit(learns: bool = False, **shape: float) -> Turn:
     net = sp.presets.brunel()
-    if "threads" in net.param:
-        net.threads = threads
+    net.inputs[0].param.update(shape)
+    projections = [
+        sp.Projection(pre=pre, post=post, in_degree=k, weight=weight, delay=0.0015, **shape)
+        for pre, k, weight in (("E", 1000, 0.1), ("I", 250, -0.5))
+        for post in "EI"
+    ]
+    if learns:
+        projections[0].plasticity = sp.STDP(a_plus=1e-4, a_minus=1.05e-4, w_max=0.2)
+    net.synapses = sp.Circuit(groups={"E": 10_000, "I": 2500}, projections=projections)
+    return running(threaded(net), 0.03, settle=0.1)
+
+
+def delayed(n: int) -> Turn:
+    net = sp.presets.paper(n=n)
+    net.synapses.delay = 0.001
+    return running(threaded(net), 0.2)
+
+
+def brunel(inhibitory_tau: float | None) -> Turn:
+    net = threaded(sp.presets.brunel())
     if inhibitory_tau:
         net.neuron.tau = np.repeat([0.02, inhibitory_tau], net.synapses.sizes)
-    return running(net, 0.03, settle=0.1)
+    return running(net, 0.1, settle=0.1)
 
 
 def mixed_drives(n: int) -> Turn:
@@ -84,7 +113,9 @@ WORKS: dict[str, Callable[[], Turn]] = {
     "eif": lambda: paper("eif", 10**6),
     "small-lif": lambda: running(sp.presets.paper(n=10**4), 20),
     "brunel": lambda: brunel(None),
-    "brunel-two-threads": lambda: brunel(None, threads=2),
+    "microcircuit": lambda: of_gallery("Microcircuit", 0.05, settle=0.2),
+    "cuba": lambda: of_gallery("Cuba", 2),
+    "delayed-lif": lambda: delayed(10**6),
     "brunel-two-taus": lambda: brunel(0.01),
     "mixed-drives": lambda: mixed_drives(10**5),
     "own-taus": lambda: own_taus(10**6),
@@ -100,11 +131,18 @@ WORKS: dict[str, Callable[[], Turn]] = {
     "record-qif": lambda: recording("qif", 10**5),
     "single-spikes": lambda: changing(1000),
 }
+WORKS_SINCE_0_2: dict[str, Callable[[], Turn]] = {
+    "coba": lambda: of_gallery("Coba", 0.3),
+    "izhikevich": lambda: of_gallery("IzhikevichNetwork", 0.1),
+    "brunel-stdp": lambda: brunel_circuit(learns=True),
+    "brunel-alpha": lambda: brunel_circuit(decay=0.0005, rise=0.0005),
+}
 
 if __name__ == "__main__":
-    if hasattr(os, "sched_setaffinity") and "threads" not in sys.argv[1]:
+    THREADS = int(sys.argv[2])
+    if hasattr(os, "sched_setaffinity") and THREADS == 1:
         os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
-    take_turn = WORKS[sys.argv[1]]()
+    take_turn = (WORKS | WORKS_SINCE_0_2)[sys.argv[1]]()
     take_turn()
     print(sp.__file__, flush=True)
     for _ in sys.stdin:

@@ -1,7 +1,8 @@
 """The working tree against an earlier commit, in turns within one run.
 
-python -m benchmarks.race COMMIT [WORK ...] [--turns 15]
+python -m benchmarks.race COMMIT [WORK ...] [--turns 15] [--threads 1]
 
+The threads are those of the working tree. The earlier commit always has one.
 The commit is unpacked into .peers/, where its compiled kernels stay.
 """
 
@@ -17,7 +18,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .contestant import WORKS
+from .contestant import WORKS, WORKS_SINCE_0_2
 from .speed import ROOT, figure, heading, row
 
 
@@ -33,8 +34,8 @@ def unpacked(commit: str) -> Path:
 
 
 @contextmanager
-def contestant(tree: Path, work: str) -> Iterator[Callable[[], float]]:
-    command = [sys.executable, ROOT / "benchmarks/contestant.py", work]
+def contestant(tree: Path, work: str, threads: int) -> Iterator[Callable[[], float]]:
+    command = [sys.executable, ROOT / "benchmarks/contestant.py", work, str(threads)]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(tree)}, **pipes) as process:
         if Path(process.stdout.readline().strip()).parent != tree / "sparseprop_viz":
@@ -47,8 +48,8 @@ def contestant(tree: Path, work: str) -> Iterator[Callable[[], float]]:
         yield take_turn
 
 
-def race(earlier: Path, work: str, turns: int) -> None:
-    with contestant(earlier, work) as old, contestant(ROOT, work) as new:
+def race(earlier: Path, work: str, turns: int, threads: int) -> None:
+    with contestant(earlier, work, 1) as old, contestant(ROOT, work, threads) as new:
         costs = np.array([(old(), new()) for _ in range(turns)])
     low, gain, high = np.percentile(costs[:, 0] / costs[:, 1], [25, 50, 75])
     row(
@@ -62,15 +63,17 @@ def race(earlier: Path, work: str, turns: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("commit")
-    parser.add_argument("works", nargs="*", default=list(WORKS), help=", ".join(WORKS))
+    known = WORKS | WORKS_SINCE_0_2
+    parser.add_argument("works", nargs="*", default=list(WORKS), help=", ".join(known))
+    parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--turns", type=int, default=15)
     options = parser.parse_args()
-    if not set(options.works) <= WORKS.keys():
-        parser.error(f"the works are {', '.join(WORKS)}")
+    if not set(options.works) <= known.keys():
+        parser.error(f"the works are {', '.join(known)}")
     earlier = unpacked(options.commit)
     heading("work", "µs a spike, then", "now", "gain", "middle half of the turns")
     for work in options.works:
-        race(earlier, work, options.turns)
+        race(earlier, work, options.turns, options.threads)
 
 
 if __name__ == "__main__":

@@ -199,9 +199,23 @@ def _take_volley(state: State) -> tuple[Indices, Floats]:
         targets, weights = state.wiring.find_row(sender)
     if wait == math.inf:
         waiting.take_first()
+    _expect_volleys(state)
     if is_noted:
         note_volley(state, sender + (start << ROW_SHIFT), delay, targets, weights)
     return targets, weights
+
+
+@inline
+def _expect_volleys(state: State) -> None:
+    """Let the next volleys come from memory while the present one is applied."""
+    waiting = state.in_flight
+    if state.delay == VARIED:
+        for slot in range(min(waiting.fill.count, 3)):
+            state.volleys.expect_volley(
+                signed(waiting.neurons[slot]), waiting.places[slot], slot == 0
+            )
+    elif waiting.fill.count:
+        state.wiring.expect_row(signed(waiting.neurons[0]))
 
 
 @subroutine

@@ -1,6 +1,6 @@
 """Draw and deliver Poisson pulses. They outnumber all else by far, and never share an instant.
 
-A block of them depends on its number alone. So any thread may draw it.
+A block of them depends on its number alone.
 """
 
 from typing import NamedTuple
@@ -11,14 +11,14 @@ from ..jit import Word, inline, kernel, methods, signed, subroutine, unsigned
 from ..neurons import Receivers
 from ..numerics import elementary
 from ..numerics.intrinsics import high_product
-from ..numerics.random import random_word, unit_interval
+from ..numerics.random import number_below, random_word, unit_interval
 from ..state import State, move_clock
 from ..tape import Event, note_pulses
 from . import ALIASED, FIRST, LISTED, NOISE_BLOCK, SIGNAL, SIZE, Noise, Sources
 from .signals import take_steps
 
 LEAST_RATE = 1e-100
-_HALF = NOISE_BLOCK // 2
+_HALF, _QUARTER = NOISE_BLOCK // 2, NOISE_BLOCK // 4
 
 
 @methods
@@ -98,15 +98,13 @@ def turn_block(noise: Noise) -> None:
     """Begin the next block of pulses."""
     block = noise.block
     block.start, block.start_remainder = plus(noise.block_start(), noise.delays[NOISE_BLOCK - 1])
-    draw_block(noise, block.number, noise.delays, noise.targets, noise.weights)
+    _draw(noise, block.number, noise.delays, noise.targets, noise.weights)
     block.number += 1
     block.next = 0
 
 
 @subroutine
-def draw_block(
-    noise: Noise, number: int, delays: Floats, targets: Indices, weights: Floats
-) -> None:
+def _draw(noise: Noise, number: int, delays: Floats, targets: Indices, weights: Floats) -> None:
     """Fill the arrays with the block of this number.
 
     With one source, the weights stay as they are.
@@ -118,11 +116,9 @@ def draw_block(
     for j in range(_HALF):  # Two at once, since each is a long chain of steps.
         first, second = elementary.log(delays[j]), elementary.log(delays[_HALF + j])
         delays[j], delays[_HALF + j] = -mean_interval * first, -mean_interval * second
-    elapsed = 0.0
-    for j in range(len(delays)):  # The targets fill the time that each sum waits for the last.
-        elapsed += delays[j]
-        delays[j] = elapsed
-        targets[j] = high_product(random_word(stream, NOISE_BLOCK + j), n)
+    _sum_up(delays)
+    for j in range(len(targets)):
+        targets[j] = number_below(random_word(stream, NOISE_BLOCK + j), n)
     if not sources.are_uniform:
         _aim(sources, stream, targets, weights)
         return
@@ -132,6 +128,25 @@ def draw_block(
             earlier = weights[j] if source > 1 else sources.weights[0]
             is_later = unit_interval(random_word(stream, 2 * NOISE_BLOCK + j)) > share_before
             weights[j] = weight if is_later else earlier
+
+
+@inline
+def _sum_up(values: Floats) -> None:
+    """Replace a block's values by their running sums. Four sums run at once, as each step waits."""
+    sums = 0.0, 0.0, 0.0, 0.0
+    for j in range(_QUARTER):
+        first, second, third, fourth = j, _QUARTER + j, 2 * _QUARTER + j, 3 * _QUARTER + j
+        sums = (
+            sums[0] + values[first],
+            sums[1] + values[second],
+            sums[2] + values[third],
+            sums[3] + values[fourth],
+        )
+        values[first], values[second], values[third], values[fourth] = sums
+    for start in range(_QUARTER, NOISE_BLOCK, _QUARTER):
+        before, part = values[start - 1], values[start : start + _QUARTER]
+        for j in range(_QUARTER):
+            part[j] += before
 
 
 @inline

@@ -102,6 +102,31 @@ def prefetch_once(typing: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def add_to_four(
+    typing: Any, values: Any, start: Any, factor: Any, terms: Any, first: Any, copy: Any, place: Any
+) -> Any:
+    """Add a multiple of four terms to four values, as one vector, and store a copy of the sums.
+
+    Each array is followed by the flat index at which its four entries begin.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        def four(at: int) -> Any:
+            array = context.make_array(signature.args[at])(context, builder, args[at])
+            vector = ir.VectorType(ir.DoubleType(), 4)
+            return builder.bitcast(builder.gep(array.data, [args[at + 1]]), vector.as_pointer())
+
+        change = builder.fmul(repeated(builder, args[2], 4), builder.load(four(3), align=8))
+        sums = builder.fadd(builder.load(four(0), align=8), change)
+        builder.store(sums, four(0), align=8)
+        builder.store(sums, four(5), align=8)
+        return context.get_dummy_value()
+
+    index = types.int64
+    return types.void(values, index, types.float64, terms, index, copy, index), generate
+
+
+@intrinsic
 def call_at(typing: Any, address: Any, array: Any, index: Any, number: Any) -> Any:
     """Call the machine code at an address, with a pointer to `array[index]` and an integer."""
 

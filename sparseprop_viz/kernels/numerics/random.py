@@ -36,6 +36,14 @@ def skip(stream: Word, count: int) -> Word:
 
 
 @inline
+def number_below(word: Word, bound: Word) -> Word:
+    """Return ⌊word · bound / 2⁶⁴⌋ for a bound below 2³². Unlike `high_product`, it vectorises."""
+    half, low_half = Word(32), Word(2**32 - 1)
+    low = ((word & low_half) * (bound & low_half)) >> half
+    return ((word >> half) * (bound & low_half) + low) >> half
+
+
+@inline
 def unit_interval(word: Word) -> float:
     """Return a number that is uniform on the open interval (0, 1), from random bits."""
     # (k + ½)/2⁵² for its leading bits k, by way of a float from 1 to 2, as that vectorises.

@@ -21,7 +21,7 @@ single loop.
 
     share.py     the neurons of one member, its pulses among all, and its outbox of spikes
     team.py      the lead, the members, and how threads take them on
-    trains.py    the Poisson pulses of one member, from blocks that the threads draw together
+    trains.py    the Poisson pulses of one member
     atomics.py   words that several threads read and write
     sleep.py     how a thread waits for another without spinning
 """

@@ -29,6 +29,9 @@ class Wiring(Protocol):
     def find_row(self, sender: int) -> tuple[Indices, Floats]:
         """Return a sender's targets, and the weight of each. They are valid until the next call."""
 
+    def expect_row(self, sender: int) -> None:
+        """Start to load a sender's row into the cache, if it is stored, as it is needed next."""
+
     def row_length(self, sender: int) -> int:
         """Return the number of a sender's synapses."""
 
@@ -52,6 +55,9 @@ class Volleys(Protocol):
         That is the place of the bundle's next volley, and the seconds until it arrives, or +∞ after
         the last.
         """
+
+    def expect_volley(self, sender: int, place: int, is_next: bool) -> None:
+        """Start to load a stored volley that is needed next, or else what says where it lies."""
 
     def locate(self, sender: int, place: int) -> tuple[int, float]:
         """Return where in the sender's row the volley at this place begins, and its delay."""

@@ -76,6 +76,9 @@ class CircuitWiring(NamedTuple):
             filled += _generate(self, bundle, sender, signed(0), count, filled)
         return self.targets[:filled], self.weights[:filled]
 
+    def expect_row(self, sender: int) -> None:
+        pass
+
     def row_length(self, sender: int) -> int:
         first, end = _bundles_of(self, sender)
         return _length_before(self, first, end, sender)
@@ -106,6 +109,9 @@ class CircuitWiring(NamedTuple):
             place = _place(own, later - rule[STEPS], position + count)
             wait = steps[later, DELAY] - steps[step, DELAY]
         return self.targets[:filled], self.weights[:filled], place, wait
+
+    def expect_volley(self, sender: int, place: int, is_next: bool) -> None:
+        pass
 
     def locate(self, sender: int, place: int) -> tuple[int, float]:
         """Do as `Volleys.locate` says. This overwrites the latest row or volley."""

@@ -52,6 +52,9 @@ class GeneratedWiring(NamedTuple):
             _fill_weights(self, group)
         return self.targets[:filled], self.weights[:filled]
 
+    def expect_row(self, sender: int) -> None:
+        pass
+
     def row_length(self, sender: int) -> int:
         stream = random_word(self.stream, sender)
         length = _count_below(self.extra_degree_cdf, unit_interval(stream))

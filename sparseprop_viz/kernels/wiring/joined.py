@@ -39,6 +39,9 @@ class JoinedWiring(NamedTuple):
             filled += len(targets)
         return self.targets[:filled], self.weights[:filled]
 
+    def expect_row(self, sender: int) -> None:
+        self.drawn.expect_row(sender)
+
     def row_length(self, sender: int) -> int:
         return self.drawn.row_length(sender) + self.listed.rows.row_length(sender)
 
@@ -59,6 +62,12 @@ class JoinedWiring(NamedTuple):
             return self.drawn_volleys.find_volley(sender, place)
         targets, weights = self.drawn.find_row(sender)
         return targets, weights, 0, math.inf
+
+    def expect_volley(self, sender: int, place: int, is_next: bool) -> None:
+        if place < 0:
+            self.listed.expect_volley(sender, place + len(self.listed.delays), is_next)
+        elif self.drawn_delay == VARIED:
+            self.drawn_volleys.expect_volley(sender, place, is_next)
 
     def locate(self, sender: int, place: int) -> tuple[int, float]:
         if place < 0:

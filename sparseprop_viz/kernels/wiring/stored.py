@@ -30,6 +30,9 @@ class StoredWiring(NamedTuple):
     def find_row(self, sender: int) -> tuple[Indices, Floats]:
         return _stretch(self, sender, self.row_starts[sender], self.row_starts[sender + 1])
 
+    def expect_row(self, sender: int) -> None:
+        _fetch(self, sender, self.row_starts[sender], self.row_starts[sender + 1])
+
     def row_length(self, sender: int) -> int:
         return self.row_starts[sender + 1] - self.row_starts[sender]
 
@@ -39,13 +42,25 @@ def _stretch(rows: StoredWiring, sender: int, start: int, end: int) -> tuple[Ind
     """Return the targets and weights from one slot of a sender's row to another."""
     targets = rows.targets[start:end]
     first = rows.weight_starts[sender] + start - rows.row_starts[sender]
-    fetch_ahead(targets)
     if len(rows.singles):
         singles = rows.singles[first : first + len(targets)]
         for j in range(len(singles)):
             rows.widened[j] = singles[j]
         return targets, rows.widened[: len(targets)]
     return targets, rows.weights[first : first + len(targets)]
+
+
+@inline
+def _fetch(rows: StoredWiring, sender: int, start: int, end: int) -> None:
+    first = rows.weight_starts[sender] + start - rows.row_starts[sender]
+    has_own_weights = len(rows.weights) >= len(rows.targets)
+    for line in range(0, min(end - start + _LINE - 1, _FETCHED), _LINE):
+        prefetch(rows.targets, start + line)
+        if len(rows.singles):
+            prefetch(rows.singles, first + line)
+        elif has_own_weights:
+            prefetch(rows.weights, first + line)
+            prefetch(rows.weights, first + line + _LINE // 2)
 
 
 @inline
@@ -73,6 +88,17 @@ class StoredVolleys(NamedTuple):
         is_last = place + 1 == self.firsts[sender + 1]
         wait = math.inf if is_last else self.delays[place + 1] - self.delays[place]
         return targets, weights, place + 1, wait
+
+    def expect_volley(self, sender: int, place: int, is_next: bool) -> None:
+        if is_next:
+            _fetch(self.rows, sender, self.starts[place], self.starts[place + 1])
+            return
+        prefetch(self.starts, place)
+        prefetch(self.starts, place + 1)
+        prefetch(self.delays, place)
+        prefetch(self.delays, place + 1)
+        prefetch(self.firsts, sender + 1)
+        prefetch(self.rows.row_starts, sender)
 
     def locate(self, sender: int, place: int) -> tuple[int, float]:
         return self.starts[place] - self.rows.row_starts[sender], self.delays[place]

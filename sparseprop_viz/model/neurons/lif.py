@@ -170,7 +170,7 @@ class _LIFEquation(Equation):
         return SlowLIF(
             keys=aligned_floats(n),
             time_scale=time_scale,
-            synaptic=Shaped.of(receptors, resistance) if are_shaped else Decaying(decays),
+            synaptic=Shaped.of(receptors, resistance) if are_shaped else Decaying.of(decays),
             rows=rows,
             taus=taus,
             kinds=(np.unique(taus, return_inverse=True)[1] % KINDS).astype(np.uint8),

@@ -14,13 +14,14 @@ from ...kernels.log import SpikeLog
 from ...kernels.loop import Loop, Stages, Status
 from ...kernels.neurons import in_python
 from ...kernels.probe import Probe
+from ...kernels.python_side import fields_of
 from ...kernels.state import Inbox, State
 from ...kernels.windows import team
 from ...kernels.windows.atomics import words
 from ...kernels.windows.share import Outbox, Share
 from ...kernels.windows.sleep import Sleepers
 from ...kernels.windows.team import Member, Progress, Team, Window
-from ...kernels.windows.trains import Ring, SharedPoisson, next_delay, redraw
+from ...kernels.windows.trains import SharedPoisson, next_delay
 from ..buffers import enlarged, enlarged_buffers
 from ..copying import for_thread
 from ..stages import stages_for
@@ -35,8 +36,7 @@ class Crew:
 
     def __init__(self, state: State, ranges: Sequence[range]) -> None:
         self.ranges, size = ranges, len(ranges)
-        ring = Ring.empty(state.noise, size) if state.noise.rate.total > 0 else None
-        self.members = [_member(state, own, number, ring) for number, own in enumerate(ranges)]
+        self.members = [_member(state, own, number) for number, own in enumerate(ranges)]
         shared = Window.create(), words(team.CLAIMS + size), Sleepers.of(size)
         self._team = Team(None, self.members[0], size, Outbox.empty(_FIRST_ROOM), *shared)  # type: ignore[arg-type]
         self.link(state)
@@ -79,14 +79,14 @@ class Crew:
         state.engine.keys_rebased(state.neurons.keys)  # It has missed every change of a key.
         state.next_sweep.due = min(each.state.next_sweep.due for each in self.members)
         if noise.rate.total > 0:
-            block = self.members[0].state.noise.block
-            if block.number != noise.block.number:
-                redraw(noise, block.number - 1)
-                noise.block.start, noise.block.start_remainder = block.start, block.start_remainder
-                noise.block.next, noise.block.number = 0, block.number
             loops: list[Any] = [each.loop for each in self.members]
-            delay = min(next_delay(each.stages.noise) for each in loops)
-            noise.block.next = max(noise.block.next, int(np.searchsorted(noise.delays, delay)))
+            delay = min(next_delay(each.stages.noise, each.state.noise) for each in loops)
+            drawn = self.members[0].state.noise  # All members stand in the same block.
+            for name in ("delays", "targets", "weights"):
+                getattr(noise, name)[:] = getattr(drawn, name)
+            for name, value in fields_of(drawn.block).items():
+                setattr(noise.block, name, value)
+            noise.block.next = max(drawn.block.next, int(np.searchsorted(drawn.delays, delay)))
 
     def check_run(self) -> None:
         """Raise the error of the neuron that has failed first."""
@@ -113,7 +113,7 @@ def _alike_parts(state: State) -> dict[str, Any]:
     return {name: getattr(state, name) for name in _ALIKE}
 
 
-def _member(whole: State, own: range, number: int, ring: Ring | None) -> Member:
+def _member(whole: State, own: range, number: int) -> Member:
     """Return the member of this number, which owns these neurons."""
     kept = _alike_parts(whole) if number == 0 else {}
     state = for_thread(whole, {id(part): part for part in kept.values()})
@@ -127,9 +127,7 @@ def _member(whole: State, own: range, number: int, ring: Ring | None) -> Member:
         share=Share.of(own, whole.has_currents, _FIRST_ROOM),
     )
     stages = Stages(noise=None, rates=None, currents=None, lone=None, has_lone=False)  # type: ignore[arg-type]
-    if ring:
+    if whole.noise.rate.total > 0:
         stage: PoissonStage = stages_for(state).noise  # type: ignore[assignment]
-        stages = stages._replace(
-            noise=SharedPoisson.of(stage, state.noise, ring, number, state.share)
-        )
+        stages = stages._replace(noise=SharedPoisson.of(stage, state.noise, state.share))
     return Member(state, Loop(state, stages), Progress.create())

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....arrays import Floats, Indices, Table
+from ....arrays import Floats, Indices, Own, Table
 from ...candidates import Candidates
-from ...jit import methods, signed, unsigned
-from ...numerics.intrinsics import prefetch
+from ...jit import inline, methods, signed, unsigned
+from ...numerics.intrinsics import add_to_four, float_to_bits, prefetch
 from ...python_side import for_python
 from ...receptors import Receptor, Receptors, neuron_at, receptor_at
+from .. import CHUNK, RESTING, VECTOR_WIDTH
 from ..timed import report_bound
 from . import (
     CURRENTS,
@@ -35,12 +36,21 @@ from . import (
     standing_response,
 )
 
+_ROW = 4  # The length of a row with at most two receptors.
+
 
 @methods
 class Decaying(NamedTuple):
     """The `Synaptic` currents of receptors that have only a decay."""
 
     decays: Floats
+    copies: Own[Floats]  # Room for CHUNK rows.
+    new_keys: Own[Floats]
+    into: Own[Floats]  # What a pulse of weight 1 adds to a row, for each of two receptors.
+
+    @staticmethod
+    def of(decays: Floats) -> "Decaying":
+        return Decaying(decays, np.zeros(_ROW * CHUNK), np.zeros(CHUNK), np.zeros(2 * _ROW))
 
     def fill_factors(self, factors: Floats, time_scale: float) -> None:
         tau, offset, growth = factors[TAU], factors[OFFSET], factors[GROWTH]
@@ -85,28 +95,27 @@ class Decaying(NamedTuple):
         factors: Floats,
         found: Candidates,
     ) -> None:
-        # The factors stay in registers. Those of an unused receptor are 0.
-        tau, offset = factors[TAU], factors[OFFSET]
-        growth, shrink = factors[GROWTH], factors[SHRINK]
-        fades, psis = (factors[FADE], factors[FADE + 4]), (factors[PSI], factors[PSI + 4])
-        horizon = report_bound(found)
-        for target in targets:
-            prefetch(rows, neuron_at(target) * rows.shape[1])
-        for j in range(len(targets)):
-            neuron, receptor = unsigned(neuron_at(targets[j])), receptor_at(targets[j])
-            u = rows[neuron, U] = (
-                rows[neuron, U] + weights[j] * factors[unsigned(INTO_U + 4 * receptor)]
-            )
-            rows[neuron, unsigned(CURRENTS + receptor)] += (
-                weights[j] * factors[unsigned(INTO_J + 4 * receptor)]
-            )
-            if weights[j] > 0 and u > -math.inf:
-                excess = rows[neuron, EXCESS]
-                first = rows[neuron, CURRENTS]
-                second = rows[neuron, CURRENTS + 1]
-                x = (excess * growth + u) * shrink + first * psis[0] + second * psis[1]
-                top = excess + (max(first * fades[0], 0.0) + max(second * fades[1], 0.0))
-                rekey(keys, signed(neuron), safe_key(x, top, tau, offset), horizon, found)
+        # In three short loops. The first has so few steps that the processor waits for many rows
+        # at once, and the second vectorises.
+        into, room, horizon = self.into, self.copies, report_bound(found)
+        for receptor in range(2):  # The factors of an unused one are 0.
+            into[_ROW * receptor + U] = factors[INTO_U + 4 * receptor]
+            into[_ROW * receptor + CURRENTS + receptor] = factors[INTO_J + 4 * receptor]
+        for first in range(0, len(targets), CHUNK):
+            chosen, pulses, signs = targets[first : first + CHUNK], weights[first:], -1
+            for j in range(len(chosen)):
+                neuron, receptor = neuron_at(chosen[j]), receptor_at(chosen[j])
+                add_to_four(rows, _ROW * neuron, pulses[j], into, _ROW * receptor, room, _ROW * j)
+                signs &= float_to_bits(pulses[j])
+            if signs >= 0:  # Inhibition leaves every bound true.
+                for j in range(len(chosen)):
+                    prefetch(keys, neuron_at(chosen[j]))
+                _find_keys(
+                    room, self.new_keys[: (len(chosen) + VECTOR_WIDTH - 1) & -VECTOR_WIDTH], factors
+                )
+                for j in range(len(chosen)):
+                    if pulses[j] > 0:
+                        rekey(keys, signed(neuron_at(chosen[j])), self.new_keys[j], horizon, found)
 
     def add_train(
         self,
@@ -144,3 +153,16 @@ class Decaying(NamedTuple):
     @for_python
     def add_state(self, rows: Table, number: int, state: Table, time_scale: float) -> None:
         rows[:, CURRENTS + number] += state[0]
+
+
+@inline
+def _find_keys(room: Floats, keys: Floats, factors: Floats) -> None:
+    """Work out the keys of the first rows in this room."""
+    tau, offset, growth, shrink = factors[TAU], factors[OFFSET], factors[GROWTH], factors[SHRINK]
+    fades, psis = (factors[FADE], factors[FADE + 4]), (factors[PSI], factors[PSI + 4])
+    for j in range(len(keys)):
+        u, excess = room[_ROW * j + U], room[_ROW * j + EXCESS]
+        first, second = room[_ROW * j + CURRENTS], room[_ROW * j + CURRENTS + 1]
+        x = (excess * growth + u) * shrink + first * psis[0] + second * psis[1]
+        top = excess + (max(first * fades[0], 0.0) + max(second * fades[1], 0.0))
+        keys[j] = safe_key(x, top, tau, offset) if u > -math.inf else RESTING
