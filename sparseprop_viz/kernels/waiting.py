@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats, Indices, Integers
 from .clock import NEVER, Instant, before
 from .jit import Record, inline, methods, signed, unsigned
+from .numerics.intrinsics import float_to_bits
 from .python_side import for_python
 
 
@@ -110,9 +111,11 @@ def _goes_before(
     waiting: WaitingList, slot: int, instant: Instant, neuron: int, place: int
 ) -> bool:
     """Return whether the entry in a slot leaves before one with this instant, neuron and place."""
-    time, remainder = _instant(waiting, slot)
-    if time != instant[0]:
-        return time < instant[0]
+    # The bits of times are in the same order, and integers are compared twice as fast.
+    time, other = float_to_bits(waiting.times[unsigned(slot)]), float_to_bits(instant[0])
+    if time != other:
+        return time < other
+    remainder = waiting.remainders[unsigned(slot)]
     if remainder != instant[1]:
         return remainder < instant[1]
     rank, other = signed(waiting.neurons[unsigned(slot)]), neuron
