@@ -18,6 +18,8 @@ from .tape import ROW_SHIFT, Event, note_neuron, note_pulses, note_sending, rese
 from .windows.share import SIFTED, Share, own_pulses
 from .wiring import VARIED
 
+_AHEAD = 2  # A volley is fetched when so many are before it in the line.
+
 
 @inline
 def settle(state: State) -> bool:
@@ -56,8 +58,8 @@ def has_tape_room(state: State) -> bool:
     listed = 0
     while state.schedule.times[first + listed] <= end_of_instant(state.clock)[0]:
         listed += 1
-    releases = wave + state.resting.fill.count if state.input_varies else 0
-    senders = wave * state.bundles + state.in_flight.fill.count
+    releases = wave + state.resting.waiting_count() if state.input_varies else 0
+    senders = wave * state.bundles + state.in_flight.waiting_count()
     return reserve(state.tape, wave + releases, senders, listed)
 
 
@@ -121,11 +123,12 @@ def has_room_for(state: State, spikes: int) -> bool:
 def dispatch(state: State, neuron: int, now: Instant) -> None:
     """Enter the later events that follow from a spike: its arrivals, and the neuron's release."""
     for bundle in range(state.bundles):
-        place, delay = 0, state.delay
-        if delay == VARIED:
-            place, delay = state.volleys.depart(neuron, bundle)
+        if state.delay != VARIED:
+            state.in_flight.enlist(plus(now, state.delay), neuron, signed(0))
+            continue
+        place, delay = state.volleys.depart(neuron, bundle)
         if delay < math.inf:
-            state.in_flight.enlist(plus(now, delay), neuron, place)
+            state.in_flight.enlist_after(delay, plus(now, delay), neuron, place)
     refractory = value_for(state.refractory, neuron)
     if 0 < refractory < math.inf:
         state.resting.enlist(plus(now, refractory), neuron, signed(0))
@@ -188,34 +191,37 @@ def _is_volley_due(state: State, now: Instant) -> bool:
 def _take_volley(state: State) -> tuple[Indices, Floats]:
     """Return the targets and weights of the first spike in flight, and requeue any later volley."""
     waiting, is_noted = state.in_flight, state.tape.fill.is_on
-    sender, start, delay, wait = signed(waiting.neurons[0]), 0, state.delay, math.inf
+    arrival, was_in_line = waiting.first_instant(), waiting.line.is_first
+    place, start, delay = waiting.places[unsigned(waiting.first_slot())], 0, state.delay
+    sender = waiting.take_first()
     if delay == VARIED:
+        _expect_volleys(state, was_in_line)
         if is_noted:
-            start, delay = state.volleys.locate(sender, waiting.places[0])
-        targets, weights, place, wait = state.volleys.find_volley(sender, waiting.places[0])
+            start, delay = state.volleys.locate(sender, place)
+        targets, weights, place, wait = state.volleys.find_volley(sender, place)
         if wait < math.inf:
-            waiting.replace_first(plus(waiting.first_instant(), wait), sender, place)
+            waiting.enlist_after(wait, plus(arrival, wait), sender, place)
     else:
+        if waiting.waiting_count():
+            state.wiring.expect_row(signed(waiting.neurons[unsigned(waiting.first_slot())]))
         targets, weights = state.wiring.find_row(sender)
-    if wait == math.inf:
-        waiting.take_first()
-    _expect_volleys(state)
     if is_noted:
         note_volley(state, sender + (start << ROW_SHIFT), delay, targets, weights)
     return targets, weights
 
 
 @inline
-def _expect_volleys(state: State) -> None:
-    """Let the next volleys come from memory while the present one is applied."""
-    waiting = state.in_flight
-    if state.delay == VARIED:
-        for slot in range(min(waiting.fill.count, 3)):
-            state.volleys.expect_volley(
-                signed(waiting.neurons[slot]), waiting.places[slot], slot == 0
-            )
-    elif waiting.fill.count:
-        state.wiring.expect_row(signed(waiting.neurons[0]))
+def _expect_volleys(state: State, was_in_line: bool) -> None:
+    """Let later volleys come from memory meanwhile, after one has left the line or the heap."""
+    waiting, near, far = state.in_flight, 0, 1
+    if was_in_line:
+        if waiting.line.count <= 2 * _AHEAD:
+            return
+        near, far = waiting.slot_in_line(_AHEAD), waiting.slot_in_line(2 * _AHEAD)
+    elif waiting.fill.count <= far:
+        return
+    state.volleys.expect_volley(signed(waiting.neurons[far]), waiting.places[far], False)
+    state.volleys.expect_volley(signed(waiting.neurons[near]), waiting.places[near], True)
 
 
 @subroutine

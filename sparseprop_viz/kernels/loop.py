@@ -77,6 +77,9 @@ class Looping(Protocol):
     def work_through(self, stop: float, edge: float, wanted_spikes: int, budget: int) -> int:
         """Do as `run` does, for the events before the time `edge`, which is at most `stop`."""
 
+    def tidy_up(self) -> None:
+        """Put the waiting lists into the form in which Python reads them."""
+
 
 @kernel
 def run(loop: Looping, stop: float, wanted_spikes: int, budget: int) -> int:
@@ -85,7 +88,9 @@ def run(loop: Looping, stop: float, wanted_spikes: int, budget: int) -> int:
     It also returns once it has done `budget` units of work, or needs larger buffers. The result is
     a `Status`.
     """
-    return loop.work_through(stop, edge_of(stop), wanted_spikes, budget)
+    status = loop.work_through(stop, edge_of(stop), wanted_spikes, budget)
+    loop.tidy_up()
+    return status
 
 
 @methods
@@ -94,6 +99,10 @@ class Loop(NamedTuple):
 
     state: State
     stages: Stages
+
+    def tidy_up(self) -> None:
+        self.state.in_flight.break_up_line()
+        self.state.resting.break_up_line()
 
     def work_through(self, stop: float, edge: float, wanted_spikes: int, budget: int) -> int:
         state, stages = self.state, self.stages

@@ -43,7 +43,7 @@ def enlarged_buffers(state: State, arriving: int = 0) -> dict[str, Any]:
     if state.share.is_part:
         wanted["share"], buffers["share"] = wave, state.share.outbox
     counts = {name: int(each.fill.count) + wanted[name] for name, each in buffers.items()}
-    full = [name for name, each in buffers.items() if counts[name] > len(each.times)]
+    full = [name for name, each in buffers.items() if counts[name] > _capacity(each)]
     if not full:
         return {}
     needed = sum(counts[name] * _entry_bytes(buffers[name]) for name in full)
@@ -94,6 +94,10 @@ def check_growth(state: State, stop: float, wanted: int) -> None:
             )
 
 
+def _capacity(buffer: Buffer) -> int:
+    return buffer.capacity if isinstance(buffer, WaitingList) else len(buffer.times)
+
+
 def _arrays_of(buffer: Buffer) -> dict[str, Any]:
     """Return the arrays that have a slot for each entry."""
     fields = buffer._asdict().items()
@@ -110,11 +114,10 @@ def enlarged(buffer: Any, count: int) -> Any:
         return Flights.of(entries_of(buffer), max(len(buffer.scales), count))
     if isinstance(buffer, Share):
         return buffer._replace(outbox=enlarged(buffer.outbox, count))
-    if count <= len(buffer.times):
+    if count <= _capacity(buffer):
         return buffer
-    larger: dict[str, Any] = {}
-    filled = slice(buffer.fill.count)
+    count, filled = max(2 * _capacity(buffer), count), slice(buffer.fill.count)
+    larger = type(buffer).empty(count)._replace(fill=buffer.fill)
     for name, array in _arrays_of(buffer).items():
-        larger[name] = np.empty(max(2 * len(array), count), array.dtype)
-        larger[name][filled] = array[filled]
-    return buffer._replace(**larger)
+        getattr(larger, name)[filled] = array[filled]
+    return larger

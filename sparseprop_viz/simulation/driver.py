@@ -26,6 +26,7 @@ from .threads import threads_for
 from .windows.sharing import UNLIMITED, Sharing
 
 _CALL_SECONDS = 0.01  # A kernel sees neither Ctrl-C nor a time limit, so it returns this often.
+_CREW_SECONDS = 0.03  # Several threads take longer to start and to stop.
 _LEAST_BUDGET, _MOST_BUDGET = 2**10, 2**21
 
 PageTurner = Callable[[TapePage], TapePage]  # From a full page of the tape to a blank one.
@@ -147,7 +148,9 @@ class Simulation:
         while True:
             give_way()
             is_brief = sharing.is_at_barrier(stop)
-            if threads > 1 and sharing.takes(self.state, threads, stop, wanted, aim):
+            if threads > 1 and sharing.takes(
+                self.state, threads, stop, wanted, min(_CREW_SECONDS, wall_seconds / 4)
+            ):
                 status = sharing.call(stop)
             elif is_brief:
                 status = self.compile().run(stop, wanted, _LEAST_BUDGET)

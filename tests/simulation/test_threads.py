@@ -248,9 +248,8 @@ def end_wait(sleepers: Sleepers, shared: Integers):
     sleepers.wake(0)
 
 
-def test_a_thread_that_has_to_wait_falls_asleep_and_watches_less_next_time():
+def test_a_thread_that_has_to_wait_falls_asleep():
     sleepers, shared = Sleepers.of(1), words(1)
-    looks = sleepers.looks[0]
     thread = threading.Thread(target=wait.bind(sleepers, shared))
     thread.start()
     while not sleepers.are_asleep[0]:
@@ -258,7 +257,7 @@ def test_a_thread_that_has_to_wait_falls_asleep_and_watches_less_next_time():
     assert thread.is_alive()
     end_wait(sleepers, shared)
     thread.join()
-    assert sleepers.looks[0] == looks // 2
+    assert not sleepers.are_asleep[0]
 
 
 def test_a_batch_ends_even_if_no_further_thread_ever_gets_a_core(monkeypatch):

@@ -22,7 +22,7 @@ from ..candidates import Candidates
 from ..clock import Counters
 from ..jit import Record, inline, methods, signed, subroutine, unsigned
 from ..log import SpikeLog
-from ..neurons import RESTING, Neurons
+from ..neurons import RESTING, Neurons, in_python
 from ..numerics.elementary import just_over
 from ..numerics.intrinsics import MASK_WIDTH, prefetch
 from . import OFFSET_LIMIT
@@ -58,6 +58,8 @@ class HorizonEngine(NamedTuple):
     def start(neurons: Neurons, counters: Counters, first: int = 0) -> "HorizonEngine":
         n = len(neurons.keys) - first
         wanted_size = 24 + min(n // 128, 2**15 + n // 512)  # Large networks must spare memory.
+        if in_python(neurons).has_bounds():  # Every excitatory pulse makes an entry stale.
+            wanted_size = 24 + n // 512
         capacity = 256 + 2 * wanted_size
         return HorizonEngine(
             OFFSET_LIMIT * neurons.time_scale,

@@ -5,9 +5,11 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic
 
 MASK_WIDTH = 64
+CAN_PACK = "+avx512f" in get_host_cpu_features().split(",")
 
 
 def _multiply_add(builder: Any, *args: Any) -> Any:
@@ -175,6 +177,43 @@ def mask_within(typing: Any, values: Any, start: Any, bits: Any, first: Any, siz
         return builder.bitcast(builder.icmp_unsigned("<", places, count), ir.IntType(MASK_WIDTH))
 
     return types.int64(values, *[types.int64] * 4), generate
+
+
+@intrinsic
+def pack_chosen(typing: Any, values: Any, start: Any, mask: Any, packed: Any, place: Any) -> Any:
+    """Copy `values[start + j]` for each bit j of a mask into `packed`, from this place on.
+
+    There must be 64 values, and room for 64. It is fast only where `CAN_PACK`.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        source, target = (
+            context.make_array(signature.args[at])(context, builder, args[at]).data for at in (0, 3)
+        )
+        number, width = signature.args[0].dtype, 512 // signature.args[0].dtype.bitwidth
+        vector, flags = (
+            ir.VectorType(ir.IntType(number.bitwidth), width),
+            ir.VectorType(cgutils.bool_t, width),
+        )
+        name = f"llvm.experimental.vector.compress.v{width}i{number.bitwidth}"
+        kind = ir.FunctionType(vector, [vector, flags, vector])
+        compress, place = cgutils.get_or_insert_function(builder.module, kind, name), args[4]
+        for first in map(args[1].type, range(0, MASK_WIDTH, width)):
+            bits = builder.trunc(builder.lshr(args[2], first), ir.IntType(width))
+            given = builder.bitcast(
+                builder.gep(source, [builder.add(args[1], first)]), vector.as_pointer()
+            )
+            chosen = builder.call(
+                compress,
+                [builder.load(given, align=4), builder.bitcast(bits, flags), vector(ir.Undefined)],
+            )
+            builder.store(
+                chosen, builder.bitcast(builder.gep(target, [place]), vector.as_pointer()), align=4
+            )
+            place = builder.add(place, builder.ctpop(builder.zext(bits, place.type)))
+        return context.get_dummy_value()
+
+    return types.void(values, types.int64, types.int64, packed, types.int64), generate
 
 
 @intrinsic

@@ -31,7 +31,7 @@ class Flights(NamedTuple):
 
     @staticmethod
     def empty(capacity: int = 0) -> "Flights":
-        waiting = WaitingList.empty(capacity)
+        waiting = WaitingList.empty(capacity, has_line=False)
         waiting.neurons[:] = np.arange(capacity)
         waiting = waiting._replace(ranks=np.zeros(capacity, np.int64))
         bundles, senders = np.zeros((2, capacity), np.uint32)

@@ -78,7 +78,7 @@ class PlasticSynapses(NamedTuple):
             volley = self.stored.firsts[_row(self, bundle, sender)] + place
             self.timing.depress(bundle, volley, targets, weights, now, share)
         if wait < math.inf:
-            waiting.replace_first(plus(waiting.first_instant(), wait), ticket, later)
+            waiting.replace_top(plus(waiting.first_instant(), wait), ticket, later)
         else:
             flights.land()
         return targets, pulses

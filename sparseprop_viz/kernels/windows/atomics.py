@@ -17,9 +17,9 @@ from ..numerics.intrinsics import element_address
 _SPACING = CACHE_LINE // 8
 
 
-def words(count: int, value: int = 0) -> Integers:
-    """Return room for so many shared integers, which start with this value."""
-    return np.full((count + 2) * _SPACING, value)[_SPACING:]
+def words(count: int) -> Integers:
+    """Return room for so many shared integers, which start at 0."""
+    return np.zeros((count + 2) * _SPACING, np.int64)[_SPACING:]
 
 
 def _word(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -35,17 +35,6 @@ def observe(typing: Any, array: Any, number: Any) -> Any:
         return builder.load_atomic(_word(context, builder, signature, args), "seq_cst", 8)
 
     return types.int64(array, types.int64), generate
-
-
-@intrinsic
-def publish(typing: Any, array: Any, number: Any, value: Any) -> Any:
-    """Store a value. Unlike `exchange`, it does not wait, and later reads may overtake it."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        builder.store_atomic(args[2], _word(context, builder, signature, args), "release", 8)
-        return context.get_dummy_value()
-
-    return types.void(array, types.int64, types.int64), generate
 
 
 def _changing(operation: str) -> Any:

@@ -6,12 +6,21 @@ import numpy as np
 
 from ...arrays import Floats, Indices, Integers
 from ..clock import Instant
-from ..jit import Record, methods, signed, subroutine, unsigned
-from ..numerics.intrinsics import MASK_WIDTH, count_set_bits, lowest_set_bit, mask_within
+from ..jit import Record, inline, methods, signed, subroutine, unsigned
+from ..numerics.intrinsics import (
+    CAN_PACK,
+    MASK_WIDTH,
+    count_set_bits,
+    lowest_set_bit,
+    mask_within,
+    pack_chosen,
+)
 from ..receptors import MOST_NEURONS_WITH_RECEPTORS
 
 SIFTED = 4096  # The most pulses that `own_pulses` takes at once.
 _ALL_BITS = 2**32 - 1
+
+Pair = tuple[Indices, Floats]  # Targets, and a value for each.
 
 
 class Posted(Record):
@@ -74,7 +83,7 @@ class Share(NamedTuple):
     def of(own: range, has_receptors: bool, capacity: int) -> "Share":
         """Return the share of these neurons, with room for so many spikes in its outbox."""
         bits = MOST_NEURONS_WITH_RECEPTORS if has_receptors else _ALL_BITS
-        room = np.empty(SIFTED, np.uint32), np.empty(SIFTED)
+        room = np.empty(SIFTED + MASK_WIDTH, np.uint32), np.empty(SIFTED + MASK_WIDTH)
         return Share(True, own.start, own.stop, bits, Outbox.empty(capacity), *room)
 
     def owns(self, neuron: int) -> bool:
@@ -108,11 +117,27 @@ def own_pulses(share: Share, targets: Indices, weights: Floats) -> tuple[Indices
             count += count_set_bits(mask)
     if is_together:
         return targets[first : first + count], weights[first : first + count]
-    kept = unsigned(0)
-    for start in range(first, len(targets), MASK_WIDTH):
-        mask = share.owned_among(targets, start)
-        while mask:
-            j, mask = unsigned(start + lowest_set_bit(mask)), mask & (mask - 1)
-            share.targets[kept], share.weights[kept] = targets[j], weights[j]
-            kept += unsigned(1)
+    kept, start = 0, first
+    while kept < count:
+        kept = copy_owned(share, (targets, weights), start, (share.targets, share.weights), kept)
+        start += MASK_WIDTH
     return share.targets[:count], share.weights[:count]
+
+
+@inline
+def copy_owned(share: Share, given: Pair, start: int, kept: Pair, count: int) -> int:
+    """Append the share's among 64 targets and their values to `count` kept ones. Return the sum.
+
+    Where the processor can pack vectors, there must be room for 64 more.
+    """
+    (targets, values), mask = given, share.owned_among(given[0], start)
+    if CAN_PACK and len(targets) >= MASK_WIDTH:
+        over = max(start + MASK_WIDTH - len(targets), 0)
+        pack_chosen(targets, start - over, mask << over, kept[0], count)
+        pack_chosen(values, start - over, mask << over, kept[1], count)
+        return count + count_set_bits(mask)
+    while mask:
+        j, mask = unsigned(start + lowest_set_bit(mask)), mask & (mask - 1)
+        kept[0][unsigned(count)], kept[1][unsigned(count)] = targets[j], values[j]
+        count += 1
+    return count

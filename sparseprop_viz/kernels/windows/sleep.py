@@ -1,9 +1,7 @@
 """Let a thread wait within a kernel, until a shared integer has reached a value.
 
 It watches the integer for a moment, since most waits are shorter than a sleep would be. Then it
-sleeps on a lock of Python's C interface, which needs no GIL and exists on every platform. Each time
-that watching was in vain, the thread watches for half as long. So on a busy machine it soon goes to
-sleep almost at once.
+sleeps on a lock of Python's C interface, which needs no GIL and exists on every platform.
 """
 
 import ctypes
@@ -12,16 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
+from llvmlite.binding import get_process_triple
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
 from ...arrays import Integers
 from ..jit import Foreign, methods
-from .atomics import exchange, observe, publish, words
+from .atomics import exchange, observe, words
 
 _ACQUIRE, _RELEASE, _LOCKS = range(3)  # Columns of `Locks.table`. The first two are functions.
-_FEWEST_LOOKS, _MOST_LOOKS = 2**11, 2**19  # About 1 and 200 microseconds.
+_LOOKS = 2**13  # With a pause after each, they take 0.1 to 0.3 ms.
 
 
 def _from_python(name: str, result: Any, *arguments: Any) -> Any:
@@ -60,20 +59,17 @@ class Sleepers(NamedTuple):
 
     locks: Foreign
     are_asleep: Integers
-    looks: Integers  # How often each looks at an integer before it sleeps.
 
     @staticmethod
     def of(count: int) -> "Sleepers":
-        return Sleepers(Locks(count), words(count), words(count, _MOST_LOOKS))
+        return Sleepers(Locks(count), words(count))
 
     def wait_for(self, thread: int, shared: Integers, number: int, least: int) -> None:
         """Return once a shared integer is at least this. Whoever raises it must call `wake`."""
-        looks = observe(self.looks, thread)
-        for look in range(looks):
+        for _ in range(_LOOKS):
             if observe(shared, number) >= least:
-                publish(self.looks, thread, min(looks * (2 if look else 1), _MOST_LOOKS))
                 return
-        publish(self.looks, thread, max(looks >> 1, _FEWEST_LOOKS))
+            _pause()
         while observe(shared, number) < least:
             exchange(self.are_asleep, thread, 1)
             # Whoever clears the mark releases the lock, unless that is this thread itself.
@@ -95,3 +91,23 @@ def _call(typing: Any, function: Any, lock: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(types.int64, types.int64), generate
+
+
+@intrinsic
+def _pause(typing: Any) -> Any:
+    """Stall for some nanoseconds, and leave the core's resources to a thread that shares it."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        machine = get_process_triple().split("-")[0]
+        calls = {
+            "x86_64": ("x86.sse2.pause", []),
+            "aarch64": ("aarch64.isb", [cgutils.int32_t(15)]),
+        }
+        if call := calls.get(machine.replace("arm64", "aarch64")):
+            kind = ir.FunctionType(ir.VoidType(), [each.type for each in call[1]])
+            builder.call(
+                cgutils.get_or_insert_function(builder.module, kind, f"llvm.{call[0]}"), call[1]
+            )
+        return context.get_dummy_value()
+
+    return types.void(), generate

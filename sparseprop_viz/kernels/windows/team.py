@@ -175,6 +175,8 @@ def _work(team: Team, thread: int, turn: int) -> None:
             status = member.progress.status
             if status != Status.REACHED_TIME.value and status != Status.FAILED.value:
                 member.progress.status = _work_on(member, team.news, team.window)
+                if team.window.is_last or member.progress.status != Status.REACHED_TIME.value:
+                    member.loop.tidy_up()
             if raise_by(team.signals, DONE, 1) + 1 == turn * team.size:
                 team.sleepers.wake(0)
 

@@ -6,14 +6,16 @@ less time than to fetch it from another core's cache would.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ...arrays import Floats, Indices
 from ..clock import Clock, instant_at
 from ..inputs import NOISE_BLOCK, Noise
 from ..inputs.poisson import PoissonStage, deliver_train, offset_in_block, turn_block
-from ..jit import Record, inline, kernel, methods, subroutine, unsigned
-from ..numerics.intrinsics import MASK_WIDTH, lowest_set_bit
+from ..jit import Record, inline, kernel, methods, subroutine
+from ..numerics.intrinsics import MASK_WIDTH
 from ..state import State, move_clock
-from .share import Share
+from .share import Share, copy_owned
 
 
 class Kept(Record):
@@ -40,7 +42,10 @@ class SharedPoisson(NamedTuple):
     @staticmethod
     def of(stage: PoissonStage, noise: Noise, share: Share) -> "SharedPoisson":
         """Return a stage that goes on from the noise's next pulse."""
-        arrays = (each.copy() for each in (noise.delays, noise.targets, noise.weights))
+        arrays = (
+            np.resize(each, NOISE_BLOCK + MASK_WIDTH)
+            for each in (noise.delays, noise.targets, noise.weights)
+        )
         shared = SharedPoisson(stage, share, *arrays, Kept.create())  # type: ignore[call-arg, arg-type]
         _keep_rest(shared, noise)
         return shared
@@ -79,15 +84,19 @@ def _turn(shared: SharedPoisson, noise: Noise) -> None:
 @inline
 def _keep_own(shared: SharedPoisson, noise: Noise) -> None:
     """Copy the member's pulses out of what is left of the present block."""
-    count, do_differ = unsigned(0), len(noise.sources.weights) > 1
+    share, count = shared.share, 0
     for start in range(noise.block.next, NOISE_BLOCK, MASK_WIDTH):
-        mask = shared.share.owned_among(noise.targets, start)
-        while mask:
-            j, mask = unsigned(start + lowest_set_bit(mask)), mask & (mask - 1)
-            shared.delays[count], shared.targets[count] = noise.delays[j], noise.targets[j]
-            if do_differ:
-                shared.weights[count] = noise.weights[j]
-            count += unsigned(1)
+        if len(noise.sources.weights) > 1:
+            copy_owned(
+                share,
+                (noise.targets, noise.weights),
+                start,
+                (shared.targets, shared.weights),
+                count,
+            )
+        count = copy_owned(
+            share, (noise.targets, noise.delays), start, (shared.targets, shared.delays), count
+        )
     shared.kept.count, shared.kept.next = count, 0
 
 

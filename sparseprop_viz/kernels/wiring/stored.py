@@ -10,7 +10,8 @@ from ..jit import inline, methods
 from ..numerics.intrinsics import prefetch
 from ..python_side import Stateful, for_python, with_defaults
 
-_LINE, _FETCHED = 16, 1024  # Targets on a cache line, and those of a row to ask for at once.
+_LINE, _FETCHED = 16, 2048  # Targets on a cache line, and those of a row to ask for at once.
+_SHORT_ROW = 128  # Of a longer one, the processor fetches the rest by itself.
 
 
 @methods
@@ -28,7 +29,11 @@ class StoredWiring(NamedTuple):
     widened: Own[Floats] = np.empty(0)  # Room for a row of those.
 
     def find_row(self, sender: int) -> tuple[Indices, Floats]:
-        return _stretch(self, sender, self.row_starts[sender], self.row_starts[sender + 1])
+        targets, weights = _stretch(
+            self, sender, self.row_starts[sender], self.row_starts[sender + 1]
+        )
+        fetch_ahead(targets[:_SHORT_ROW])
+        return targets, weights
 
     def expect_row(self, sender: int) -> None:
         _fetch(self, sender, self.row_starts[sender], self.row_starts[sender + 1])
