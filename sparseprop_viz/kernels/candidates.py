@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, Integers
 from .jit import Record, inline, methods, signed, unsigned
 from .numerics.intrinsics import MASK_WIDTH, lowest_set_bit, mask_below
+
+_BLOCKS = 64  # Of MASK_WIDTH keys each. They stay in the fastest cache.
 
 
 class Watch(Record):
@@ -25,11 +27,14 @@ class Candidates(NamedTuple):
     keys: Floats  # As they were when reported.
     dues: Floats  # The offsets at which those keys fire.
     watch: Watch
+    masks: Integers  # Room for the mask and the start of _BLOCKS blocks.
 
     @staticmethod
     def empty(capacity: int) -> "Candidates":
         neurons, (keys, dues) = np.zeros(capacity, np.uint32), np.empty((2, capacity))
-        return Candidates(neurons, keys, dues, Watch.create(horizon=-math.inf))
+        return Candidates(
+            neurons, keys, dues, Watch.create(horizon=-math.inf), np.empty(2 * _BLOCKS, np.int64)
+        )
 
     def report(self, neuron: int, key: float) -> None:
         """Add a neuron with its present key. Once the list is full, reports are only counted."""
@@ -54,13 +59,23 @@ class Candidates(NamedTuple):
         """
         count, room = self.watch.count, len(self.keys) - MASK_WIDTH
         while first < len(keys) and count < room:
-            mask = block_below(keys, first, bound)
-            while mask:
-                neuron = unsigned(first + lowest_set_bit(mask))
-                self.neurons[unsigned(count)], self.keys[unsigned(count)] = neuron, keys[neuron]
-                mask &= mask - 1
-                count += 1
-            first += MASK_WIDTH
+            # Whether a block has any is hard to guess, so the first pass has no branch for that.
+            blocks, end = 0, min(first + _BLOCKS * MASK_WIDTH, len(keys))
+            for start in range(first, end, MASK_WIDTH):
+                self.masks[unsigned(2 * blocks)] = mask = block_below(keys, start, bound)
+                self.masks[unsigned(2 * blocks + 1)] = start
+                blocks += mask != 0
+            for block in range(blocks):
+                mask, first = self.masks[unsigned(2 * block)], self.masks[unsigned(2 * block + 1)]
+                if count >= room:
+                    end = first
+                    break
+                while mask:
+                    neuron = unsigned(first + lowest_set_bit(mask))
+                    self.neurons[unsigned(count)], self.keys[unsigned(count)] = neuron, keys[neuron]
+                    mask &= mask - 1
+                    count += 1
+            first = end
         self.watch.count = count
         return first
 

@@ -47,7 +47,7 @@ def settle(state: State) -> bool:
     while state.resting.is_due(end_of_instant(state.clock)):
         neuron = state.resting.take_first()
         if state.share.owns(neuron):
-            release(state, neuron)
+            _release(state, neuron)
     return True
 
 
@@ -64,7 +64,7 @@ def has_tape_room(state: State) -> bool:
 
 
 @inline
-def stamp_wave(state: State) -> None:
+def _stamp_wave(state: State) -> None:
     """Give the neurons that have just fired their time."""
     log, fill = state.log, state.log.fill
     wave = log.neurons[fill.sent : fill.count]
@@ -73,7 +73,7 @@ def stamp_wave(state: State) -> None:
         fill.sent += 1
     if state.tape.fill.is_on:
         for neuron in wave:
-            _note_neuron(state, Event.SPIKE.value, neuron)
+            note_neuron_on_tape(state, Event.SPIKE.value, neuron)
     state.engine.counters.spikes += len(wave)
 
 
@@ -97,9 +97,9 @@ def _send(state: State) -> bool:
         wave = wave[low:high]
         share.outbox.post_wave(now, wave)
     else:
-        stamp_wave(state)
+        _stamp_wave(state)
     if state.is_plastic and len(wave):
-        state.plastic.prefetch_sender(state.engine.likely_next(state.neurons, state.clock.offset))
+        state.plastic.prefetch_sender(state.engine.likely_next())
     for neuron in wave:
         if state.is_plastic:
             state.plastic.learn_from(neuron, now)
@@ -177,7 +177,7 @@ def _deliver(state: State) -> bool:
     if inbox.fill.count:
         excites = state.excites or len(schedule.targets) > 0
         targets, weights = inbox.targets[: inbox.fill.count], inbox.weights[: inbox.fill.count]
-        apply_pulses(state, targets, weights, excites, targets[:0])
+        _apply(state, targets, weights, excites)
         inbox.discard_all()
     return arrived
 
@@ -251,7 +251,7 @@ def _note_listed(state: State, slot: int) -> None:
 
 
 @subroutine
-def _note_neuron(state: State, kind: int, neuron: int) -> None:
+def note_neuron_on_tape(state: State, kind: int, neuron: int) -> None:
     drives = state.currents.drives
     drive = value_for(drives, neuron) if len(drives) else math.nan
     if state.has_currents:
@@ -270,28 +270,26 @@ def _accept(state: State, targets: Indices, weights: Floats, excites: bool, alon
         if not (alone or state.neurons.is_linear):
             state.inbox.collect(chosen, pulses)
         elif len(chosen):
-            apply_pulses(state, chosen, pulses, excites, chosen[:0])
+            _apply(state, chosen, pulses, excites)
 
 
 @inline
-def apply_pulses(
-    state: State, targets: Indices, weights: Floats, excites: bool, ahead: Indices
-) -> None:
+def _apply(state: State, targets: Indices, weights: Floats, excites: bool) -> None:
     """Let the neurons receive these pulses, and tell the engine that their keys have changed."""
     neurons, engine = state.neurons, state.engine
-    neurons.receive(targets, weights, state.clock.offset, excites, engine.candidates, ahead)
+    neurons.receive(targets, weights, state.clock.offset, excites, engine.candidates, targets[:0])
     if engine.follows_keys:
         engine.keys_changed(neurons.keys, targets)
     engine.counters.key_updates += len(targets)
 
 
 @inline
-def release(state: State, neuron: int) -> None:
+def _release(state: State, neuron: int) -> None:
     """End a neuron's refractory period."""
     neurons, engine = state.neurons, state.engine
     neurons.release(neuron, state.clock.offset, engine.candidates)
     if state.tape.fill.is_on and state.input_varies:
-        _note_neuron(state, Event.RELEASE.value, neuron)
+        note_neuron_on_tape(state, Event.RELEASE.value, neuron)
     if engine.follows_keys:
         engine.key_changed(neurons.keys, neuron)
     engine.counters.key_updates += 1

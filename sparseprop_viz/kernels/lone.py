@@ -1,4 +1,4 @@
-"""A run of lone spikes, which is all that happens in the paper's networks.
+"""A run of lone spikes on the horizon engine, which is all that happens in the paper's networks.
 
 A spike is *lone* if nothing else shares its instant, and it only inhibits, with no delay and no
 refractory period. It then needs none of the waiting lists of `instant.py`, and gives the same bits.
@@ -9,60 +9,121 @@ keys of the next spike's targets are already being fetched. If the guess is wron
 pulses hit that very neuron, its row is thrown away.
 """
 
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
+from ..arrays import Floats, Indices
 from .clock import instant_at
-from .instant import apply_pulses, has_tape_room, note_volley, release, stamp_wave
-from .jit import interface, methods, unsigned
-from .state import State, move_clock, work_done
+from .engines.horizon import HorizonEngine, first_in_turn, soon_in_turn, take_first
+from .instant import has_tape_room, note_neuron_on_tape, note_volley
+from .jit import inline, interface, methods, unsigned
+from .neurons import RESTING, Neurons
+from .neurons.scaled_lif import inhibit_alike
+from .state import State
+from .tape import Event
 from .wiring import Wiring
+from .wiring.generated import GeneratedWiring
+
+Row = tuple[Indices, Floats]
 
 
 @interface
 class LoneStage(Protocol):
     """What the loop needs for a run of lone spikes."""
 
-    def fire_alone(self, state: State, until: float, wanted_spikes: int, work_limit: int) -> None:
+    def fire_alone(self, state: State, until: float, wanted_spikes: int, budget: int) -> None:
         """Settle the present instant and those that follow, for as long as each is a lone spike.
 
-        It begins no instant from the time `until` on, or once either limit has been reached. The
-        clock is left `settling` if the last instant turns out to need more.
+        It begins no instant from the time `until` on, nor once the log holds `wanted_spikes` or
+        the `budget` of work is spent. The clock is left `settling` if the last instant needs more.
         """
 
 
 @methods
 class LoneSpikes(NamedTuple):
-    """The `LoneStage`. It finds rows in two copies of the wiring by turns, as each holds one."""
+    """The `LoneStage` of any neurons and wiring. Each copy of the wiring holds one row."""
 
+    engine: HorizonEngine
+    neurons: Neurons
     wiring: Wiring
     other: Wiring
 
-    def fire_alone(self, state: State, until: float, wanted_spikes: int, work_limit: int) -> None:
-        clock, engine, neurons, log = state.clock, state.engine, state.neurons, state.log
-        wiring, other, guess = self.wiring, self.other, -1
-        ahead, its_weights = state.share.targets[:0], state.share.weights[:0]
-        while engine.take_due(neurons, clock.offset, log) and log.fill.count == log.fill.sent + 1:
-            if state.tape.fill.is_on and not has_tape_room(state):
-                return
-            sender = log.neurons[unsigned(log.fill.sent)]
-            targets, weights = (ahead, its_weights) if sender == guess else wiring.find_row(sender)
-            wiring, other = other, wiring
-            guess, ahead = engine.likely_next(neurons, clock.offset), targets[:0]
-            if guess >= 0:
-                ahead, its_weights = wiring.find_row(guess)
+    def fire_alone(self, state: State, until: float, wanted_spikes: int, budget: int) -> None:
+        _fire_alone(self, state, until, wanted_spikes, budget)
 
-            stamp_wave(state)
-            if state.tape.fill.is_on:
-                note_volley(state, sender, 0.0, targets, weights)
-            apply_pulses(state, targets, weights, False, ahead)
-            release(state, sender)
+    def row_of(self, wiring: Any, sender: int) -> Row:
+        return wiring.find_row(sender)
 
+    def inhibit(self, state: State, sender: int, row: Row, ahead: Indices) -> bool:
+        """Apply a spike's pulses and release its neuron. Return False if the tape is full."""
+        offset, found, is_noted = state.clock.offset, self.engine.candidates, state.tape.fill.is_on
+        if is_noted:
+            if not has_tape_room(state):
+                return False
+            note_neuron_on_tape(state, Event.SPIKE.value, sender)
+            note_volley(state, sender, 0.0, row[0], row[1])
+        self.neurons.receive(row[0], row[1], offset, False, found, ahead)
+        self.neurons.release(sender, offset, found)
+        if is_noted and state.input_varies:
+            note_neuron_on_tape(state, Event.RELEASE.value, sender)
+        return True
+
+
+@methods
+class FusedLoneSpikes(NamedTuple):
+    """The same for the paper's LIF network without a tape. It calls nothing by its address."""
+
+    engine: HorizonEngine
+    neurons: Any  # `ScaledLIF` that are `Alike`.
+    wiring: GeneratedWiring  # Of one group.
+    other: GeneratedWiring
+
+    def fire_alone(self, state: State, until: float, wanted_spikes: int, budget: int) -> None:
+        _fire_alone(self, state, until, wanted_spikes, budget)
+
+    def row_of(self, wiring: Any, sender: int) -> Row:
+        return wiring.find_only_row(sender)[0], self.wiring.group_weights[0]
+
+    def inhibit(self, state: State, sender: int, row: Row, ahead: Indices) -> bool:
+        inhibit_alike(self.neurons, row[0], row[1][0], state.clock.offset, ahead)
+        self.neurons.release(sender, state.clock.offset, self.engine.candidates)
+        return True
+
+
+@inline
+def _fire_alone(parts: Any, state: State, until: float, wanted_spikes: int, budget: int) -> None:
+    engine, neurons, wiring, other = parts.engine, parts.neurons, parts.wiring, parts.other
+    clock, log, counters, keys = state.clock, state.log, engine.counters, parts.neurons.keys
+    end, offset = min(wanted_spikes, len(log.times)), clock.offset
+    sender, due = first_in_turn(engine, neurons, state.engine, state.neurons, offset)
+    if due > offset or log.fill.count >= end:
+        return
+    row = parts.row_of(wiring, sender)
+    while True:
+        take_first(engine, keys)
+        keys[unsigned(sender)] = RESTING
+        log.append(sender)
+        guess, due = first_in_turn(engine, neurons, state.engine, state.neurons, offset)
+        if due <= offset or guess < 0:
+            return
+        wiring, other, key = other, wiring, keys[unsigned(guess)]
+        wiring.expect_row(soon_in_turn(engine))
+        next_row = parts.row_of(wiring, guess)
+        if not parts.inhibit(state, sender, row, next_row[0]):
+            return
+        log.times[unsigned(log.fill.sent)], log.fill.sent = clock.now, log.fill.count
+        counters.spikes += 1
+        counters.key_updates += len(row[0]) + 1
+        budget -= len(row[0]) + 1
+
+        sender, row = guess, next_row
+        if keys[unsigned(guess)] != key or engine.candidates.watch.count > engine.walk.heaped:
+            sender, due = first_in_turn(engine, neurons, state.engine, state.neurons, offset)
+            if sender != guess:
+                row = parts.row_of(wiring, max(sender, 0))
+        offset = max(due, offset)
+        instant = instant_at(clock, offset)
+        if instant[0] >= until or offset > engine.max_offset or log.fill.count == end or budget < 0:
             clock.settling = False
-            if log.fill.count >= wanted_spikes or work_done(engine.counters) > work_limit:
-                return
-            due = max(engine.next_due(neurons, clock.offset), clock.offset)
-            instant = instant_at(clock, due)
-            if not instant[0] < until:
-                return
-            move_clock(state, instant, due)
-            clock.settling = True
+            return
+        (clock.now, clock.now_remainder), clock.offset = instant, offset
+        counters.instants += 1

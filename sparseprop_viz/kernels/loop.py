@@ -169,7 +169,7 @@ class Loop(NamedTuple):
                     stages.rates.take_step(state)
                 elif is_key and stages.has_lone:
                     last = min(common[0], step, edge, state.probe.due_at()) * (1 - 2 * _GUARD)
-                    stages.lone.fire_alone(state, last, wanted_spikes, work_limit)
+                    stages.lone.fire_alone(state, last, wanted_spikes, budget)
 
 
 @kernel

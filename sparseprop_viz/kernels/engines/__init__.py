@@ -46,10 +46,10 @@ class Engine(Protocol):
         Returns False if the log filled up first. It is then called again, with a larger one.
         """
 
-    def likely_next(self, neurons: Neurons, offset: float) -> int:
-        """Return the neuron that fires next unless a key changes, so that its data can be fetched.
+    def likely_next(self) -> int:
+        """Return a neuron that is likely to fire soon, so that its data can be prefetched.
 
-        An engine that would have to search for it returns −1.
+        An engine that cannot tell at no cost returns any neuron.
         """
 
     def key_changed(self, keys: Floats, neuron: int) -> None:

@@ -60,8 +60,8 @@ class ConventionalEngine(NamedTuple):
             keys[neuron] = RESTING
             log.append(neuron)
 
-    def likely_next(self, neurons: Neurons, offset: float) -> int:
-        return -1
+    def likely_next(self) -> int:
+        return 0
 
     def key_changed(self, keys: Floats, neuron: int) -> None:
         pass

@@ -66,7 +66,7 @@ class HeapEngine(NamedTuple):
             log.append(neuron)
         return True
 
-    def likely_next(self, neurons: Neurons, offset: float) -> int:
+    def likely_next(self) -> int:
         return signed(self.slot_neurons[0])
 
     def key_changed(self, keys: Floats, neuron: int) -> None:

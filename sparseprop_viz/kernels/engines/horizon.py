@@ -13,7 +13,7 @@ Where the horizon lies decides the cost, and never the result.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,10 +25,11 @@ from ..log import SpikeLog
 from ..neurons import RESTING, Neurons, in_python
 from ..numerics.elementary import just_over
 from ..numerics.intrinsics import MASK_WIDTH, prefetch
-from . import OFFSET_LIMIT
+from . import OFFSET_LIMIT, Engine
 from .ordering import drop_top, move_entry, sift_up, sort_into
 
 _AHEAD = 6  # Entries of the list whose keys are fetched before their turn.
+_SOON = 2
 
 
 class Walk(Record):
@@ -80,18 +81,12 @@ class HorizonEngine(NamedTuple):
             are_done = _first_due(self, neurons, offset, offset) > offset
             if are_done or log.is_full():
                 return are_done
-            neuron = _take_first(self, neurons.keys)
+            neuron = take_first(self, neurons.keys)
             neurons.keys[neuron] = RESTING
             log.append(neuron)
 
-    def likely_next(self, neurons: Neurons, offset: float) -> int:
-        walk, listed = self.walk, self.listed
-        while walk.next < listed.watch.count:
-            slot = unsigned(walk.next)
-            if neurons.keys[listed.neurons[slot]] == listed.keys[slot]:
-                return signed(listed.neurons[slot])
-            neurons.report_if_due(_take_listed(self, neurons.keys), offset, self.candidates)
-        return -1
+    def likely_next(self) -> int:
+        return soon_in_turn(self)
 
     def key_changed(self, keys: Floats, neuron: int) -> None:
         pass
@@ -112,7 +107,7 @@ def _first_entry(engine: HorizonEngine) -> tuple[bool, float]:
 
 
 @inline
-def _take_first(engine: HorizonEngine, keys: Floats) -> int:
+def take_first(engine: HorizonEngine, keys: Floats) -> int:
     """Remove the earliest entry, and return its neuron."""
     walk, heap = engine.walk, engine.candidates
     if _first_entry(engine)[0]:
@@ -130,6 +125,33 @@ def _take_listed(engine: HorizonEngine, keys: Floats) -> int:
     prefetch(keys, neurons[unsigned(slot + _AHEAD)])
     engine.walk.next = slot + 1
     return signed(neurons[unsigned(slot)])
+
+
+@inline
+def soon_in_turn(engine: HorizonEngine) -> int:
+    """Return a neuron that stands a few places from the front of the list, or else any."""
+    return signed(engine.listed.neurons[unsigned(engine.walk.next + _SOON)])
+
+
+@inline
+def first_in_turn(
+    engine: HorizonEngine, neurons: Any, same: Engine, same_neurons: Neurons, offset: float
+) -> tuple[int, float]:
+    """Return the neuron that is due first and its offset, or −1 and +∞. Its entry is left first.
+
+    It is `next_due` for a caller to compile in. What is rare is left to the `same` parts.
+    """
+    while True:
+        in_heap, due = _first_entry(engine)
+        if engine.candidates.watch.count > engine.walk.heaped or due == math.inf:
+            if same.next_due(same_neurons, offset) == math.inf:
+                return -1, math.inf
+            continue
+        entries = engine.candidates if in_heap else engine.listed
+        slot = unsigned(0 if in_heap else engine.walk.next)
+        if neurons.keys[entries.neurons[slot]] == entries.keys[slot]:
+            return signed(entries.neurons[slot]), due
+        neurons.report_if_due(take_first(engine, neurons.keys), offset, engine.candidates)
 
 
 @inline
@@ -152,7 +174,7 @@ def _first_due(engine: HorizonEngine, neurons: Neurons, offset: float, until: fl
         elif due > until or neurons.keys[entries.neurons[slot]] == entries.keys[slot]:
             return due
         else:
-            neurons.report_if_due(_take_first(engine, neurons.keys), offset, engine.candidates)
+            neurons.report_if_due(take_first(engine, neurons.keys), offset, engine.candidates)
 
 
 @subroutine

@@ -91,7 +91,9 @@ class DiamondQIF(NamedTuple):
             later = ahead[first:] if len(ahead) >= first + len(chosen) else chosen
             for j in range(len(chosen)):
                 prefetch(keys, later[j])
-                room[_OLD + j], room[_WEIGHT + j] = keys[chosen[j]], given[j]
+                room[_OLD + j] = keys[chosen[j]]
+            for j in range(len(chosen)):
+                room[_WEIGHT + j] = given[j]
             # In short loops, since the processor overlaps few turns of a long chain of steps.
             for j in range(padded):
                 room[_P + j], room[_Q + j] = _vector_of(room[_OLD + j], turn)

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, ShortTable, Table
-from ..jit import inline
+from ..jit import inline, unsigned
 from ..numerics.intrinsics import float_to_bits, polynomial
 
-DEGREE = 7  # Of each polynomial piece. `look_up` lists its DEGREE + 1 coefficients one by one.
+DEGREE = 7  # Of each polynomial piece. `on_curve` lists its DEGREE + 1 coefficients one by one.
 CELL_BITS = 9  # An octave, from one power of two to the next, has 2⁹ cells of equal width.
 FIRST_OCTAVE, END_OCTAVE = -20, 12  # The cells cover the times from 2⁻²⁰ up to 2¹².
 CELLS = (END_OCTAVE - FIRST_OCTAVE) << CELL_BITS
@@ -36,12 +36,26 @@ def look_up(curves: DirectCurves, remaining: float, weight: float) -> float:
 
     `remaining` is the time to spike just before the pulse.
     """
+    curve = curve_for(curves, weight)
+    return on_curve(curves, curve, remaining) if curve >= 0 else math.nan
+
+
+@inline
+def curve_for(curves: DirectCurves, weight: float) -> int:
+    """Return the number of a weight's curve, or −1 if it has none."""
+    curve = len(curves.weights) - 1
+    while curve >= 0 and curves.weights[unsigned(curve)] != weight:
+        curve -= 1
+    return curve
+
+
+@inline
+def on_curve(curves: DirectCurves, curve: int, remaining: float) -> float:
+    """Do as `look_up` does, on the curve of this number."""
     # Of the 52 bits of the mantissa, the shift keeps the first `CELL_BITS`, after the exponent. A
     # time below the first cell wraps around to a huge number, so one comparison checks both ends.
-    cell = np.uint64((float_to_bits(remaining) >> (52 - CELL_BITS)) - _FIRST_CELL)
-    for curve in range(len(curves.weights)):
-        if curves.weights[curve] == weight and cell < np.uint64(CELLS):
-            row = curves.pieces[curves.cell_pieces[curve, cell]]
-            terms = row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[DEGREE + 1]
-            return polynomial(terms, remaining - row[0])
-    return math.nan
+    cell = unsigned((float_to_bits(remaining) >> (52 - CELL_BITS)) - _FIRST_CELL)
+    piece = curves.cell_pieces[unsigned(curve), cell] if cell < unsigned(CELLS) else np.uint16(0)
+    row = curves.pieces[piece]
+    terms = row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[DEGREE + 1]
+    return polynomial(terms, remaining - row[0])

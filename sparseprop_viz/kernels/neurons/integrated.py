@@ -14,6 +14,7 @@ from ...arrays import Floats, Own, Table
 from ..jit import inline, methods, signed, subroutine
 from .fields import Field
 from .tabulated import Fault
+from .timed import each_transition
 
 # Columns of `cells`. V = UNIT·x, and the excess is (drive − ZERO)/UNIT. TOP is the threshold's x.
 # A spike more than SIGHT ahead need not be found, as a step of a current is sure to come first.
@@ -74,6 +75,9 @@ class IntegratedFlow(NamedTuple):
 
     def transition(self, shape: float, remaining: float, weight: float) -> float:
         return math.nan
+
+    def transitions(self, shapes: Floats, times: Floats, weights: Floats, after: Floats) -> None:
+        each_transition(self, shapes, times, weights, after)
 
     def is_affine(self) -> bool:
         return False

@@ -6,9 +6,10 @@ Its shape is the excess, drive − threshold.
 import math
 from typing import NamedTuple
 
+from ...arrays import Floats
 from ..jit import methods
 from ..numerics import elementary
-from .timed import KEY_REACH
+from .timed import KEY_REACH, each_transition
 
 
 @methods
@@ -37,6 +38,9 @@ class LIFFlow(NamedTuple):
 
     def transition(self, shape: float, remaining: float, weight: float) -> float:
         return elementary.log(max(elementary.exp(remaining) - weight / shape, 1.0))
+
+    def transitions(self, shapes: Floats, times: Floats, weights: Floats, after: Floats) -> None:
+        each_transition(self, shapes, times, weights, after)
 
     def is_affine(self) -> bool:
         return True

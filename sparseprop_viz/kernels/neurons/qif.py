@@ -10,9 +10,10 @@ Its shape s is √|drive| with the sign of the drive. With r the time to the spi
 import math
 from typing import NamedTuple
 
+from ...arrays import Floats
 from ..jit import inline, methods
 from ..numerics import elementary
-from .timed import KEY_REACH
+from .timed import KEY_REACH, each_transition
 
 
 @methods
@@ -56,6 +57,9 @@ class QIFFlow(NamedTuple):
         # cot(angle′) = cot(angle) + weight/s, multiplied through by s·sin(angle) ≥ 0.
         sine, cosine = elementary.sin_cos(min(shape * remaining, math.pi))
         return elementary.angle_of(shape * cosine + weight * sine, shape * sine) / shape
+
+    def transitions(self, shapes: Floats, times: Floats, weights: Floats, after: Floats) -> None:
+        each_transition(self, shapes, times, weights, after)
 
     def is_affine(self) -> bool:
         return False

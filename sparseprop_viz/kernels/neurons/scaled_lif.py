@@ -112,11 +112,11 @@ class ScaledLIF(NamedTuple):
                 key = keys[target] = keys[target] - weights[j] * growth
                 _report(self, target, key, growth, reaches, found)
         else:
-            both = min(len(targets), len(ahead))
-            for j in range(both):
-                prefetch(keys, ahead[j])
-                keys[targets[j]] -= weights[j] * traits.pick(growths, signed(targets[j]))
-            targets, weights = targets[both:], weights[both:]
+            if len(ahead) >= len(targets):
+                for j in range(len(targets)):
+                    prefetch(keys, ahead[j])
+                    keys[targets[j]] -= weights[j] * traits.pick(growths, signed(targets[j]))
+                return
             for j in range(len(targets)):
                 keys[targets[j]] -= weights[j] * traits.pick(growths, signed(targets[j]))
 
@@ -211,6 +211,25 @@ class ScaledLIF(NamedTuple):
             self.traits.present.lift = saved["lift"]
         span = np.min(self.threshold - self.reset) * math.exp(offset / self.time_scale)
         require(abs(self.traits.lift()) <= _LARGEST_LIFT * span, "the keys' lift is impossible")
+
+
+@inline
+def inhibit_alike(
+    neurons: ScaledLIF, targets: Indices, weight: float, offset: float, ahead: Indices
+) -> None:
+    """Do `receive` for neurons that are `Alike`, and for one weight that is not positive."""
+    keys, known, growth = (
+        neurons.keys,
+        neurons.known,
+        elementary.small_exp(offset * neurons.rates[0]),
+    )
+    known.offset, neurons.growths[0], change = offset, growth, weight * growth
+    both = min(len(targets), len(ahead))
+    for j in range(both):
+        prefetch(keys, ahead[j])
+        keys[targets[j]] -= change
+    for j in range(both, len(targets)):
+        keys[targets[unsigned(j)]] -= change
 
 
 @inline

@@ -11,7 +11,8 @@ import numpy as np
 from ...arrays import Floats, Integers
 from ..jit import Record, inline, methods
 from ..numerics.intrinsics import multiply_add
-from .direct import DirectCurves, look_up
+from .direct import DirectCurves, curve_for, look_up, on_curve
+from .timed import each_transition
 
 
 class Curves(NamedTuple):
@@ -64,6 +65,19 @@ class TabulatedFlow(NamedTuple):
         if math.isnan(after):
             return _through_voltage(self, shape, remaining, weight)
         return max(after, 0.0)
+
+    def transitions(self, shapes: Floats, times: Floats, weights: Floats, after: Floats) -> None:
+        curve, others = curve_for(self.direct, weights[0]), 0
+        for j in range(len(after)):
+            others += weights[j] != weights[0]
+        if curve >= 0 and not others:  # Usually one curve serves all, and has every time.
+            for j in range(len(after)):
+                after[j] = on_curve(self.direct, curve, times[j])
+            for j in range(len(after)):
+                others += math.isnan(after[j])
+                after[j] = max(after[j], 0.0)
+        if curve < 0 or others:
+            each_transition(self, shapes, times, weights, after)
 
 
 @methods

@@ -66,6 +66,18 @@ class Flow(Protocol):
         have no branches, so that it vectorises.
         """
 
+    def transitions(self, shapes: Floats, times: Floats, weights: Floats, after: Floats) -> None:
+        """Fill `after` with the `transition` of each of the others. `each_transition` does that."""
+
+
+@inline
+def each_transition(
+    flow: Flow, shapes: Floats, times: Floats, weights: Floats, after: Floats
+) -> None:
+    """Do `Flow.transitions` one by one."""
+    for j in range(len(after)):
+        after[j] = flow.transition(shapes[j], times[j], weights[j])
+
 
 @methods
 @with_defaults(NeuronsInPython)
@@ -79,7 +91,7 @@ class TimedNeurons(NamedTuple):
     level: Floats  # The voltage that the flow calls zero.
     reset: Floats
     idle: Table  # Rows of (voltage, offset at which it held). Empty if all keys tell them.
-    scratch: Own[Floats]  # 5 × CHUNK, from `new_scratch`.
+    scratch: Own[Floats]  # 6 × CHUNK, from `new_scratch`.
     is_linear: bool = False
 
     def scan(self, first: int, offset: float, found: Candidates) -> int:
@@ -200,7 +212,7 @@ class TimedNeurons(NamedTuple):
 
 def new_scratch(traits: Table) -> Floats:
     """Return working room for `_receive_chunk`. Its rows of τ and shape stay if all share them."""
-    return np.repeat([*traits[0], 0.0, 0.0, 0.0], CHUNK)
+    return np.repeat([*traits[0], 0.0, 0.0, 0.0, 0.0], CHUNK)
 
 
 @inline
@@ -246,18 +258,16 @@ def _receive_chunk(
             keys[j] = neurons.keys[targets[j]]
     for j in range(count):
         pulses[j] = weights[j]
-    padded = (
-        count + VECTOR_WIDTH - 1
-    ) & -VECTOR_WIDTH  # Repeating a target is faster than a scalar end.
+    padded = (count + VECTOR_WIDTH - 1) & -VECTOR_WIDTH  # A scalar end is slower than repeats.
     for j in range(count, padded):
         taus[j], shapes[j], keys[j], pulses[j] = taus[0], shapes[0], keys[0], pulses[0]
 
     for j in range(padded):
         times[j] = _remaining(keys[j], taus[j], offset)
+    after = scratch[5 * CHUNK :][:padded]
+    neurons.flow.transitions(shapes, times, pulses, after)
     for j in range(padded):
-        times[j] = neurons.flow.transition(shapes[j], times[j], pulses[j])
-    for j in range(padded):
-        keys[j] = moved_key(keys[j], offset + taus[j] * times[j], pulses[j])
+        keys[j] = moved_key(keys[j], offset + taus[j] * after[j], pulses[j])
     for j in range(len(targets)):
         neurons.keys[targets[j]] = keys[j]
 

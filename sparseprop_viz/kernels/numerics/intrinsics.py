@@ -93,8 +93,8 @@ def _prefetching(locality: int) -> Any:
 
 @intrinsic
 def prefetch(typing: Any, array: Any, index: Any) -> Any:
-    """Start to load `array.flat[index]` into the second-level cache, without waiting for it."""
-    return types.void(array, types.int64), _prefetching(locality=2)
+    """Start to load `array.flat[index]` into the cache, without waiting for it."""
+    return types.void(array, types.int64), _prefetching(locality=3)
 
 
 @intrinsic

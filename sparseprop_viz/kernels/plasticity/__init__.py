@@ -84,7 +84,7 @@ class Plastic(Protocol):
         """The most entries that one spike adds to the flights."""
 
     def prefetch_sender(self, neuron: int) -> None:
-        """Start to load the u and x of a neuron that may fire soon. It does nothing for −1."""
+        """Start to load the u and x of a neuron that may fire soon."""
 
     def learn_from(self, neuron: int, now: Instant) -> None:
         """Let the synapses onto a neuron learn from its spike."""

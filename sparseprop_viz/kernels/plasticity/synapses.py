@@ -48,10 +48,9 @@ class PlasticSynapses(NamedTuple):
     pulses: Own[Floats]  # Room for the longest volley.
 
     def prefetch_sender(self, neuron: int) -> None:
-        if neuron >= 0:
-            group = _group_of(self, neuron)
-            for bundle in range(self.sent_starts[group], self.sent_starts[group + 1]):
-                self.short_term.prefetch_row(bundle, neuron - self.group_starts[group])
+        group = _group_of(self, neuron)
+        for bundle in range(self.sent_starts[group], self.sent_starts[group + 1]):
+            self.short_term.prefetch_row(bundle, neuron - self.group_starts[group])
 
     def learn_from(self, neuron: int, now: Instant) -> None:
         group = _group_of(self, neuron)

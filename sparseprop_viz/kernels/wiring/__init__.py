@@ -30,7 +30,7 @@ class Wiring(Protocol):
         """Return a sender's targets, and the weight of each. They are valid until the next call."""
 
     def expect_row(self, sender: int) -> None:
-        """Start to load a sender's row into the cache, if it is stored, as it is needed next."""
+        """Start to load what `find_row` will soon need for this sender."""
 
     def row_length(self, sender: int) -> int:
         """Return the number of a sender's synapses."""

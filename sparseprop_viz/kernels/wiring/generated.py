@@ -40,7 +40,6 @@ class GeneratedWiring(NamedTuple):
     def find_row(self, sender: int) -> tuple[Indices, Floats]:
         group, stream = _group_of(self, sender), random_word(self.stream, sender)
         extra = _count_below(self.extra_degree_cdf, unit_interval(stream))
-        prefetch(self.no_repeats, min(sender >> 3, len(self.no_repeats)))
         filled, replaced = 0, False
         for other in range(len(self.group_starts) - 1):
             degree = self.degrees[group, other] + extra
@@ -52,8 +51,21 @@ class GeneratedWiring(NamedTuple):
             _fill_weights(self, group)
         return self.targets[:filled], self.weights[:filled]
 
+    def find_only_row(self, sender: int) -> tuple[Indices]:
+        """Return the targets that `find_row` does, by a shorter way for one group."""
+        stream, degree = random_word(self.stream, sender), self.degrees[0, 0]
+        if len(self.extra_degree_cdf):
+            degree += _count_below(self.extra_degree_cdf, unit_interval(stream))
+        spare = self.group_starts[1] - 1 - degree
+        draw_candidates(stream, 0, spare, sender, degree, self.targets)
+        if not _has_bit(self.no_repeats, sender):
+            size = self.group_starts[1]
+            if not _replace_repeats(self, self.targets[:degree], spare, sender, size):
+                _set_bit(self.no_repeats, sender)
+        return (self.targets[:degree],)
+
     def expect_row(self, sender: int) -> None:
-        pass
+        prefetch(self.no_repeats, min(sender >> 3, len(self.no_repeats)))
 
     def row_length(self, sender: int) -> int:
         stream = random_word(self.stream, sender)
