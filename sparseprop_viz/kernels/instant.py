@@ -15,20 +15,21 @@ from .jit import inline, signed, subroutine, unsigned
 from .neurons import value_for
 from .state import State
 from .tape import ROW_SHIFT, Event, note_neuron, note_pulses, note_sending, reserve
-from .windows.share import SIFTED, Share, own_pulses
+from .windows.share import SIFTED, Share, own_part_of_row, own_pulses
 from .wiring import VARIED
 
 _AHEAD = 2  # A volley is fetched when so many are before it in the line.
 
 
 @inline
-def settle(state: State) -> bool:
+def settle(state: State, may_fire: bool) -> bool:
     """Work through the present instant, by the three rules above.
 
-    Returns False if a buffer is full. Python then enlarges it and calls again.
+    Without `may_fire`, no key is due before the pulses. Returns False if a buffer is full. Python
+    then enlarges it and calls again.
     """
     while True:
-        if not state.engine.take_due(state.neurons, state.clock.offset, state.log):
+        if may_fire and not state.engine.take_due(state.neurons, state.clock.offset, state.log):
             return False
         if state.has_sources and not state.sources.fire(state.clock, state.log):
             return False
@@ -40,8 +41,10 @@ def settle(state: State) -> bool:
             return False
         if not _send(state):
             return False
+        reports = state.engine.candidates.watch.count
         if not _deliver(state):
             break
+        may_fire |= state.engine.candidates.watch.count != reports
         if not (state.excites or len(state.schedule.targets)):
             break  # Inhibition alone starts no further wave.
     while state.resting.is_due(end_of_instant(state.clock)):
@@ -86,6 +89,9 @@ def _send(state: State) -> bool:
     """
     fill, now, share = state.log.fill, (state.clock.now, state.clock.now_remainder), state.share
     wave = state.log.neurons[fill.sent : fill.count]
+    if len(wave) == 0:
+        share.outbox.count_wave(now)
+        return True
     if not has_room_for(state, len(wave)):
         return False
     if share.is_part and share.outbox.fill.count + len(wave) > len(share.outbox.times):
@@ -98,7 +104,7 @@ def _send(state: State) -> bool:
         share.outbox.post_wave(now, wave)
     else:
         _stamp_wave(state)
-    if state.is_plastic and len(wave):
+    if state.is_plastic:
         state.plastic.prefetch_sender(state.engine.likely_next())
     for neuron in wave:
         if state.is_plastic:
@@ -160,7 +166,7 @@ def _deliver(state: State) -> bool:
                 _note_listed(state, schedule.cursor.next)
             schedule.cursor.next += 1
         listed = slice(first, schedule.cursor.next)
-        _accept(state, schedule.targets[listed], schedule.weights[listed], True, False)
+        _accept(state, schedule.targets[listed], schedule.weights[listed], True, False, False)
         arrived = True
 
     is_due = _is_volley_due(state, now)
@@ -168,10 +174,12 @@ def _deliver(state: State) -> bool:
         if state.is_plastic and not state.in_flight.is_due(now):
             instant = state.clock.now, state.clock.now_remainder
             targets, weights = state.plastic.take_pulses(instant, state.flights, state.share)
+            are_own = False
         else:
-            targets, weights = _take_volley(state)
+            targets, weights, are_own = _take_volley(state)
         is_due = _is_volley_due(state, now)
-        _accept(state, targets, weights, state.excites, not (arrived or state.repeats or is_due))
+        alone = not (arrived or state.repeats or is_due)
+        _accept(state, targets, weights, state.excites, alone, are_own)
         arrived = True
 
     if inbox.fill.count:
@@ -188,8 +196,11 @@ def _is_volley_due(state: State, now: Instant) -> bool:
 
 
 @inline
-def _take_volley(state: State) -> tuple[Indices, Floats]:
-    """Return the targets and weights of the first spike in flight, and requeue any later volley."""
+def _take_volley(state: State) -> tuple[Indices, Floats, bool]:
+    """Return the targets and weights of the first spike in flight, and requeue any later volley.
+
+    The last result says whether the pulses have already been cut down to those of the share.
+    """
     waiting, is_noted = state.in_flight, state.tape.fill.is_on
     arrival, was_in_line = waiting.first_instant(), waiting.line.is_first
     place, start, delay = waiting.places[unsigned(waiting.first_slot())], 0, state.delay
@@ -203,11 +214,15 @@ def _take_volley(state: State) -> tuple[Indices, Floats]:
             waiting.enlist_after(wait, plus(arrival, wait), sender, place)
     else:
         if waiting.waiting_count():
-            state.wiring.expect_row(signed(waiting.neurons[unsigned(waiting.first_slot())]))
+            later = signed(waiting.neurons[unsigned(waiting.first_slot())])
+            first, end = state.share.known_part(later)
+            state.wiring.expect_row(later, first, end)
         targets, weights = state.wiring.find_row(sender)
+        if len(state.share.cuts):
+            return own_part_of_row(state.share, sender, targets, weights)
     if is_noted:
         note_volley(state, sender + (start << ROW_SHIFT), delay, targets, weights)
-    return targets, weights
+    return targets, weights, False
 
 
 @inline
@@ -260,12 +275,15 @@ def note_neuron_on_tape(state: State, kind: int, neuron: int) -> None:
 
 
 @inline
-def _accept(state: State, targets: Indices, weights: Floats, excites: bool, alone: bool) -> None:
+def _accept(
+    state: State, targets: Indices, weights: Floats, excites: bool, alone: bool, are_own: bool
+) -> None:
     """Apply pulses at once if they need no summing, and otherwise collect them in the inbox."""
-    size = SIFTED if state.share.is_part else len(targets) + 1
+    is_mixed = state.share.is_part and not are_own
+    size = SIFTED if is_mixed else len(targets) + 1
     for first in range(0, len(targets), size):
         chosen, pulses = targets[first : first + size], weights[first : first + size]
-        if state.share.is_part:
+        if is_mixed:
             chosen, pulses = own_pulses(state.share, chosen, pulses)
         if not (alone or state.neurons.is_linear):
             state.inbox.collect(chosen, pulses)

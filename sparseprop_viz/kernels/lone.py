@@ -24,6 +24,7 @@ from .wiring import Wiring
 from .wiring.generated import GeneratedWiring
 
 Row = tuple[Indices, Floats]
+_FETCHED = 128  # So much of a stored row is fetched a few spikes ahead.
 
 
 @interface
@@ -106,7 +107,7 @@ def _fire_alone(parts: Any, state: State, until: float, wanted_spikes: int, budg
         if due <= offset or guess < 0:
             return
         wiring, other, key = other, wiring, keys[unsigned(guess)]
-        wiring.expect_row(soon_in_turn(engine))
+        wiring.expect_row(soon_in_turn(engine), 0, _FETCHED)
         next_row = parts.row_of(wiring, guess)
         if not parts.inhibit(state, sender, row, next_row[0]):
             return

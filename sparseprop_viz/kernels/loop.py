@@ -108,9 +108,10 @@ class Loop(NamedTuple):
         state, stages = self.state, self.stages
         clock, engine, noise = state.clock, state.engine, state.noise
         work_limit, began_at = work_done(engine.counters) + budget, clock.now
+        may_fire = True
         while True:
             if clock.settling:
-                if not settle(state):
+                if not settle(state, may_fire):
                     return Status.NEEDS_ROOM.value
                 clock.settling = False
                 if state.failure.cause:
@@ -161,6 +162,7 @@ class Loop(NamedTuple):
                 last = offset_of(clock, (min(edge, state.probe.due_at()) * (1 - TIE), 0.0))
                 stages.noise.deliver(state, min(until, last), budget)
             elif not _is_idle_sweep(state, offset):
+                may_fire = due <= offset or offset > engine.max_offset
                 move_clock(state, event, offset)
                 clock.settling = not is_step
                 if is_step and state.currents.signals.upcoming.time == step:

@@ -8,7 +8,7 @@ from contextvars import ContextVar
 from ..machine.cores import usable_cores
 
 MANY_THREADS = 8  # What a slider offers, and what a server grants its only viewer.
-_TRIAL, _SHORTEST_STINT, _LONGEST_STINT = 0.02, 0.1, 3.2  # In seconds of the wall clock.
+_TRIAL, _SHORTEST_STINT, _LONGEST_STINT = 0.04, 0.2, 3.2  # In seconds of the wall clock.
 _LEAST_GAIN = 1.05  # For less, further cores are better left to others.
 
 _granted: ContextVar[int | None] = ContextVar("granted", default=None)
@@ -44,6 +44,10 @@ class Choice:
         self.is_shared = False
         self._is_trial, self._stint, self._left = False, _SHORTEST_STINT / 2, _TRIAL / 2
         self._seconds, self._work, self._cost_to_beat = 0.0, 0, math.inf
+
+    def is_fresh(self) -> bool:
+        """Return whether a stint or a trial has only just begun."""
+        return self._seconds == 0
 
     def note(self, was_shared: bool, seconds: float, work: int) -> None:
         """Take note that so much work took so many seconds, with several threads or with one."""

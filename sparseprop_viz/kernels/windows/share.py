@@ -50,11 +50,16 @@ class Outbox(NamedTuple):
         )
         return Outbox(times, remainders, waves, neurons, Posted.create(time=-1))
 
-    def post_wave(self, now: Instant, wave: Integers) -> None:
-        """Add the next wave, even if it is empty. There must be room."""
+    def count_wave(self, now: Instant) -> None:
+        """Begin the next wave. An empty one counts too, since other threads may have spikes in it."""
         fill = self.fill
         fill.wave = fill.wave + 1 if now[0] == fill.time and now[1] == fill.remainder else 0
         fill.time, fill.remainder = now
+
+    def post_wave(self, now: Instant, wave: Integers) -> None:
+        """Add the next wave. There must be room."""
+        self.count_wave(now)
+        fill = self.fill
         for neuron in wave:
             slot = unsigned(fill.count)
             self.times[slot], self.remainders[slot] = now
@@ -73,21 +78,43 @@ class Share(NamedTuple):
     outbox: Outbox
     targets: Indices  # Room for SIFTED pulses.
     weights: Floats
+    cuts: (
+        Indices  # For each sender, where its own pulses begin and end in its row, if that is known.
+    )
 
     @staticmethod
     def whole() -> "Share":
-        room = np.empty(0, np.uint32), np.empty(0)
+        room = np.empty(0, np.uint32), np.empty(0), np.empty(0, np.uint32)
         return Share(False, 0, _ALL_BITS, _ALL_BITS, Outbox.empty(0), *room)
 
     @staticmethod
-    def of(own: range, has_receptors: bool, capacity: int) -> "Share":
-        """Return the share of these neurons, with room for so many spikes in its outbox."""
+    def of(own: range, has_receptors: bool, capacity: int, senders: int) -> "Share":
+        """Return the share of these neurons, with room for so many spikes in its outbox.
+
+        It remembers where its pulses lie in the rows of so many senders.
+        """
         bits = MOST_NEURONS_WITH_RECEPTORS if has_receptors else _ALL_BITS
         room = np.empty(SIFTED + MASK_WIDTH, np.uint32), np.empty(SIFTED + MASK_WIDTH)
-        return Share(True, own.start, own.stop, bits, Outbox.empty(capacity), *room)
+        return Share(
+            True,
+            own.start,
+            own.stop,
+            bits,
+            Outbox.empty(capacity),
+            *room,
+            np.zeros(2 * senders, np.uint32),
+        )
 
     def owns(self, neuron: int) -> bool:
         return self.first <= neuron < self.end
+
+    def known_part(self, sender: int) -> tuple[int, int]:
+        """Return a stretch of a sender's row that has all its own pulses, as short as is known."""
+        if len(self.cuts) and self.cuts[unsigned(2 * sender + 1)]:
+            return signed(self.cuts[unsigned(2 * sender)]), signed(
+                self.cuts[unsigned(2 * sender + 1)]
+            )
+        return 0, _ALL_BITS
 
     def owned_among(self, targets: Indices, start: int) -> int:
         """Return a word whose bit j says whether `targets[start + j]` exists and is owned."""
@@ -101,11 +128,11 @@ class Share(NamedTuple):
         return mask
 
 
-@subroutine
-def own_pulses(share: Share, targets: Indices, weights: Floats) -> tuple[Indices, Floats]:
-    """Return those of at most SIFTED pulses that go to the share, until the next call.
+@inline
+def _find_own(share: Share, targets: Indices) -> tuple[int, int, bool]:
+    """Return where the share's first target is, how many it has, and whether they lie together.
 
-    Rows are often sorted by neuron or by group. These pulses then lie together, and need no copy.
+    They often do, as many rows are sorted by neuron or by group.
     """
     count, first, is_together = 0, 0, True
     for start in range(0, len(targets), MASK_WIDTH):
@@ -115,6 +142,31 @@ def own_pulses(share: Share, targets: Indices, weights: Floats) -> tuple[Indices
             first = first if count else lowest
             is_together &= lowest == first + count and (mask + (mask & -mask)) & mask == 0
             count += count_set_bits(mask)
+    return first, count, is_together
+
+
+@subroutine
+def own_part_of_row(
+    share: Share, sender: int, targets: Indices, weights: Floats
+) -> tuple[Indices, Floats, bool]:
+    """Return the share's pulses of a row and True if they lie together, and otherwise the row.
+
+    It remembers where they lie, so that the rest of the row need not come from memory again.
+    """
+    first, end = share.known_part(sender)
+    if end == _ALL_BITS:
+        first, count, is_together = _find_own(share, targets)
+        if not is_together:
+            return targets, weights, False
+        first, end = (first, first + count) if count else (1, 1)
+        share.cuts[2 * sender], share.cuts[2 * sender + 1] = first, end
+    return targets[first:end], weights[first:end], True
+
+
+@subroutine
+def own_pulses(share: Share, targets: Indices, weights: Floats) -> tuple[Indices, Floats]:
+    """Return those of at most SIFTED pulses that go to the share, until the next call."""
+    first, count, is_together = _find_own(share, targets)
     if is_together:
         return targets[first : first + count], weights[first : first + count]
     kept, start = 0, first

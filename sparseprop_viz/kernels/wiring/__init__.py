@@ -29,8 +29,8 @@ class Wiring(Protocol):
     def find_row(self, sender: int) -> tuple[Indices, Floats]:
         """Return a sender's targets, and the weight of each. They are valid until the next call."""
 
-    def expect_row(self, sender: int) -> None:
-        """Start to load what `find_row` will soon need for this sender."""
+    def expect_row(self, sender: int, first: int, end: int) -> None:
+        """Start to load what `find_row` will soon need for this stretch of a sender's row."""
 
     def row_length(self, sender: int) -> int:
         """Return the number of a sender's synapses."""

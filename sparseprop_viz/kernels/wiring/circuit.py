@@ -76,7 +76,7 @@ class CircuitWiring(NamedTuple):
             filled += _generate(self, bundle, sender, signed(0), count, filled)
         return self.targets[:filled], self.weights[:filled]
 
-    def expect_row(self, sender: int) -> None:
+    def expect_row(self, sender: int, first: int, end: int) -> None:
         pass
 
     def row_length(self, sender: int) -> int:

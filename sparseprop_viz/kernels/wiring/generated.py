@@ -64,7 +64,7 @@ class GeneratedWiring(NamedTuple):
                 _set_bit(self.no_repeats, sender)
         return (self.targets[:degree],)
 
-    def expect_row(self, sender: int) -> None:
+    def expect_row(self, sender: int, first: int, end: int) -> None:
         prefetch(self.no_repeats, min(sender >> 3, len(self.no_repeats)))
 
     def row_length(self, sender: int) -> int:

@@ -39,8 +39,8 @@ class JoinedWiring(NamedTuple):
             filled += len(targets)
         return self.targets[:filled], self.weights[:filled]
 
-    def expect_row(self, sender: int) -> None:
-        self.drawn.expect_row(sender)
+    def expect_row(self, sender: int, first: int, end: int) -> None:
+        self.drawn.expect_row(sender, first, end)
 
     def row_length(self, sender: int) -> int:
         return self.drawn.row_length(sender) + self.listed.rows.row_length(sender)

@@ -35,8 +35,9 @@ class StoredWiring(NamedTuple):
         fetch_ahead(targets[:_SHORT_ROW])
         return targets, weights
 
-    def expect_row(self, sender: int) -> None:
-        _fetch(self, sender, self.row_starts[sender], self.row_starts[sender + 1])
+    def expect_row(self, sender: int, first: int, end: int) -> None:
+        start = self.row_starts[sender]
+        _fetch(self, sender, start + first, min(start + end, self.row_starts[sender + 1]))
 
     def row_length(self, sender: int) -> int:
         return self.row_starts[sender + 1] - self.row_starts[sender]

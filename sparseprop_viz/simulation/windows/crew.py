@@ -22,12 +22,15 @@ from ...kernels.windows.share import Outbox, Share
 from ...kernels.windows.sleep import Sleepers
 from ...kernels.windows.team import Member, Progress, Team, Window
 from ...kernels.windows.trains import SharedPoisson, next_delay
+from ...kernels.wiring import VARIED
+from ...kernels.wiring.stored import StoredWiring
 from ..buffers import enlarged, enlarged_buffers
 from ..copying import for_thread
 from ..stages import stages_for
 
 # These parts change alike in all members, so the first works on those of the whole network.
 _ALIKE = "in_flight", "resting", "flights", "plastic", "sources", "schedule"
+_LONG_ROW = 128
 _FIRST_ROOM = 4096  # In spikes.
 
 
@@ -113,6 +116,13 @@ def _alike_parts(state: State) -> dict[str, Any]:
     return {name: getattr(state, name) for name in _ALIKE}
 
 
+def _long_rows(state: State) -> int:
+    """Return the number of rows, if they are stored, arrive whole, and are long on average."""
+    n, wiring = len(state.neurons.keys), state.wiring
+    is_stored = isinstance(wiring, StoredWiring) and state.delay != VARIED
+    return n if is_stored and len(wiring.targets) > _LONG_ROW * n else 0  # type: ignore[attr-defined]
+
+
 def _member(whole: State, own: range, number: int) -> Member:
     """Return the member of this number, which owns these neurons."""
     kept = _alike_parts(whole) if number == 0 else {}
@@ -124,7 +134,7 @@ def _member(whole: State, own: range, number: int) -> Member:
         inbox=Inbox.empty(len(whole.inbox.slots) and own.stop),
         log=SpikeLog.empty(),
         probe=Probe.idle(),
-        share=Share.of(own, whole.has_currents, _FIRST_ROOM),
+        share=Share.of(own, whole.has_currents, _FIRST_ROOM, _long_rows(whole)),
     )
     stages = Stages(noise=None, rates=None, currents=None, lone=None, has_lone=False)  # type: ignore[arg-type]
     if whole.noise.rate.total > 0:

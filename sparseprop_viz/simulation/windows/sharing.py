@@ -50,7 +50,6 @@ class Sharing:
         )  # Shares of the neurons, and of the work up to each.
         self._work_to_judge = 2**22  # Before the ranges are cut again.
         self._began = 0.0, 0, 0.0  # The wall clock, the work and the time at the start of a call.
-        self._is_first_crew = True
 
     def forget(self) -> None:
         """Drop all that belongs to the present state, since another takes its place."""
@@ -86,8 +85,8 @@ class Sharing:
         ):
             with suppress(TooLarge):
                 self.crew = Crew(state, self._ranges(len(state.neurons.keys), size))
-            if self._is_first_crew:  # It has had to load its kernels, or even to compile them.
-                self._is_first_crew, self._began = False, (time.perf_counter(), *self._began[1:])
+            if self.choice.is_fresh():  # To set it up counts only if that has to be repeated.
+                self._began = time.perf_counter(), *self._began[1:]
         return self.crew is not None
 
     def call(self, stop: float) -> int:
