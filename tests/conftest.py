@@ -26,9 +26,10 @@ def pytest_sessionstart(session):
 def eager_threads(monkeypatch):
     """Let threads share every network that they can, however small it is, on any machine."""
     from sparseprop_viz.simulation import threads
-    from sparseprop_viz.simulation.windows import sharing
+    from sparseprop_viz.simulation.windows import measures, sharing
 
-    monkeypatch.setattr(threads, "usable_cores", lambda: 8)
+    monkeypatch.setattr(threads, "cores_during", lambda _: 8)
     monkeypatch.setattr(sharing, "Choice", lambda: Mock(is_shared=True))
-    for name, value in {"BLOCK": 1, "LEAST_IN_WINDOW": 1e-30, "LEAST_IN_STRETCH": 0}.items():
-        monkeypatch.setattr(sharing, name, value)
+    monkeypatch.setattr(sharing, "LEAST_IN_WINDOW", 1e-30)
+    monkeypatch.setattr(sharing, "LEAST_IN_STRETCH", 0)
+    monkeypatch.setattr(measures, "BLOCK", 1)

@@ -116,7 +116,7 @@ class WaitingList(NamedTuple):
         return first
 
     def replace_top(self, instant: Instant, neuron: int, place: int) -> None:
-        """Put this entry in place of the top of the heap. That is the first, if there is no line."""
+        """Put this entry in place of the top of the heap. It is for a list without a line."""
         _sift_down(self, instant, neuron, place)
 
     def break_up_line(self) -> None:

@@ -40,7 +40,7 @@ from .derivatives.tangents import Tangents
 from .recipe import Kind, Recipe
 from .run import Run
 from .states import voltages_at
-from .threads import MANY_THREADS
+from .windows.crew import Crew
 
 
 def example_of(kind: Kind) -> Recipe:
@@ -83,7 +83,7 @@ def example_of(kind: Kind) -> Recipe:
         inputs.append(Poisson(rate=steps if kind.has_rate_steps else 1, weight=-1))
     if kind.has_drive_steps:
         inputs.append(Current(value=steps))
-    return Recipe(neuron, synapses, tuple(inputs), None, kind.engine, ptc, 0, MANY_THREADS, True)
+    return Recipe(neuron, synapses, tuple(inputs), None, kind.engine, ptc, 0, integrates=True)
 
 
 def every_part() -> list[Kind]:
@@ -124,7 +124,7 @@ def precompile(kind: Kind) -> Spikes:
 
 
 def precompile_the_rest() -> None:
-    """Compile or load the kernels that look at a run, a graph or a tape."""
+    """Compile or load the kernels that look at a run, a graph or a tape, and those of threads."""
     for keyed_by in (DiamondQIF, Alike):
         recipe = example_of(Kind(keyed_by, "horizon", "generated", False))
         simulation = Run().following(recipe)
@@ -134,3 +134,5 @@ def precompile_the_rest() -> None:
     find_dues(simulation.state.neurons, Candidates.empty(1), 0.0)
     send_pulses(simulation.state.neurons, np.zeros(1, np.uint32), np.zeros(1))
     recipe.synapses.to_edges()
+    noisy = example_of(Kind(Alike, "horizon", "generated", True))
+    Crew(Run().following(noisy).state, [range(1), range(1, 2)])

@@ -1,9 +1,11 @@
 """How many threads a run may use, and whether it gains by them."""
 
 import math
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import lru_cache
 
 from ..machine.cores import usable_cores
 
@@ -30,7 +32,12 @@ def granting_threads(count: int | None) -> Iterator[None]:
 def threads_for(asked: int) -> int:
     """Return how many threads a network gets that asks for so many."""
     wanted = _granted.get() or asked
-    return wanted if wanted == 1 else min(wanted, usable_cores())
+    return wanted if wanted == 1 else min(wanted, cores_during(int(time.monotonic())))
+
+
+@lru_cache(maxsize=1)  # To ask takes longer than a short batch, so once a second is enough.
+def cores_during(second: int) -> int:
+    return usable_cores()
 
 
 class Choice:

@@ -64,8 +64,15 @@ def compile_in_background() -> None:
                 _compile_in_subprocess(partial(_run_briefly, every_part()[0]))
         _compile_in_subprocess(partial(prepare_everything, low_priority=True), timeout=None)
 
-    if awaits_caching(loop.mark_prepared.dispatcher):
+    if not is_prepared():
         threading.Thread(target=compile_all, daemon=True).start()
+
+
+def is_prepared() -> bool:
+    """Return whether all kernels are on disk, or none can be kept there."""
+    if loop.mark_prepared not in _ready and not awaits_caching(loop.mark_prepared.dispatcher):
+        _ready.add(loop.mark_prepared)
+    return loop.mark_prepared in _ready
 
 
 def prepare_everything(low_priority: bool = False) -> None:

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any, Protocol
 
 from ...simulation.threads import MANY_THREADS, granting_threads
+from ..hosting.compiling import is_prepared
 from ..hosting.fair_share import Share
 from ..hosting.site import SITE
 from .channel import Action, Channel, Controllable
@@ -224,9 +225,9 @@ def _frame_seconds() -> float:
 def _threads() -> int | None:
     """Return how many threads a scene may use, or None to leave that to the network.
 
-    A lone viewer of our own server gets the spare cores.
+    A lone viewer of our own server gets the spare cores, once the kernels for those are compiled.
     """
-    if _watching() > 1:
+    if _watching() > 1 or (SITE.has_frame_socket and not is_prepared()):
         return 1
     return MANY_THREADS if SITE.has_frame_socket else None
 

@@ -14,7 +14,7 @@ from .version import needing_numba
 with needing_numba():
     from .cache import NOTICES
     from .compiler import NotCached, awaits_caching, inline, methods, only_loading, subroutine
-    from .linking import Several, kernel, one_of
+    from .linking import Several, kernel, one_at
     from .plain import Foreign, Record, Word, signed, unsigned
     from .structs import interface
 
@@ -30,7 +30,7 @@ __all__ = [
     "interface",
     "kernel",
     "methods",
-    "one_of",
+    "one_at",
     "only_loading",
     "signed",
     "subroutine",

@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import NativeValue, intrinsic, unbox
 
-from .compiler import Dispatcher, dispatcher_for, inline
+from .compiler import Dispatcher, dispatcher_for
 from .plain import Foreign
 from .structs import Block, Interface, Struct, declared_fields, declared_type, layout_of
 
@@ -115,25 +115,21 @@ def _addresses(protocol: Interface, provider: Struct) -> list[int]:
 
 
 class Several(Foreign):
-    """NamedTuples of one class, of which a kernel takes any by `one_of`."""
+    """NamedTuples of one class, of which a kernel takes any by `one_at`."""
 
     def __init__(self, values: Sequence[Any]) -> None:
         self._linked = [_Linked(each) for each in values]
         self.table = np.array([[each.address for each in self._linked]], np.int64)
 
 
-@inline
-def one_of(several: Foreign, number: int, example: Result) -> Result:
-    """Return the NamedTuple of this number. `example` is any of the same class."""
-    return _block_at(several[0, number], example)
-
-
 @intrinsic
-def _block_at(typing: Any, address: Any, example: Any) -> Any:
+def one_at(typing: Any, address: Any, cls: Any) -> Any:
+    """Return the NamedTuple of this class that lies at an address from a `Several`."""
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.inttoptr(args[0], cgutils.voidptr_t)
 
-    return example(types.int64, example), generate
+    return declared_type(cls.instance_class)(types.int64, cls), generate
 
 
 @unbox(Block)

@@ -35,7 +35,7 @@ MOST_TAUS = 16
 WIDEST_RATIO = 16  # Of the τ. The shortest decides how often all keys are rebased.
 _LARGEST_EXPONENT = math.log(LARGEST_DUE_KEY)
 _LARGEST_LIFT = 1e11  # Of reset to threshold. A network's strongest currents stay far below it.
-_TRAIN = 128  # Pulses whose growth is worked out together.
+_TRAIN = 256  # Pulses whose growth is worked out together.
 
 
 class Known(Record):
@@ -129,8 +129,15 @@ class ScaledLIF(NamedTuple):
         for first in range(0, len(targets), _TRAIN):
             chosen = targets[first : first + _TRAIN]
             pulses, times = weights[first:], offsets[first:]
-            for j in range(len(chosen)):
-                growths[j] = elementary.small_exp(times[j] * traits.pick(rates, signed(chosen[j])))
+            entry = elementary.nearest_entry(times[0] * rates[0])
+            last = elementary.nearest_entry(times[len(chosen) - 1] * rates[0])
+            if len(self.rates) == 1 and entry[0] == last[0]:
+                for j in range(len(chosen)):
+                    growths[j] = elementary.small_exp_from(entry, times[j] * rates[0])
+            else:
+                for j in range(len(chosen)):
+                    rate = traits.pick(rates, signed(chosen[j]))
+                    growths[j] = elementary.small_exp(times[j] * rate)
             for j in range(len(chosen)):
                 target, growth = signed(chosen[j]), growths[j]
                 key = keys[target] = keys[target] - pulses[j] * growth

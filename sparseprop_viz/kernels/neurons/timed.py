@@ -72,7 +72,7 @@ class Flow(Protocol):
 
 @inline
 def each_transition(
-    flow: Flow, shapes: Floats, times: Floats, weights: Floats, after: Floats
+    flow: Any, shapes: Floats, times: Floats, weights: Floats, after: Floats
 ) -> None:
     """Do `Flow.transitions` one by one."""
     for j in range(len(after)):

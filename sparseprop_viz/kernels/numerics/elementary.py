@@ -40,10 +40,21 @@ def exp(x: float) -> float:
 @inline
 def small_exp(x: float) -> float:
     """Return exp(x) for 0 ≤ x ≤ SMALL. A table's nearest entry makes it three times as fast."""
+    return small_exp_from(nearest_entry(x), x)
+
+
+@inline
+def nearest_entry(x: float) -> tuple[float, float]:
+    """Return the number of the table's entry that is nearest to x, and that entry."""
     shifted = multiply_add(x, _STEPS, _ROUNDER)
-    rest = multiply_add(shifted - _ROUNDER, -1 / _STEPS, x)
-    nearest = _SMALL_EXPS[np.uint32(float_to_bits(shifted))]
-    return multiply_add(nearest * rest, polynomial(_EXPM1, rest), nearest)
+    return shifted - _ROUNDER, _SMALL_EXPS[np.uint32(float_to_bits(shifted))]
+
+
+@inline
+def small_exp_from(entry: tuple[float, float], x: float) -> float:
+    """Do as `small_exp` does, given the `nearest_entry`. A loop may share one."""
+    rest = multiply_add(entry[0], -1 / _STEPS, x)
+    return multiply_add(entry[1] * rest, polynomial(_EXPM1, rest), entry[1])
 
 
 @inline

@@ -51,7 +51,7 @@ class Outbox(NamedTuple):
         return Outbox(times, remainders, waves, neurons, Posted.create(time=-1))
 
     def count_wave(self, now: Instant) -> None:
-        """Begin the next wave. An empty one counts too, since other threads may have spikes in it."""
+        """Begin the next wave. An empty one counts too, as it may not be in other threads."""
         fill = self.fill
         fill.wave = fill.wave + 1 if now[0] == fill.time and now[1] == fill.remainder else 0
         fill.time, fill.remainder = now

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...arrays import Integers
 from ..clock import TIE, Clock, Counters
 from ..instant import dispatch, has_room_for
-from ..jit import Foreign, Record, inline, kernel, one_of, subroutine
+from ..jit import Foreign, Record, inline, kernel, one_at, subroutine
 from ..loop import Looping, Status, edge_of
 from ..numerics.elementary import just_over
 from ..sampling import take_samples
@@ -51,7 +51,6 @@ class Team(NamedTuple):
     """All that the threads have in common."""
 
     members: Foreign
-    example: Member
     size: int
     news: Outbox  # The spikes of the last window.
     window: Window
@@ -98,7 +97,7 @@ def _dismiss(team: Team) -> None:
 
 @inline
 def _member(team: Team, number: int) -> Member:
-    return one_of(team.members, number, team.example)
+    return one_at(team.members[0, number], Member)
 
 
 @inline
@@ -203,7 +202,7 @@ def _merge_spikes(team: Team, state: State) -> bool:
     if count > len(news.times) or log.fill.count + count > len(log.times):
         return False
     for slot in range(count):
-        first, least = team.example, (math.inf, 0.0, 0)
+        first, least = _member(team, 0), (math.inf, 0.0, 0)
         for number in range(team.size):  # Of two in one wave, the lower range comes first.
             member = _member(team, number)
             outbox, j = member.state.share.outbox, member.progress.merged

@@ -58,6 +58,7 @@ def _stretch(rows: StoredWiring, sender: int, start: int, end: int) -> tuple[Ind
 
 @inline
 def _fetch(rows: StoredWiring, sender: int, start: int, end: int) -> None:
+    """Start to load the targets and weights from one slot of a sender's row to another."""
     first = rows.weight_starts[sender] + start - rows.row_starts[sender]
     has_own_weights = len(rows.weights) >= len(rows.targets)
     for line in range(0, min(end - start + _LINE - 1, _FETCHED), _LINE):

@@ -41,15 +41,15 @@ class Crew:
         self.ranges, size = ranges, len(ranges)
         self.members = [_member(state, own, number) for number, own in enumerate(ranges)]
         shared = Window.create(), words(team.CLAIMS + size), Sleepers.of(size)
-        self._team = Team(None, self.members[0], size, Outbox.empty(_FIRST_ROOM), *shared)  # type: ignore[arg-type]
+        self._team = Team(None, size, Outbox.empty(_FIRST_ROOM), *shared)  # type: ignore[arg-type]
         self.link(state)
 
     def link(self, state: State) -> None:
         """Join the kernels to the members, and to the whole state with its present buffers."""
         self.state = state
-        self._team = self._team._replace(members=Several(self.members), example=self.members[0])
+        self._team = self._team._replace(members=Several(self.members))
         self._lead = team.lead.bind(self._team, self.state)
-        self._help = team.help_lead.bind(self._team)
+        self._help, self._dismiss = team.help_lead.bind(self._team), team.dismiss.bind(self._team)
 
     @property
     def is_in_window(self) -> bool:
@@ -69,7 +69,7 @@ class Crew:
             status = self._lead(*limits)
         finally:
             if status is None:
-                team.dismiss(self._team)
+                self._dismiss()
             wait([each for each in helpers if not each.cancel()])
         for each in helpers:
             if not each.cancelled():
