@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..arrays import Floats, Indices, Integers
 from .jit import kernel
-from .numerics.intrinsics import prefetch
+from .numerics.intrinsics import prefetch_far
 
 BINS_PER_DECADE = 10
 SHORTEST_INTERVAL = 1e-4
@@ -27,8 +27,8 @@ def add_spikes(tally: Tally, times: Floats, neurons: Integers) -> None:
     """Count a batch of spikes into the histograms of spike counts and of interspike intervals."""
     for j in range(len(times)):
         neuron, later = neurons[j], neurons[min(j + _AHEAD, len(times) - 1)]
-        prefetch(tally.counts, later)
-        prefetch(tally.last_spikes, later)
+        prefetch_far(tally.counts, later)
+        prefetch_far(tally.last_spikes, later)
         count = tally.counts[neuron]
         if count:
             interval = max(times[j] - tally.last_spikes[neuron], SHORTEST_INTERVAL)

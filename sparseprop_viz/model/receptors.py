@@ -168,6 +168,8 @@ def distinct_receptors(actions: Iterable[Action]) -> Receptors:
         if not any(isinstance(each, np.ndarray) for each in action):
             found.add(receptor_for(*action))
             continue
+        if any(np.size(each) == 0 for each in action):
+            continue
         columns = np.broadcast_arrays(*action)
         is_left = np.ones(len(columns[0]), bool)
         while is_left.any() and len(found) <= MOST_RECEPTORS:

@@ -24,7 +24,7 @@ from ...arrays import Floats, Integers, Table
 from ..clock import TIE
 from ..jit import Record, inline, kernel, signed, unsigned
 from ..neurons import CHUNK, value_for
-from ..numerics.intrinsics import bits_to_float, prefetch
+from ..numerics.intrinsics import bits_to_float, prefetch_far
 from ..tape import CAUSE, KIND, ROW_SHIFT, SOURCE, STOP, Event, TapePage
 
 FAR = 1e50  # Stands in for an infinite voltage. Its speed cancels between neighbouring slopes.
@@ -181,7 +181,7 @@ def _linearise_pulses(
 
     ahead = page.targets[part.stop : part.stop + len(targets)]
     for neuron in ahead:
-        prefetch(latest, latest.shape[1] * signed(neuron))
+        prefetch_far(latest, latest.shape[1] * signed(neuron))
 
     ignored = excited = False
     for j in range(len(targets)):
@@ -286,7 +286,7 @@ def backward(page: TapePage, d_neurons: Table, d_causes: Floats, d_weights: Floa
             d_time, d_row = 0.0, d_weights[row[SOURCE] :]
             stride = row[KIND] != Event.STEP.value  # A step has only the one spare weight.
             for entry in range(row[STOP] - 1, first - 1, -1):
-                prefetch(d_neurons, 2 * targets[max(entry - _AHEAD, 0)])
+                prefetch_far(d_neurons, 2 * targets[max(entry - _AHEAD, 0)])
                 neuron = targets[entry]
                 d_voltage = d_neurons[neuron, BY_VOLTAGE]
                 d_row[unsigned(stride * (entry - first))] += d_voltage

@@ -7,7 +7,7 @@ pulse from j gives the single-spike Jacobian dᵢ ← g·dᵢ + (1 − g)·dⱼ,
 
 from ...arrays import Table
 from ..jit import kernel, signed, unsigned
-from ..numerics.intrinsics import prefetch
+from ..numerics.intrinsics import prefetch_far
 from ..tape import CAUSE, KIND, SOURCE, STOP, Event, TapePage
 
 _AHEAD = 32  # Entries to prefetch.
@@ -33,7 +33,9 @@ def forward(page: TapePage, vectors: Table, shifts: Table) -> int:
         elif width == 1:
             moved = cause[0]
             for entry in range(unsigned(first), unsigned(row[STOP])):
-                prefetch(vectors, signed(targets[min(signed(entry) + _AHEAD, len(targets) - 1)]))
+                prefetch_far(
+                    vectors, signed(targets[min(signed(entry) + _AHEAD, len(targets) - 1)])
+                )
                 kept = page.by_voltage[entry] * vectors[targets[entry], 0]
                 vectors[targets[entry], 0] = kept + page.by_time[entry] * moved
         else:

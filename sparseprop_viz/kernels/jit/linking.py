@@ -1,5 +1,6 @@
 """Lay Python's objects out as the blocks of `structs.py`, and call kernels with them."""
 
+import ctypes
 import inspect
 import struct
 from collections.abc import Callable, Sequence
@@ -59,7 +60,7 @@ def _writer(kind: Any) -> Callable[[Any, Any, Words], None]:
         value = value.table if isinstance(value, Foreign) else value
         if value.dtype != dtype or value.ndim != kind.ndim or not value.flags.c_contiguous:
             raise TypeError(f"A kernel expects {kind}, and not {numba.typeof(value)}")
-        words += value.ctypes.data, *value.shape
+        words += _data_address(value), *value.shape
 
     def provider(linked: Any, value: Any, words: Words) -> None:
         part = None if value is None else _Linked(value, kind)
@@ -69,12 +70,17 @@ def _writer(kind: Any) -> Callable[[Any, Any, Words], None]:
     if isinstance(kind, Struct):
         return lambda linked, value, words: linked._write(value, kind, words)  # noqa: SLF001
     if isinstance(kind, types.Record):
-        return lambda _, value, words: words.append(np.frombuffer(value, np.uint8).ctypes.data)
+        return lambda _, value, words: words.append(_data_address(np.frombuffer(value, np.uint8)))
     if isinstance(kind, types.Boolean):
         return lambda _, value, words: words.append(bool(value))
     if isinstance(kind, types.Number):
         return lambda _, value, words: words.append(value)
     return provider if isinstance(kind, Interface) else array
+
+
+def _data_address(array: Any) -> int:
+    """Return `array.ctypes.data` faster. It is the first field of numpy's C struct."""
+    return ctypes.c_size_t.from_address(id(array) + object.__basicsize__).value
 
 
 @cache

@@ -17,7 +17,7 @@ from ...arrays import Floats, Indices, Integers, Own, Table
 from ..candidates import Candidates
 from ..jit import inline, methods, signed, subroutine
 from ..numerics.elementary import just_under
-from ..numerics.intrinsics import prefetch
+from ..numerics.intrinsics import prefetch, prefetch_far
 from ..python_side import LARGEST_VALUE, copy_into, fields_of, require, with_defaults
 from . import CHUNK, LARGEST_DUE_KEY, RESTING, VECTOR_WIDTH, NeuronsInPython, moved_key, value_for
 
@@ -247,9 +247,8 @@ def _receive_chunk(
     later = ahead if len(ahead) >= count else targets
     if len(neurons.traits) > 1:
         for j in range(count):
-            prefetch(neurons.keys, later[j])
-            prefetch(neurons.traits, 2 * later[j])
-        for j in range(count):
+            prefetch_far(neurons.keys, later[j])
+            prefetch_far(neurons.traits, 2 * later[j])
             keys[j] = neurons.keys[targets[j]]
             taus[j], shapes[j] = neurons.traits[targets[j], 0], neurons.traits[targets[j], 1]
     else:

@@ -93,8 +93,14 @@ def _prefetching(locality: int) -> Any:
 
 @intrinsic
 def prefetch(typing: Any, array: Any, index: Any) -> Any:
-    """Start to load `array.flat[index]` into the cache, without waiting for it."""
+    """Start to load `array.flat[index]` into the fastest cache, without waiting for it."""
     return types.void(array, types.int64), _prefetching(locality=3)
+
+
+@intrinsic
+def prefetch_far(typing: Any, array: Any, index: Any) -> Any:
+    """Do as `prefetch` does, into the second-level cache. That suits many lines at once."""
+    return types.void(array, types.int64), _prefetching(locality=2)
 
 
 @intrinsic

@@ -17,7 +17,7 @@ from ...arrays import Floats, Indices, Integers, IntegerTable, Own, Table
 from ..clock import Instant, between
 from ..jit import inline, kernel, methods, signed, subroutine, unsigned
 from ..numerics import elementary
-from ..numerics.intrinsics import MASK_WIDTH, lowest_set_bit, prefetch
+from ..numerics.intrinsics import MASK_WIDTH, lowest_set_bit, prefetch_far
 from ..python_side import LARGEST_VALUE, copy_into, for_python, require
 from ..receptors import neuron_among
 from ..windows.share import Share
@@ -86,7 +86,7 @@ class SpikeTiming(NamedTuple):
         incoming = self.incoming[2 * self.slot_starts[slot] : 2 * self.slot_starts[slot + 1]]
         count = len(incoming) >> 1 if amplitude != 0 else 0
         for j in range(count):
-            prefetch(weights, signed(incoming[unsigned(2 * min(j + _AHEAD, count - 1))]))
+            prefetch_far(weights, signed(incoming[unsigned(2 * min(j + _AHEAD, count - 1))]))
             synapse, volley = incoming[unsigned(2 * j)], incoming[unsigned(2 * j + 1)]
             size = abs(weights[synapse])
             size += amplitude * self.pre_traces[volley] * _power(most - size, most, mu)

@@ -135,6 +135,8 @@ def _slot_fields(
 
 def carry_states(currents: Currents, earlier: Currents) -> None:
     """Let each coloured noise go on from the earlier one with its place among the noises."""
+    if not len(currents.states):
+        return
     numbers = (
         np.flatnonzero(np.isin(each.kinds, (WHITE, COLOURED))) for each in (currents, earlier)
     )

@@ -20,7 +20,7 @@ import numpy as np
 from ....arrays import Floats, Indices, Own, Table
 from ...candidates import Candidates
 from ...jit import inline, methods, signed, subroutine, unsigned
-from ...numerics.intrinsics import prefetch
+from ...numerics.intrinsics import prefetch_far
 from ...python_side import for_python
 from ...receptors import INPUT, MOST_RECEPTORS, Receptor, Receptors, neuron_at, receptor_at
 from .. import RESTING
@@ -106,7 +106,7 @@ class Shaped(NamedTuple):
     ) -> None:
         horizon = report_bound(found)
         for target in targets:
-            prefetch(rows, neuron_at(target) * rows.shape[1])
+            prefetch_far(rows, neuron_at(target) * rows.shape[1])
         for j in range(len(targets)):
             _receive(self, keys, rows, signed(targets[j]), weights[j], factors, horizon, found)
 
