@@ -3,7 +3,6 @@
 import math
 import time as wall
 from collections.abc import Callable
-from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -187,9 +186,9 @@ class Simulation:
     def _finish_instant(self) -> None:
         """After an interruption, work through the window or the instant in hand and no further."""
         clock, sharing = self.state.clock, self._sharing
-        self.is_lost = True
+        self.is_lost = sharing.crew is not None  # Until its members stand at one time again.
         sharing.end_threads()
-        with suppress(MemoryError):
+        try:
             if sharing.crew and sharing.crew.is_in_window:
                 self._make_room()  # That may be what was interrupted.
             while sharing.crew and (status := sharing.finish_window()) is not None:
@@ -202,6 +201,9 @@ class Simulation:
                 and self.compile().run(clock.now, 0, self._budget) == Status.NEEDS_ROOM
             ):
                 self._make_room()
+        except MemoryError:
+            self.is_lost = True
+        else:
             self.is_lost = False
 
     def _replace(self, **parts: Any) -> None:

@@ -178,6 +178,34 @@ def test_ctrl_c_leaves_all_threads_at_one_time(within_window, monkeypatch):
     assert_identical(joined, noisy().advance(spikes=len(joined)))
 
 
+def test_ctrl_c_reaches_a_silent_network_that_threads_share():
+    def interrupt():
+        if net.diagnostics()["windows"]:
+            raise KeyboardInterrupt
+
+    net = noisy(2, sources=0)
+    token = on_giving_way.set(interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        net.advance(seconds=3000)
+    on_giving_way.reset(token)
+    assert 0 < net.time < 3000
+
+
+def test_a_second_ctrl_c_does_not_lose_the_run_of_one_thread(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    net = noisy()
+    first = net.advance(seconds=0.05)
+    monkeypatch.setattr(driver, "give_way", interrupt)
+    monkeypatch.setattr(sharing.Sharing, "end_threads", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        net.advance(seconds=1)
+    monkeypatch.undo()
+    joined = sp.Spikes.concatenate([first, net.advance(seconds=0.05)])
+    assert_identical(joined, noisy().advance(seconds=0.1))
+
+
 def test_the_first_neuron_to_fail_is_reported_with_threads_too():
     def error_of(threads):
         neuron = sp.Equations(equations="dv/dt = v*v*I", threshold=None, start={"v": 1})

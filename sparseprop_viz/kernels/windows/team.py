@@ -19,6 +19,7 @@ MARGIN = 4 * TIE  # A window ends so much earlier than it might, so that no tie 
 ROUND, DONE, CLAIMS = range(3)  # Of `Team.signals`. Each member has a claim.
 _DISMISSED = 2**62  # The round that sends helpers back to Python.
 _MOST_WORK = 2**25  # Of a member in one round, so that Python sees Ctrl-C even in a huge window.
+_WINDOW_WORK = 1000  # What an empty window counts, so that a silent network uses up its budget too.
 
 
 class Progress(Record):
@@ -125,6 +126,7 @@ def _lead(team: Team, state: State, stop: float, span: float, most_spikes: int, 
         if state.probe.due_at() < clock.reached:
             take_samples(state)
         window.is_open = False
+        work_limit -= _WINDOW_WORK
         is_done = _is_final(window, stop) or state.log.fill.count > most_spikes
         if is_done or work_done(counters) > work_limit:
             window.is_last = True
