@@ -217,7 +217,9 @@ def _take_volley(state: State) -> tuple[Indices, Floats, bool]:
             later = signed(waiting.neurons[unsigned(waiting.first_slot())])
             first, end = state.share.known_part(later)
             state.wiring.expect_row(later, first, end)
-        targets, weights = state.wiring.find_row(sender)
+        # A thread must not fetch the keys of another, which would lose them from its own cache.
+        keys = state.neurons.keys[: 0 if state.share.is_part else len(state.neurons.keys)]
+        targets, weights = state.wiring.find_row(sender, keys)
         if len(state.share.cuts):
             return own_part_of_row(state.share, sender, targets, weights)
     if is_noted:

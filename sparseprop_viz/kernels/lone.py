@@ -20,11 +20,12 @@ from .neurons import RESTING, Neurons
 from .neurons.scaled_lif import inhibit_alike
 from .state import State
 from .tape import Event
-from .wiring import Wiring
+from .wiring import NO_KEYS, Wiring
 from .wiring.generated import GeneratedWiring
 
 Row = tuple[Indices, Floats]
 _FETCHED = 128  # So much of a stored row is fetched a few spikes ahead.
+_SPARSE = 8  # If a spike hits more than one in so many neurons, the guess is too often wrong.
 
 
 @interface
@@ -52,7 +53,7 @@ class LoneSpikes(NamedTuple):
         _fire_alone(self, state, until, wanted_spikes, budget)
 
     def row_of(self, wiring: Any, sender: int) -> Row:
-        return wiring.find_row(sender)
+        return wiring.find_row(sender, NO_KEYS)
 
     def inhibit(self, state: State, sender: int, row: Row, ahead: Indices) -> bool:
         """Apply a spike's pulses and release its neuron. Return False if the tape is full."""
@@ -108,7 +109,8 @@ def _fire_alone(parts: Any, state: State, until: float, wanted_spikes: int, budg
             return
         wiring, other, key = other, wiring, keys[unsigned(guess)]
         wiring.expect_row(soon_in_turn(engine), 0, _FETCHED)
-        next_row = parts.row_of(wiring, guess)
+        looks_ahead = _SPARSE * len(row[0]) < len(keys)
+        next_row = parts.row_of(wiring, guess) if looks_ahead else row
         if not parts.inhibit(state, sender, row, next_row[0]):
             return
         log.times[unsigned(log.fill.sent)], log.fill.sent = clock.now, log.fill.count
@@ -119,8 +121,8 @@ def _fire_alone(parts: Any, state: State, until: float, wanted_spikes: int, budg
         sender, row = guess, next_row
         if keys[unsigned(guess)] != key or engine.candidates.watch.count > engine.walk.heaped:
             sender, due = first_in_turn(engine, neurons, state.engine, state.neurons, offset)
-            if sender != guess:
-                row = parts.row_of(wiring, max(sender, 0))
+        if sender != guess or not looks_ahead:
+            row = parts.row_of(wiring, max(sender, 0))
         offset = max(due, offset)
         instant = instant_at(clock, offset)
         if instant[0] >= until or offset > engine.max_offset or log.fill.count == end or budget < 0:

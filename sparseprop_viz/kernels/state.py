@@ -17,7 +17,7 @@ from .probe import Probe
 from .tape import TapePage
 from .waiting import Fill, WaitingList
 from .windows.share import Share
-from .wiring import VARIED, Volleys, Wiring
+from .wiring import NO_KEYS, VARIED, Volleys, Wiring
 
 
 @methods
@@ -163,7 +163,7 @@ def list_in_flight(state: State, times: Floats, targets: Indices, weights: Float
             if state.delay == VARIED:
                 reached, pulses, place, wait = state.volleys.find_volley(sender, place)
             else:
-                (reached, pulses), wait = state.wiring.find_row(sender), math.inf
+                (reached, pulses), wait = state.wiring.find_row(sender, NO_KEYS), math.inf
             for j in range(min(len(reached), len(times) - count)):
                 times[count + j], weights[count + j] = arrival[0], pulses[j]
                 targets[count + j] = reached[j]

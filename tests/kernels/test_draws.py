@@ -3,12 +3,13 @@ import pytest
 
 from sparseprop_viz.arrays import Indices
 from sparseprop_viz.kernels.jit import Word, kernel
+from sparseprop_viz.kernels.wiring import NO_KEYS
 from sparseprop_viz.kernels.wiring.drawing import draw_candidates
 
 
 @kernel
 def draw(stream: Word, spare: int, skipped: int, degree: int, row: Indices):
-    draw_candidates(stream, 5, spare, skipped, degree, row)
+    draw_candidates(stream, 5, spare, skipped, degree, row, NO_KEYS)
 
 
 def split_mix(stream, counter):

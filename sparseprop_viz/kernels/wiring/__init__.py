@@ -7,9 +7,12 @@ queue, and its *place* says which volley is next.
 
 from typing import Any, Protocol
 
+import numpy as np
+
 from ...arrays import Floats, Indices
 from ..jit import interface
 
+NO_KEYS = np.zeros(1)
 VARIED = -1.0
 """Stands for the delay of synapses that do not share one."""
 
@@ -26,8 +29,11 @@ class Wiring(Protocol):
     def repeats(self) -> bool:
         """Whether a row, or else a volley, may hold a target twice."""
 
-    def find_row(self, sender: int) -> tuple[Indices, Floats]:
-        """Return a sender's targets, and the weight of each. They are valid until the next call."""
+    def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
+        """Return a sender's targets, and the weight of each. They are valid until the next call.
+
+        The targets' `keys` may be prefetched meanwhile. With `NO_KEYS`, none are.
+        """
 
     def expect_row(self, sender: int, first: int, end: int) -> None:
         """Start to load what `find_row` will soon need for this stretch of a sender's row."""

@@ -69,7 +69,7 @@ class CircuitWiring(NamedTuple):
     targets: Own[Indices]
     weights: Own[Floats]
 
-    def find_row(self, sender: int) -> tuple[Indices, Floats]:
+    def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
         (first, end), filled = _bundles_of(self, sender), 0
         for bundle in range(first, end):
             count = _candidates(self, bundle, sender)

@@ -10,27 +10,33 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from ...arrays import Indices
-from ..jit import Word, inline
-from ..numerics.intrinsics import element_address, repeated
+from ...arrays import Floats, Indices
+from ..jit import Word, inline, unsigned
+from ..numerics.intrinsics import element_address, prefetch, repeated
 from ..numerics.random import GOLDEN, LAST_SHIFT, ROUNDS, skip
 
 DRAWN_TOGETHER = 8
+_CACHED_KEYS = 2**15
 _WORDS = ir.VectorType(ir.IntType(64), DRAWN_TOGETHER)
 _TARGETS = ir.VectorType(cgutils.int32_t, DRAWN_TOGETHER)
 
 
 @inline
 def draw_candidates(
-    stream: Word, first: int, spare: int, skipped: int, degree: int, row: Indices
+    stream: Word, first: int, spare: int, skipped: int, degree: int, row: Indices, keys: Floats
 ) -> None:
     """Make the draws of Floyd's algorithm, which may still repeat.
 
     Draw j is uniform on `spare + j + 1` neurons from `first` on, without the `skipped` one. The row
     must have room for the degree rounded up to a multiple of DRAWN_TOGETHER.
+
+    If there are too many keys for a fast cache, each is on its way while the next draws are made.
     """
     for j in range(0, degree, DRAWN_TOGETHER):
         _draw_together(row, j, skip(stream, j), first, spare + j, skipped)
+        if len(keys) > _CACHED_KEYS:
+            for lane in range(DRAWN_TOGETHER):
+                prefetch(keys, row[unsigned(j + lane)])
 
 
 @intrinsic

@@ -9,6 +9,7 @@ from ..jit import Record, Word, inline, methods, subroutine
 from ..numerics.intrinsics import prefetch
 from ..numerics.random import random_word, skip, unit_interval
 from ..python_side import Stateful, with_defaults
+from . import NO_KEYS
 from .drawing import draw_candidates
 
 _DENSE = 8  # A row that takes more than one in so many of a group often draws a repeat.
@@ -37,13 +38,13 @@ class GeneratedWiring(NamedTuple):
     last: Own[LastDraw]
     repeats: bool = False
 
-    def find_row(self, sender: int) -> tuple[Indices, Floats]:
+    def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
         group, stream = _group_of(self, sender), random_word(self.stream, sender)
         extra = _count_below(self.extra_degree_cdf, unit_interval(stream))
         filled, replaced = 0, False
         for other in range(len(self.group_starts) - 1):
             degree = self.degrees[group, other] + extra
-            replaced |= _draw_targets(self, stream, sender, other, filled, degree)
+            replaced |= _draw_targets(self, stream, sender, other, filled, degree, keys)
             filled += degree
         if not replaced:
             _set_bit(self.no_repeats, sender)
@@ -57,7 +58,7 @@ class GeneratedWiring(NamedTuple):
         if len(self.extra_degree_cdf):
             degree += _count_below(self.extra_degree_cdf, unit_interval(stream))
         spare = self.group_starts[1] - 1 - degree
-        draw_candidates(stream, 0, spare, sender, degree, self.targets)
+        draw_candidates(stream, 0, spare, sender, degree, self.targets, NO_KEYS)
         if not _has_bit(self.no_repeats, sender):
             size = self.group_starts[1]
             if not _replace_repeats(self, self.targets[:degree], spare, sender, size):
@@ -116,6 +117,7 @@ def _draw_targets(
     group: int,
     filled: int,
     degree: int,
+    keys: Floats,
 ) -> bool:
     """Append a uniform subset of a group, without the sender, by Floyd's algorithm.
 
@@ -127,7 +129,7 @@ def _draw_targets(
     skipped = sender if first <= sender < end else end
     spare = end - first - (skipped < end) - degree
     row = wiring.targets[filled:]
-    draw_candidates(skip(stream, filled), first, spare, skipped, degree, row)
+    draw_candidates(skip(stream, filled), first, spare, skipped, degree, row, keys)
     if _has_bit(wiring.no_repeats, sender):
         return False
     return _replace_repeats(wiring, row[:degree], first + spare, skipped, end - first)

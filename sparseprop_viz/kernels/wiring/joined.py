@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...arrays import Floats, Indices, Own
 from ..jit import methods
 from ..python_side import Stateful, for_python, with_defaults
-from . import VARIED, Volleys, Wiring, shortest_delay
+from . import NO_KEYS, VARIED, Volleys, Wiring, shortest_delay
 from .stored import StoredVolleys
 
 
@@ -28,11 +28,11 @@ class JoinedWiring(NamedTuple):
     targets: Own[Indices]  # Room for the longest row.
     weights: Own[Floats]
 
-    def find_row(self, sender: int) -> tuple[Indices, Floats]:
+    def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
         filled = 0
         for targets, weights in (
-            self.drawn.find_row(sender),
-            self.listed.rows.find_row(sender),
+            self.drawn.find_row(sender, keys),
+            self.listed.rows.find_row(sender, keys),
         ):
             for j in range(len(targets)):
                 self.targets[filled + j], self.weights[filled + j] = targets[j], weights[j]
@@ -60,7 +60,7 @@ class JoinedWiring(NamedTuple):
             return targets, weights, later - shift, wait
         if self.drawn_delay == VARIED:
             return self.drawn_volleys.find_volley(sender, place)
-        targets, weights = self.drawn.find_row(sender)
+        targets, weights = self.drawn.find_row(sender, NO_KEYS)
         return targets, weights, 0, math.inf
 
     def expect_volley(self, sender: int, place: int, is_next: bool) -> None:

@@ -6,7 +6,7 @@ from ...arrays import Floats, Indices, Integers
 from ..jit import Word, kernel, signed
 from ..numerics.intrinsics import high_product
 from ..numerics.random import random_word
-from . import Volleys, Wiring
+from . import NO_KEYS, Volleys, Wiring
 from .circuit import CircuitWiring, delay_at
 from .stored import StoredVolleys
 
@@ -22,7 +22,7 @@ def measure_rows(wiring: Wiring, lengths: Integers) -> None:
 def count_rows(wiring: Wiring, out_degrees: Integers, in_degrees: Integers) -> None:
     """Write each neuron's number of targets, and add up its number of sources."""
     for sender in range(len(out_degrees)):
-        targets, _ = wiring.find_row(sender)
+        targets, _ = wiring.find_row(sender, NO_KEYS)
         out_degrees[sender] = len(targets)
         for target in targets:
             in_degrees[target] += 1
@@ -32,7 +32,7 @@ def count_rows(wiring: Wiring, out_degrees: Integers, in_degrees: Integers) -> N
 def copy_rows(wiring: Wiring, row_starts: Integers, post: Integers, weight: Floats) -> None:
     """Write the targets and weights of all rows, one after another."""
     for sender in range(len(row_starts) - 1):
-        targets, weights = wiring.find_row(sender)
+        targets, weights = wiring.find_row(sender, NO_KEYS)
         for j in range(len(targets)):
             post[row_starts[sender] + j], weight[row_starts[sender] + j] = targets[j], weights[j]
 
@@ -41,7 +41,7 @@ def copy_rows(wiring: Wiring, row_starts: Integers, post: Integers, weight: Floa
 def reverse_rows(wiring: Wiring, next_slots: Integers, reversed_targets: Indices) -> None:
     """Store the graph with every arrow turned round. `next_slots` starts as its row starts."""
     for sender in range(len(next_slots)):
-        for target in wiring.find_row(sender)[0]:
+        for target in wiring.find_row(sender, NO_KEYS)[0]:
             reversed_targets[next_slots[target]] = sender
             next_slots[target] += 1
 

@@ -28,7 +28,7 @@ class StoredWiring(NamedTuple):
     singles: Singles = np.empty(0, np.float32)  # They may hold the weights in place of `weights`.
     widened: Own[Floats] = np.empty(0)  # Room for a row of those.
 
-    def find_row(self, sender: int) -> tuple[Indices, Floats]:
+    def find_row(self, sender: int, keys: Floats) -> tuple[Indices, Floats]:
         targets, weights = _stretch(
             self, sender, self.row_starts[sender], self.row_starts[sender + 1]
         )
