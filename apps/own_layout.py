@@ -24,7 +24,9 @@ class Inhibited(sp.Experiment):
 
 
 def counts(data: sp.Spikes) -> hv.Curve:
-    return hv.Curve(data.counts[:100], "neuron", "spikes in the window").opts(framewise=True)
+    # In a busy network the stream holds less than the whole window, so the title says how much.
+    curve = hv.Curve(data.counts[:100], "neuron", "spikes in the window")
+    return curve.opts(framewise=True, title=f"The last {data.duration:.2g} s")
 
 
 live = Inhibited().explore()

@@ -1,6 +1,6 @@
 """A class on loopback: one Chromium and many light clients, each of which keeps changing a control.
 
-python -m benchmarks.classroom [--viewers 30] [--seconds 300] [--rounds 3] [--heavy 0] [--gallery]
+python -m benchmarks.classroom [--viewers 30] [--seconds 300] [--rounds 3] [--heavy 0] [--page live]
 
 It begins with a class that arrives together. With `--rounds 0` that is all.
 """
@@ -19,7 +19,13 @@ from tests.serving import Server, Tab, dashboard, launch_chromium
 
 from .light_client import LightClient
 
+PAGES = {  # The control that the viewers change on each, and the range of its values.
+    "live": ("drive", (0.001, 0.003)),
+    "gallery": ("place", (0.1, 0.9)),
+    "build": ("neuron_E_drive", (16, 22)),
+}
 HEAVY = "&n=1000000&pace=inf&engine=heap"
+EDITS = (5, 8), (7,), (3,)  # Before a change on /build: + Group and + Projection, + Input, or Undo.
 SECONDS_BETWEEN_CHANGES = 10
 SECONDS_TO_BE_FORGOTTEN = 36
 
@@ -60,16 +66,18 @@ def arrival(server: Server, link: str, viewers: int) -> Arrival:
 async def student(client: LightClient, options: argparse.Namespace, seed: int) -> Any:
     """Frames per second, and the time that each change took."""
     rng, began, frames, delays = np.random.default_rng(seed), time.monotonic(), client.frames, []
-    seconds, span = options.seconds, (0.1, 0.9) if options.gallery else (0.001, 0.003)
+    seconds, span = options.seconds, PAGES[options.page][1]
     while (left := began + seconds - time.monotonic()) > 0:
         await asyncio.sleep(min(rng.uniform(0, 2 * SECONDS_BETWEEN_CHANGES), left))
         if time.monotonic() < began + seconds:
+            for button in EDITS[len(delays) % len(EDITS)] if options.page == "build" else ():
+                client.press(button)
             delays.append(await client.enter(round(rng.uniform(*span), 7)))
     return (client.frames - frames) / (time.monotonic() - began), delays
 
 
 async def light_viewers(link: str, options: argparse.Namespace) -> list[tuple[float, list[float]]]:
-    control, gaps = "place" if options.gallery else "drive", []
+    control, gaps = PAGES[options.page][0], []
     clients = [LightClient(control) for _ in range(options.viewers - 1)]
     for number, client in enumerate(clients):
         clients[0].longest_gap = 0.0
@@ -116,10 +124,10 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=300)
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--heavy", type=int, default=0, help="viewers that run a million flat out")
-    parser.add_argument("--gallery", action="store_true", help="its bump, for the live page")
+    parser.add_argument("--page", choices=PAGES, default="live")
     options = parser.parse_args()
     with dashboard("--classroom", "--host", "127.0.0.1") as server:
-        link = server.url.replace("/?", "/gallery?") if options.gallery else server.url
+        link = server.url.replace("/?", f"/{options.page}?")
         arrival(server, link, 1)  # The teacher, for whom the kernels are loaded.
         median, last, cpu = arrival(server, link, options.viewers)
         print(

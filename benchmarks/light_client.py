@@ -79,6 +79,10 @@ class LightClient:
         await asyncio.wait_for(self._answered.wait(), 30)
         return time.perf_counter() - began
 
+    def press(self, button: int) -> None:
+        request = [self._count + 1, "button", str(button)]
+        self._say("requests", kind="requests", visit="light", requests=[request])
+
     def leave(self) -> None:
         for task in self._tasks:
             task.cancel()

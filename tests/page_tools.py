@@ -33,8 +33,7 @@ def check_page_tools(tab, a_control):
     scope = {}
     exec(tab.dialog("Python"), scope)
     assert isinstance(scope["net"], sp.Network)
-    rows = list(csv.DictReader(io.StringIO(tab.download("CSV").decode())))
-    assert len({row["plot"] for row in rows}) >= 3
+    assert len(rows_of_csv(tab)) >= 3
     picture = tab.download("PNG")
     assert picture.startswith(b"\x89PNG")
     assert len(picture) > 20_000
@@ -42,6 +41,14 @@ def check_page_tools(tab, a_control):
         tab.page.get_by_title("Hide or show the controls").click()
         assert tab.page.locator(".sidebar").is_visible() == is_shown
     check_on_a_phone(tab)
+
+
+def rows_of_csv(tab):
+    """Download the CSV, and return the rows of each plot."""
+    plots = {}
+    for row in csv.DictReader(io.StringIO(tab.download("CSV").decode())):
+        plots.setdefault(row["plot"], []).append(row)
+    return plots
 
 
 def check_on_a_phone(tab):
@@ -52,7 +59,7 @@ def check_on_a_phone(tab):
         tab.until(lambda: tab.page.evaluate("document.documentElement.scrollWidth <= innerWidth"))
     find = tab.page.locator
     wanted = [
-        find(".bk-Canvas:visible").first,
+        find(".main").locator("svg[role=group], .bk-Canvas:visible").first,
         find(".sidebar button").first,
         find("input[type=range]:visible").first,
     ]

@@ -107,8 +107,9 @@ class Tab:
 
     MODEL = "name => window.Bokeh?.documents.map((d) => d.get_model_by_name(name)).find(Boolean)"
 
-    def __init__(self, browser, width=1366, height=768, full_speed=False):
-        self.context = browser.new_context(viewport={"width": width, "height": height})
+    def __init__(self, browser, width=1366, height=768, full_speed=False, touch=False):
+        size, self.touch = {"width": width, "height": height}, touch
+        self.context = browser.new_context(viewport=size, has_touch=touch, is_mobile=touch)
         if not full_speed:
             self.context.add_init_script(SLOW_SCREEN)
         self.page = self.context.new_page()
@@ -155,7 +156,34 @@ class Tab:
         return float(self.readout(pattern.replace("#", r"([\d.,e+-]+)"))[1].replace(",", ""))
 
     def press(self, label):
-        self.page.locator("button").get_by_text(label, exact=True).first.click()
+        button = self.page.locator("button").get_by_text(label, exact=True).first
+        button.tap() if self.touch else button.click()
+
+    def click(self, point):
+        self.page.touchscreen.tap(*point) if self.touch else self.page.mouse.click(*point)
+
+    def drag(self, start, end):
+        """Move a finger, or the mouse with its button down, along a straight line."""
+        if not self.touch:
+            self.page.mouse.move(*start)
+            self.page.mouse.down()
+            self.page.mouse.move(*end, steps=8)
+            self.page.mouse.up()
+            return
+        send = self.context.new_cdp_session(self.page).send
+        for step in range(9):
+            x, y = (a + (b - a) * step / 8 for a, b in zip(start, end, strict=True))
+            kind = "touchMove" if step else "touchStart"
+            send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
+        send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+    def part(self, key):
+        """Return the element of a part of the diagram."""
+        return self.page.locator(f'[data-part="{key}"]').first
+
+    def heading(self, title):
+        """Wait until the controls are those of the part with this title."""
+        self.page.locator(".focus h2").get_by_text(title, exact=True).wait_for()
 
     def box(self, name):
         return self.page.locator(f".field-{name} input")
@@ -176,12 +204,13 @@ class Tab:
     def alert(self, text):
         self.page.locator(".note-alert").get_by_text(text).wait_for()
 
-    def dialog(self, button):
+    def dialog(self, button, whole=False):
         """Open a tool's dialog, close it again, and return its text."""
         self.press(button)
         box = self.page.locator(".dialog-text")
         box.wait_for()
         content = self.until(box.locator("pre" if button != "Help" else "table").inner_text)
+        content = box.inner_text() if whole else content
         self.page.keyboard.press("Escape")
         box.wait_for(state="hidden")
         return content

@@ -58,11 +58,13 @@ class LyapunovSpectrum:
         """Return the exponents, with the one nearest 0 set to 0 if it is within its error.
 
         That exponent belongs to a shift in time, so the sign of its estimate is only chance.
+        Uncoupled neurons can each be shifted, so if all are within their errors, all are 0.
         """
         exponents, nearest = self.exponents.copy(), np.argmin(np.abs(self.exponents))
-        if abs(exponents[nearest]) <= 3 * self.errors[nearest] + 1e-6:
+        may_be_zero = np.abs(exponents) <= 3 * self.errors + 1e-6
+        if may_be_zero[nearest]:
             exponents[nearest] = 0
-        return exponents
+        return 0 * exponents if may_be_zero.all() and len(exponents) == self.n else exponents
 
     def __repr__(self) -> str:
         return (
@@ -144,7 +146,19 @@ def distance(first: Network, second: Network) -> float:
     The result is in seconds. Both networks must run on the heap engine with neurons that fire
     without input, since only then are the keys times.
     """
-    runs = [simulation_of(net) for net in (first, second)]
-    waits = [run.state.neurons.keys - offset_at(run.state, run.time) for run in runs]
-    differences = waits[0] - waits[1]
+    return _scatter(_waits(first) - _waits(second))
+
+
+def unrelated_distance(net: Network) -> float:
+    """Return the `distance` of a network from itself with its neurons in another order."""
+    waits = _waits(net)
+    return _scatter(waits - np.roll(waits, 1))
+
+
+def _waits(net: Network) -> Floats:
+    run = simulation_of(net)
+    return run.state.neurons.keys - offset_at(run.state, run.time)
+
+
+def _scatter(differences: Floats) -> float:
     return float(np.abs(differences - np.median(differences)).mean())

@@ -68,7 +68,7 @@ class PopulationRate:
         self._counted = np.array(counted or [True] * len(sizes))
         self._sizes, self._start, self._width = np.array(sizes), start, window / bins
         self._counts = np.zeros((len(sizes), bins + 1))
-        self._open_bin = 0  # The number of the last bin, which is still filling.
+        self.bins, self._open_bin = bins, 0  # The number of the last bin, which is still filling.
 
     def add(self, spikes: Spikes) -> None:
         """Move the window to the end of the next batch, and count its spikes into the bins."""

@@ -105,7 +105,10 @@ def _costs(net: Network, sizes: list[int], seconds: float, largest: int) -> Iter
             trial.advance(spikes=1)
             setup = time.thread_time() - began
             setup_per_neuron = setup / n if n >= _SETTLED_SIZE else 0.0
-            latest[engine] = Cost(engine, n, _time_a_spike(trial, share - setup), rate, True)
+            # Even after a slow set-up, the first spikes must not be all: they find a cold cache.
+            timed = max(share - setup, share / 2, setup / 2)
+            trial.advance(spikes=2**17, wall_seconds=timed / 4)
+            latest[engine] = Cost(engine, n, _time_a_spike(trial, 3 * timed / 4), rate, True)
             del trial
             seconds -= time.thread_time() - began
             yield latest[engine]

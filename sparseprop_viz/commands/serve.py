@@ -28,6 +28,12 @@ def add_arguments(parser: argparse.ArgumentParser, arguments: list[str]) -> None
     )
     parser.add_argument("--host", help="with --classroom: the address to listen on (default all)")
     parser.add_argument(
+        "--key-file",
+        type=Path,
+        metavar="FILE",
+        help="with --classroom: keep the link's secret here, so that a restart does not change it",
+    )
+    parser.add_argument(
         "--public-url", metavar="URL", help="the address of a reverse proxy in front of this server"
     )
     add_flags(
@@ -38,6 +44,8 @@ def add_arguments(parser: argparse.ArgumentParser, arguments: list[str]) -> None
 def execute(options: argparse.Namespace) -> int:
     if options.host and not options.classroom:
         raise ValueError("--host needs --classroom, which guards the server with a secret link")
+    if options.key_file and not options.classroom:
+        raise ValueError("--key-file needs --classroom, as only a classroom's link has a secret")
     port = whole_number("--port", options.port, 0, 65535)
     limits = (CLASSROOM_LIMITS if options.classroom else {}) | flag_values(options)
 
@@ -56,6 +64,7 @@ def execute(options: argparse.Namespace) -> int:
         classroom=options.classroom,
         host=options.host,
         public_url=options.public_url,
+        key_file=options.key_file,
         limits=Limits(**limits),
         experiments=experiments,
     )

@@ -24,16 +24,22 @@ class Change:
 
     settings: the new values, by name.
     command: what the page is to do besides, such as "stop" or a file to read. Each page defines
-        its own commands. None means no command.
+        its own commands. None means no command. A list holds several, of which none may be lost.
+    part: the part of the diagram to choose, or an empty text for none. None keeps the choice.
     """
 
     settings: Values = field(default_factory=dict)
     command: Any = None
+    part: str | None = None
 
     def then(self, later: "Change") -> "Change":
         """Return both changes as one, in which the later value and the later command win."""
         command = self.command if later.command is None else later.command
-        return Change(self.settings | later.settings, command)
+        if isinstance(self.command, list) and isinstance(later.command, list):
+            command = self.command + later.command
+        part = self.part if later.part is None else later.part
+        earlier = {k: value for k, value in self.settings.items() if k not in later.settings}
+        return Change(earlier | later.settings, command, part)  # In the order in which they came.
 
 
 class Superseded(BaseException):

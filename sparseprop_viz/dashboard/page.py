@@ -10,6 +10,7 @@ import panel as pn
 from panel.io.state import set_curdoc
 
 from ..experiments.setting_text import as_text, cut, parse
+from ..naming.groups import Roster
 from .changes import Change, Changes, Values
 from .hosting.fair_share import LONGEST_WORK
 from .hosting.opening import opened
@@ -18,7 +19,7 @@ from .streaming.channel import Action
 from .streaming.link import Receiver, connect
 from .streaming.runner import Runner
 from .widgets.figures import Figures, full_width
-from .widgets.form import Button, Form, FormView, note
+from .widgets.form import Button, Focus, Form, FormView, note
 
 _OPENING_SECONDS = 10  # A page counts as open for this long before its browser connects.
 _STATUS_STYLE = {  # It floats over the plots, so that they do not jump.
@@ -68,6 +69,7 @@ class Page:
     guide: str  # A paragraph for the help.
     settings: Mapping[str, Any]  # The declaration of each setting, by name.
     rows: Sequence[str]  # The controls in view. See `Form.use`.
+    focus: Focus | None = None  # A chosen part, whose controls are shown instead.
     patience: ClassVar = 0.0  # See `Changes`.
     longest_work: ClassVar = LONGEST_WORK  # The `longest` of `Changes`.
 
@@ -82,6 +84,7 @@ class Page:
         self._document: Any = pn.state.curdoc
         self.opened_at, self.has_run, self._closed = time.monotonic(), False, False
         self._link_errors: list[str] = []
+        self._linked: Values = {}  # The settings of the link that are still being tried.
 
     def views(self) -> tuple[list[Any], list[Any]]:
         """Return the sidebar and the main area of a page of its own, which share one channel."""
@@ -136,9 +139,13 @@ class Page:
         """Return the value from which a setting's slider counts, for those where it is not 0."""
         return {}
 
-    def names(self) -> Sequence[str] | None:
-        """Return the names of the neurons, for the CSV, or None if they have none."""
+    def roster(self) -> Roster | None:
+        """Return the names and groups of the neurons, for the CSV, if the page knows any."""
         return None
+
+    def link_note(self) -> str:
+        """Return a sentence on anything that a link cannot restore."""
+        return ""
 
     def query(self) -> str:
         """Return the query string that restores the present settings."""
@@ -153,20 +160,27 @@ class Page:
 
     def open(self, arguments: Mapping[str, Sequence[bytes]]) -> None:
         """Start with the settings of a query string. A bad one is reported, and the rest apply."""
-        changes = {}
-        for name, texts in arguments.items():
-            try:
-                if name in self.settings:
-                    text = cut(texts[-1].decode(errors="replace"), self.settings[name], 200)
-                    changes[name] = parse(name, self.settings[name], text)
-                elif name not in ("key", "theme") and not name.startswith(("bokeh-", "_", "utm_")):
-                    raise ValueError(f"{name[:40]} is not a setting of this page")
-            except (TypeError, ValueError) as error:
-                self._link_errors.append(str(error))
+        changes = self._linked = self.read_link(arguments, self.settings)
         SITE.join(self)
         self.form.use(self.settings, self.rows)
         self.form.show(self.merged(changes), self.in_use(), {})
         self._changes.submit(Change(changes))
+
+    def read_link(
+        self, arguments: Mapping[str, Sequence[bytes]], settings: Mapping[str, Any]
+    ) -> Values:
+        """Return the values that a query string gives these settings, and note what is wrong."""
+        changes = {}
+        for name, texts in arguments.items():
+            try:
+                if name in settings:
+                    text = cut(texts[-1].decode(errors="replace"), settings[name], 200)
+                    changes[name] = parse(name, settings[name], text)
+                elif name not in ("key", "theme") and not name.startswith(("bokeh-", "_", "utm_")):
+                    raise ValueError(f"{name[:40]} is not a setting of this page")
+            except (TypeError, ValueError) as error:
+                self._link_errors.append(str(error))
+        return changes
 
     def close(self, notice: str = "") -> None:
         """Stop for good, and show the notice wherever the page is still in view."""
@@ -235,16 +249,26 @@ class Page:
         """Show the outcome of a change: any errors, and the last good values in the controls."""
         if refusal and not self.has_run and self._link_errors[-1:] != [refusal]:
             self._link_errors.append(refusal)
-            self._changes.submit(Change())  # The link's settings conflict. Use the defaults.
+            # Go on without the setting that the refusal begins with, or else with the defaults.
+            rest = {k: value for k, value in self._linked.items() if k != refusal.split()[0]}
+            self._linked = rest if len(rest) < len(self._linked) else {}
+            self._changes.submit(Change(self._linked))
             return
         reasons, self._link_errors = [*self._link_errors[:5], refusal], []
         self.show_error(". ".join(dict.fromkeys(filter(None, reasons))))
         with self.form.lock:
             if self._changes.has_none_waiting:  # Or a slider would jump back under the pointer.
                 self.show_status("")
-                if self.form.settings is not self.settings:
-                    self.form.use(self.settings, self.rows)
-                self.form.show(self.shown_values(), self.in_use(), self.slider_origins())
+                self._show_controls()
+
+    def _show_controls(self) -> None:
+        """Show the controls of the chosen part, or else those of the whole page."""
+        focus, used = self.focus, self.in_use()
+        rows, used = (focus.rows, focus.names().intersection(used)) if focus else (self.rows, used)
+        if self.form.settings is not self.settings or self.form.rows != rows:
+            self.form.use(self.settings, rows)
+        self.form.show_focus(focus)
+        self.form.show(self.shown_values(), used, self.slider_origins())
 
     def _on_failure(self, reason: str) -> None:
         """Show an error of the scene, which may have paused it."""

@@ -11,6 +11,7 @@ import threading
 import webbrowser
 from collections.abc import Mapping
 from functools import partial
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -28,7 +29,7 @@ from .hosting.limits import Limits
 from .hosting.opening import PageApplication
 from .hosting.site import SITE
 from .pages import PAGES
-from .pages.experiments import ServedPage
+from .pages.experiments import ServedPage, usable
 from .shell import show
 from .streaming.frame_socket import ROUTE, FrameSocket
 
@@ -52,6 +53,7 @@ def serve(
     classroom: bool,
     host: str | None,
     public_url: str | None,
+    key_file: Path | None,
     limits: Limits,
     experiments: Mapping[str, Any],
 ) -> None:
@@ -60,15 +62,15 @@ def serve(
         urlsplit(public_url).scheme in ("http", "https") and urlsplit(public_url).netloc
     ):
         raise ValueError(f"--public-url must begin with http:// or https://, not {public_url!r}")
-    SITE.limits, SITE.has_frame_socket = limits, True
-    SITE.experiments, home = experiments, ServedPage.route if experiments else "live"
+    SITE.limits, SITE.has_frame_socket, SITE.is_classroom = limits, True, classroom
+    SITE.experiments, home = usable(experiments), ServedPage.route if experiments else "live"
     SITE.routes = {home: "./"} | {route: route for route in PAGES if route != home}
     address = (host or "0.0.0.0") if classroom else _LOOPBACK
     for logger in ("asyncio", "bokeh.server.views.ws", "panel.io.document"):
         logging.getLogger(logger).addFilter(_is_worth_logging)
     skip_repeated_work()
     settings.perform_document_validation.set_value(False)  # It would check each viewer's copy.
-    guard = SecretLink(public_url) if classroom else None
+    guard = SecretLink(public_url, key_file) if classroom else None
     server = _listen(address, port or _free_port(address), guard, public_url)
 
     names = local_addresses() if address == "0.0.0.0" else [address if classroom else "localhost"]

@@ -19,7 +19,7 @@ from .tools import Tools
 from .widgets.figures import stack
 
 _TEMPLATE = get_env().from_string(asset("page.html"))
-_STYLE = asset("page.css")
+_ASSETS = {"style": asset("page.css"), "reconnect": asset("reconnect.js")}
 # The font Roboto is served from this package's folder. Importing the package would take long.
 _FONTS = "static/extensions/panel-material-ui/panel-material-ui.bundle.css"
 if (_package := find_spec("panel_material_ui")) and _package.origin:
@@ -44,20 +44,25 @@ def show(route: str) -> Any:
     if not SITE.make_room():
         text = (
             f"This server is full: it takes {SITE.limits.max_viewers} viewers at once. Close other "
-            "tabs of it, or try again in a moment. Whoever runs it can raise --max-viewers."
+            "tabs of it. This page tries again by itself. Whoever runs the server can raise "
+            "--max-viewers."
         )
-        return _layout(cls, main=pn.pane.HTML(f'<p role="alert">{text}</p>'))
+        return _layout(
+            cls, main=pn.pane.HTML(f'<p role="alert" style="font-size:16px;margin:16px">{text}</p>')
+        )
     page = cls()
     page.open(pn.state.session_args)
     sidebar, plots = page.views()
     pn.state.on_session_destroyed(lambda _: page.close())
-    _reconnect_when_lost(pn.state.curdoc)
+    _reconnect_when_lost(pn.state.curdoc, page)
     return _layout(cls, main=stack(*plots), sidebar=stack(*sidebar), tools=Tools(page))
 
 
-def _reconnect_when_lost(document: Any) -> None:
-    """Give a document a script that reconnects after a lost connection."""
-    rejoin = CustomJS(args={"session": document.session_context.id}, code=asset("reconnect.js"))
+def _reconnect_when_lost(document: Any, page: Page) -> None:
+    """Let the browser rejoin its session once the connection has closed, or has gone silent."""
+    session = document.session_context.id
+    page.figures.link.options = {"session": session}
+    rejoin = CustomJS(args={"session": session}, code="sparseprop_rejoin(session)")
     document.js_on_event("connection_lost", rejoin)
 
 
@@ -68,7 +73,7 @@ def _layout(cls: type[Page], **areas: Any) -> Any:
         {"href": href, "title": classes[route].title, "is_current": route == cls.route}
         for route, href in _routes(cls).items()
     ]
-    variables = {"links": links, "is_open": "tools" in areas, "fonts": _FONTS, "style": _STYLE}
+    variables = {"links": links, "is_open": "tools" in areas, "fonts": _FONTS} | _ASSETS
     layout = _Layout(_TEMPLATE, items=areas)
     for name, value in variables.items():
         layout.add_variable(name, value)

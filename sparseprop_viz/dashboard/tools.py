@@ -7,9 +7,13 @@ from urllib.parse import urlsplit, urlunsplit
 import panel as pn
 import param
 
+from .hosting.site import SITE
 from .page import Page
 from .streaming.frame import asset
+from .streaming.table import as_csv
 from .widgets.fields import caption
+
+_ONLY_FOR_THE_CLASS = "It opens only for those who have joined this classroom by its own link."
 
 
 class Tools(pn.custom.JSComponent):
@@ -30,19 +34,21 @@ class Tools(pn.custom.JSComponent):
         match message:
             case {"tool": "Link", "address": str(address)}:
                 link = urlunsplit(urlsplit(address)._replace(query=page.query(), fragment=""))
-                self._send_msg(_to_copy("A link to these settings", link))
+                note = f"{page.link_note()} {_ONLY_FOR_THE_CLASS * SITE.is_classroom}"
+                self._send_msg(_to_copy("A link to these settings", link, note))
             case {"tool": "Python"}:
                 self._send_msg(_to_copy("This page as Python", page.python()))
             case {"tool": "CSV"}:
-                table = page.channel.as_csv(page.figures.exports, page.names())
-                self._send_msg({"csv": table.getvalue()})
+                table = as_csv(page.channel.shown, page.figures.exports, page.roster())
+                self._send_msg({"csv": table})
             case {"tool": "Help"}:
                 self._send_msg({"title": "Help", "markup": _help(page)})
 
 
-def _to_copy(title: str, text: str) -> dict[str, str]:
+def _to_copy(title: str, text: str, note: str = "") -> dict[str, str]:
     """Return the content of a dialog that offers a text for copying."""
-    markup = f'<pre tabindex="0">{html.escape(text)}</pre>Click the text to select it.'
+    markup = f'<pre tabindex="0">{html.escape(text)}</pre>Click the text to select it. '
+    markup += f"<b>{html.escape(note)}</b>"
     return {"title": title, "markup": markup}
 
 

@@ -82,12 +82,7 @@ class Experiment(param.Parameterized):
         'net = Bump(place=0.8).network()'
         """
         cls = type(self)
-        arguments = [
-            f"{name}={_literal(cls, name, getattr(self, name))}"
-            for name, setting in settings_of(self).items()
-            if as_text(getattr(self, name), setting) != as_text(cls.param[name].default, setting)
-        ]
-        call = f"net = {cls.__name__}({', '.join(arguments)}).network()\n"
+        call = f"net = {call_of(self)}.network()\n"
         try:
             is_file = cls.__module__ != "__main__"
             return (
@@ -95,6 +90,17 @@ class Experiment(param.Parameterized):
             )
         except (KeyError, OSError, TypeError):
             return call
+
+
+def call_of(experiment: Experiment) -> str:
+    """Return the call of an experiment's class with the settings that differ from its defaults."""
+    cls = type(experiment)
+    arguments = [
+        f"{name}={_literal(cls, name, getattr(experiment, name))}"
+        for name, setting in settings_of(experiment).items()
+        if as_text(getattr(experiment, name), setting) != as_text(cls.param[name].default, setting)
+    ]
+    return f"{cls.__name__}({', '.join(arguments)})"
 
 
 def _literal(cls: Any, name: str, value: Any) -> str:
@@ -136,6 +142,12 @@ def built(experiment: Experiment) -> Network:
         name = f"what {type(experiment).__name__}.network returns"
         raise ValueError(refusal(name, "a Network", net))
     return net
+
+
+def settings_in_use(experiment: Experiment) -> set[str]:
+    """Return what `in_use` does. An error in a user's code is reported with its line."""
+    with locating_user_errors():
+        return set(experiment.in_use())
 
 
 @contextmanager

@@ -51,13 +51,17 @@ class NetworkExperiment(Experiment):
 
 
 @traits_of.register(NetworkExperiment)
-class _NetworkTraits(Traits):
+class NetworkTraits(Traits):
     """Controls are ordered by rank, and a viewer continues the run of the original network."""
 
     def ranked_settings(self) -> list[str]:
         return sorted(super().ranked_settings(), key=lambda name: self.experiment.knobs[name].rank)
 
-    def starting_network(self) -> Network:
+    def controls_of(self, part: str) -> list[str]:
+        knobs, net = self.experiment.knobs, self.experiment.original
+        return [name for name in self.ranked_settings() if knobs[name].changes(net, part)]
+
+    def starting_network(self) -> Network | None:
         return self.experiment.original
 
 

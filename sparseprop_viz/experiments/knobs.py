@@ -1,6 +1,5 @@
 """A control for each number of a network: of its groups, its projections and its inputs."""
 
-import functools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -19,9 +18,9 @@ from ..network import Network
 from ..parameters.component import (
     Component,
     declared_parameters,
-    members_of,
     rebuilt,
     telling_values,
+    value_at,
     values_of,
 )
 from ..parameters.declarations import Count, Numbers, Quantity, Role, like
@@ -112,6 +111,9 @@ class OfGroup(Lens):
     within: Lens
     are_named: bool
 
+    def is_not_for(self, group: str) -> bool:
+        return self.are_named and group != self.group
+
     def part(self, value: Any) -> Any:
         own = self.groups[self.group]
         if isinstance(value, Mapping):
@@ -140,10 +142,21 @@ class Knob:
     rank: int  # Strengths come first, and what the network does not use comes last.
 
     def owner(self, net: Network) -> Any:
-        return functools.reduce(lambda part, step: members_of(part)[step], self.path[:-1], net)
+        return value_at(net, self.path[:-1])
 
     def read(self, net: Network) -> Any:
         return self.lens.read(getattr(self.owner(net), self.path[-1]))
+
+    def changes(self, net: Network, part: str) -> bool:
+        """Return whether it belongs to a part of the network's diagram, such as "group E"."""
+        kind, _, name = part.partition(" ")
+        if kind != "group":
+            places = {"input": ("inputs", name), "projection": ("synapses", "projections", name)}
+            return self.path[: len(place := places.get(kind, (kind,)))] == place
+        models, lens = net.neuron, self.lens
+        if self.path[0] != "neuron" or (isinstance(lens, OfGroup) and lens.is_not_for(name)):
+            return False
+        return not isinstance(models, ByGroup) or models[self.path[1]] is models.get(name)
 
 
 def turn(net: Network, knobs: Mapping[str, Knob], numbers: Mapping[str, Any]) -> None:
@@ -235,7 +248,7 @@ class _Finder:
         `about` names the part in their labels. If it is a distribution or a signal, `of` is the
         parameter whose value it is.
         """
-        part: Any = functools.reduce(lambda whole, step: members_of(whole)[step], path, self._net)
+        part = value_at(self._net, path)
         for name, value in values_of(part).items():
             declared = declared_parameters(type(part))[name]
             # A text may use any name, also that of another knob or of a flag.

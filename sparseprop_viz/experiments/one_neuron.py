@@ -26,7 +26,7 @@ from .standard import SETTINGS
 from .traits import Traits, traits_of
 from .typed_models import CELL_TYPES, PATTERNS, TYPED_MODELS, read_model, text_of, usual_value
 
-_SECONDS = 30.0
+SECONDS = 30.0  # How long a stimulus that is a list goes on.
 _FIRST_SPIKE, _TRAIN_SECONDS, _TRAIN_PERIOD = 0.049, 0.4, 1.2  # A synapse recovers between trains.
 _OF_SYNAPSES = {"weight": 0.4, "window": _TRAIN_PERIOD, "pace": 0.4}
 _STRONGEST = {"drive": 100, "amplitude": 100, "weight": 100, "sigma": 10}  # With one variable.
@@ -40,7 +40,7 @@ SYNAPSES = {
 
 def _step(amplitude: float, duration: float) -> Current:
     """Return a current that is on for this duration and off for as long, in turn."""
-    times = np.round(np.arange(0.05, _SECONDS, duration), 6)
+    times = np.round(np.arange(0.05, SECONDS, duration), 6)
     return Current(value=Steps(times=times, values=np.resize([amplitude, 0], len(times))))
 
 
@@ -55,7 +55,7 @@ def _noise(sigma: float) -> WhiteNoise:
 def _pulses(weight: float, frequency: float, decay: float) -> Pulses:
     """Return a regular train of input pulses."""
     return Pulses(
-        times=np.arange(1, _SECONDS * frequency) / frequency, neurons=0, weights=weight, decay=decay
+        times=np.arange(1, SECONDS * frequency) / frequency, neurons=0, weights=weight, decay=decay
     )
 
 
@@ -64,7 +64,7 @@ def _synapse(
 ) -> tuple[SpikeSource, Circuit]:
     """Return a source that fires regular trains, and its plastic synapse onto the cell."""
     train = np.arange(_TRAIN_SECONDS * frequency) / frequency
-    times = np.add.outer(np.arange(_FIRST_SPIKE, _SECONDS, _TRAIN_PERIOD), train).ravel()
+    times = np.add.outer(np.arange(_FIRST_SPIKE, SECONDS, _TRAIN_PERIOD), train).ravel()
     rule = TsodyksMarkram(U=U, tau_rec=tau_rec, tau_fac=tau_fac)
     synapse = Projection(
         pre="input", post="cell", one_to_one=True, weight=weight, decay=decay, short_term=rule
@@ -81,11 +81,13 @@ class OneNeuron(Experiment):
 
     The voltage follows the equation above the plot, and each vertical stroke is a spike. The f–I
     curve gives the firing rate at each constant input. Its dots mark the lowest and the highest
-    input that this neuron gets. With noise, a second curve shows the rates under that noise, and
-    Siegert's formula is dashed. LIF neurons can adapt, and their pulses can have a decay. The curve
-    is then that of the adapted neuron. The stimuli "depressing" and "facilitating" are regular
-    trains through a synapse with short-term plasticity. Each spike raises the release u, sends a
-    pulse of weight·u·x, and uses up that share of the resources x. The dot then marks the drive.
+    input that this neuron gets. Under pulses the second dot is at their mean, and at the rate that
+    they really give, which need not lie on the curve. With noise, a second curve shows the rates
+    under that noise, and Siegert's formula is dashed. LIF neurons can adapt, and their pulses can
+    have a decay. The curve is then that of the adapted neuron, and a further plot shows these slow
+    currents. The stimuli "depressing" and "facilitating" are regular trains through a synapse with
+    short-term plasticity. Each spike raises the release u, sends a pulse of weight·u·x, and uses up
+    that share of the resources x. The dot then marks the drive alone.
 
     The phase plane shows where each variable is steady (the nullclines), the direction of the flow,
     the threshold (dashed) and the trajectory with its resets (dotted). A fixed point is black if
@@ -96,7 +98,7 @@ class OneNeuron(Experiment):
     decides where the neuron could either rest or fire.
     """
 
-    live_settings: ClassVar = {"pace": 0.2, "window": 0.5, "replay": _SECONDS}
+    live_settings: ClassVar = {"pace": 0.2, "window": 0.5, "replay": SECONDS}
 
     model = like(
         SETTINGS["model"],
@@ -137,7 +139,7 @@ class OneNeuron(Experiment):
     duration = Quantity(
         0.2,
         unit="s",
-        bounds=(0.01, _SECONDS),
+        bounds=(0.01, SECONDS),
         label="Length of a step",
         doc="How long each step lasts, and the pause after it.",
     )
@@ -227,15 +229,15 @@ class OneNeuron(Experiment):
         return names if self._takes_decay() else names - {"decay"}
 
     def as_python(self) -> str:
-        steps = len(np.arange(0.05, _SECONDS, self.duration))
+        steps = len(np.arange(0.05, SECONDS, self.duration))
         spelled = {
             "step": {
-                "times": f"np.arange(0.05, {_SECONDS}, {self.duration}).round(6)",
+                "times": f"np.arange(0.05, {SECONDS}, {self.duration}).round(6)",
                 "values": f"np.resize([{self.amplitude}, 0], {steps})",
             },
-            "pulses": {"times": f"np.arange(1, {_SECONDS * self.frequency}) / {self.frequency}"},
+            "pulses": {"times": f"np.arange(1, {SECONDS * self.frequency}) / {self.frequency}"},
         }
-        starts = f"np.arange({_FIRST_SPIKE}, {_SECONDS}, {_TRAIN_PERIOD})"
+        starts = f"np.arange({_FIRST_SPIKE}, {SECONDS}, {_TRAIN_PERIOD})"
         train = f"np.arange({_TRAIN_SECONDS * self.frequency}) / {self.frequency}"
         spelled |= {
             name: {"times": f"np.add.outer({starts}, {train}).ravel()"} for name in SYNAPSES

@@ -6,6 +6,8 @@ from typing import Any, ClassVar, NamedTuple
 
 from ..network import Network
 from .base import Experiment, settings_of
+from .parts import settings_changing
+from .python_code import served_script
 
 _MOST_CONTROLS_IN_VIEW = 11
 
@@ -47,6 +49,17 @@ class Traits:
         A row may also name a setting of the page's view, such as "pace".
         """
         return self.ranked_settings()[:_MOST_CONTROLS_IN_VIEW]
+
+    def controls_of(self, part: str) -> list[str]:
+        """Return the settings that change a part of the diagram, the most important first."""
+        return settings_changing(self.experiment, part)
+
+    def script(self, view: Mapping[str, float], run: Sequence[str]) -> str:
+        """Return a file that assigns the network to `net`, and that can be run or served.
+
+        `view` holds its `live_settings`. The lines `run` are left out when it is served.
+        """
+        return served_script(self.experiment, view, run)
 
     def size(self) -> tuple[int, int]:
         """Return the numbers of neurons and synapses without building them, or 0 if unknown."""

@@ -11,6 +11,8 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..kernels.receptors import INPUT
 from ..model.equations.syntax import (
     LONGEST_TEXT,
@@ -100,15 +102,31 @@ class Typed(NamedTuple):
 @lru_cache
 def text_of(model: str) -> str:
     """Return a model's own text."""
-    cell: Any = TYPED_MODELS[model][0]()
+    return text_of_cell(TYPED_MODELS[model][0]())
+
+
+def text_of_cell(cell: Any) -> str:
+    """Return the text that holds a model's equations, threshold, reset and start."""
     start = "; ".join(f"{name} = {_shown(value)}" for name, value in (cell.start or {}).items())
-    rules = {"threshold": _shown(cell.threshold), "reset": cell.reset, "start": start or "v = 0"}
+    rules = {
+        "threshold": _shown(cell.threshold),
+        "reset": _shown(cell.reset),
+        "start": start or "v = 0",
+    }
     lines = [f"{name}: {rule}" for name, rule in rules.items() if rule]
     return "\n".join([inspect.cleandoc(cell.equations), *lines])
 
 
 def _shown(value: Any) -> str:
-    return value if isinstance(value, str) else f"{value:g}"
+    return value or "" if isinstance(value, str | None) else f"{np.mean(value):.12g}"
+
+
+def cell_from_text(text: str, values: Mapping[str, Any]) -> Equations:
+    """Return the model in a text. `values` may hold its drive, its parameters and so on."""
+    arguments, names = read_model(text)
+    parameters = {name: values.get(name, usual_value("own", name)) for name in names}
+    own = {name: values[name] for name in ("drive", "refractory") if name in values}
+    return Equations(**arguments, **own, parameters=parameters)
 
 
 def usual_value(model: str, name: str) -> float:

@@ -36,6 +36,11 @@ def check_names(names: Names | None, n: int) -> None:
         raise ValueError(f"names must have one for each of the {n:,} neurons, not {len(names):,}")
 
 
+def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, such as "1 spike" or "2,000 spikes"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def shortened(name: str, length: int) -> str:
     """Cut a name to `length` characters. One that ends in a digit keeps its end, as ids need."""
     if len(name) <= length:

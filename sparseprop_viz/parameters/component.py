@@ -2,7 +2,7 @@
 
 import difflib
 import weakref
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -212,6 +212,13 @@ def members_of(value: Any) -> dict[str, Any]:
     if isinstance(value, Component):
         return values_of(value)
     return {str(j): item for j, item in enumerate(value)} if _is_list(value) else {}
+
+
+def value_at(whole: Any, path: Sequence[str]) -> Any:
+    """Return what lies at a path of names, each of which is among the last one's `members_of`."""
+    for step in path:
+        whole = members_of(whole)[step]
+    return whole
 
 
 def rebuilt(part: Any, changes: Mapping[tuple[str, ...], Any]) -> Any:

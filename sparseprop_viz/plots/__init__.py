@@ -11,6 +11,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .diagrams.figure import circuit
     from .neurons import fi_curve, ptc, traces, voltages
     from .phase_planes import phase_plane
     from .rasters import raster
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from .weights import weight_histogram, weight_matrix
 
 __all__ = [
+    "circuit",
     "fi_curve",
     "interval_histogram",
     "phase_diagram",
@@ -40,6 +42,7 @@ _MODULES = {"raster": ".rasters", "phase_diagram": ".sweeps", "phase_plane": ".p
 _MODULES |= dict.fromkeys(["fi_curve", "ptc", "traces", "voltages"], ".neurons")
 _MODULES |= dict.fromkeys(["psth", "trial_raster"], ".trials")
 _MODULES |= dict.fromkeys(["weight_histogram", "weight_matrix"], ".weights")
+_MODULES |= {"circuit": ".diagrams.figure"}
 
 
 def __getattr__(name: str) -> Any:

@@ -149,6 +149,16 @@ def _cells(element: Any, ax: Any, values: Any, extent: Any) -> None:
     ax.figure.colorbar(image, ax=ax, label=_bar_label(element))
 
 
+def _paths(element: Any, ax: Any, style: dict[str, Any]) -> None:
+    for points in element.split(datatype="array"):
+        (ax.fill if isinstance(element, hv.Polygons) else ax.plot)(*points.T, zorder=2, **style)
+
+
+def _labels(element: Any, ax: Any, style: dict[str, Any]) -> None:
+    for x, y, text in zip(*map(element.dimension_values, range(3)), strict=True):
+        ax.text(x, y, plain(text), verticalalignment="center", **style)
+
+
 def _bar_label(element: Any) -> str:
     return plain(element.vdims[0].pprint_label) if element.vdims else ""
 
@@ -160,4 +170,7 @@ _DRAWERS = {
     hv.Histogram: _bars,
     hv.Image: _image,
     hv.HeatMap: _heat_map,
+    hv.Path: _paths,
+    hv.Polygons: _paths,
+    hv.Labels: _labels,
 }

@@ -150,8 +150,9 @@ def test_a_full_server_says_so_and_a_closed_tab_frees_its_place_and_its_network(
         tab.page.get_by_text("This server is full").wait_for()
         with_network = memory().rss
         first.context.close()
+        tab.wait_for_plots()  # It has tried again by itself.
         tab.until(lambda: memory().rss < with_network - 140e6)
-        tab.open(server.url).keeps_running()
+        tab.open(server.url + "neuron").keeps_running()  # Its own last page does not keep it out.
         tab.page.goto("about:blank")
 
 
@@ -181,6 +182,8 @@ class Relay:
     def __init__(self, target_port, port):
         self.listener, self.target = socket.create_server(("127.0.0.1", port)), target_port
         self.peers, self.is_cut, self.is_closed = {}, False, False
+        self.muted, self.is_mute = set(), False  # These stay open, but pass nothing on.
+        self.refused = b""  # A request that begins like this loses its connection.
         threading.Thread(target=self.forward, daemon=True).start()
 
     def forward(self):
@@ -197,7 +200,9 @@ class Relay:
                 elif end in self.peers:
                     try:
                         data = end.recv(2**16)
-                        self.peers[end].sendall(data)
+                        data *= not (self.refused and data.startswith(self.refused))
+                        self.muted |= {*self.peers} if self.is_mute else set()
+                        self.peers[end].sendall(data * (end not in self.muted))
                     except OSError:
                         data = b""
                     if not data:
@@ -234,5 +239,39 @@ def test_an_old_page_recovers_from_a_short_loss_of_connection(browser, pytestcon
         tab.until(lambda: tab.number("Time # s") > stalled_at + 1)
         tab.type("drive", 1)
         tab.until(lambda: tab.number("rate # Hz") > 5)
+
+        before, relay.is_mute = tab.number("Time # s"), True
+        tab.page.get_by_text("The connection is lost").wait_for()
+        with tab.page.expect_navigation():
+            relay.is_mute, relay.refused = False, b"GET /ws"  # It breaks again while it returns.
+            relay.is_cut = True
+            tab.page.wait_for_timeout(200)
+            relay.is_cut = False
+        with tab.page.expect_navigation():
+            tab.page.get_by_text("The connection is lost").wait_for()
+            relay.refused = b""
+        tab.wait_for_plots()
+        tab.until(lambda: tab.number("Time # s") > before)
+        assert tab.box("drive").input_value() == "1"
         tab.context.close()
         relay.is_closed = True
+
+
+@pytest.mark.browser
+def test_a_page_outlasts_a_restart_with_the_same_link_or_with_a_new_one(browser, tmp_path):
+    flags = "--classroom", "--host", "127.0.0.1", "--port", free_port()
+    tab, key = Tab(browser), ("--key-file", tmp_path / "course.key")
+    with dashboard(*flags, *key) as first:
+        tab.open(first.url + "&n=777")
+    with tab.page.expect_navigation(), dashboard(*flags, *key) as second:
+        assert second.url == first.url
+        tab.until(lambda: "bokeh-session-id" in tab.page.url)
+        tab.wait_for_plots()
+    with dashboard(*flags) as third:
+        tab.page.get_by_text("its link has changed").wait_for()
+        assert b"width=device-width" in request(third, "/").read()
+        with tab.page.expect_navigation():
+            assert tab.page.request.get(third.url.replace("/?", "/metadata?")).ok
+        tab.wait_for_plots()
+        assert tab.box("n").input_value() == "777"
+    tab.context.close()

@@ -91,8 +91,9 @@ class Form {
       this.folded.hidden = !this.folded.hidden
       this.lay_out()
     }
+    this.focus = element("div", {className: "focus", hidden: true})
     const top = element("div", {className: "top"}, this.buttons, this.alert)
-    this.el = element("fieldset", {}, top, this.rows, this.more, this.folded)
+    this.el = element("fieldset", {}, top, this.focus, this.rows, this.more, this.folded)
     // A notebook would take plain keys for its own shortcuts.
     this.el.onkeydown = (event) => {
       const is_command = event.ctrlKey || event.metaKey || (event.shiftKey && event.key === "Enter")
@@ -107,6 +108,7 @@ class Form {
     for (const key of changed) {
       const [state, field] = [controls.get(key), this.fields.get(key)]
       if (key === "buttons") this.draw_buttons(state)
+      else if (key === "focus") this.draw_focus(state)
       else if (key === "alert") Object.assign(this.alert, {textContent: state ?? "", hidden: !state})
       else if (state && field?.shape === Field.shape_of(state)) field.show(state)
       else if (key !== "button") {
@@ -117,16 +119,55 @@ class Form {
     if (needs_layout) this.lay_out()
   }
 
+  draw_focus(state) {
+    const is_new = state?.part !== this.part
+    this.part = state?.part
+    this.focus.hidden = !state
+    if (is_new) this.scroll_to_top()
+    if (!state) return
+    if (is_new) {
+      const button = (label, title, ...request) =>
+        element("button", {title, onclick: () => this.link.request(...request)}, element("span", {}, label))
+      const remove = button("Remove", "Take this part out of the circuit.", "remove", state.part)
+      const back = button("Back", "Show the main controls again.", "part", "")
+      const title = element("h2")
+      this.focus.replaceChildren(element("div", {}, title, ...state.is_removable ? [remove] : [], back), element("p"))
+    }
+    this.focus.querySelector("h2").textContent = state.title
+    this.focus.querySelector("p").textContent = state.text
+  }
+
+  scroll_to_top() {
+    document.querySelector(".sidebar")?.scrollTo(0, 0)
+  }
+
+  // Lets Ctrl with a key press a button, unless the viewer is typing a text of their own.
+  add_shortcut(button, key) {
+    addEventListener("keydown", (event) => {
+      const pressed = event.shiftKey ? event.key.toUpperCase() : event.key.toLowerCase()
+      if (!(event.ctrlKey || event.metaKey) || pressed !== key) return
+      const is_typing = [...this.fields.values()].some((field) => field.is_typed_in)
+      if (is_typing || event.composedPath()[0].matches?.("textarea")) return
+      event.preventDefault()
+      button.click()
+    })
+  }
+
   draw_buttons(buttons) {
     if (!this.button_elements) {
-      this.button_elements = buttons.map(({is_main, starts_row}, index) => {
+      this.button_elements = buttons.map(({is_main, starts_row, key}, index) => {
         const onclick = () => this.link.request("button", String(index))
         const button = element("button", {className: is_main ? "leading" : "", onclick}, element("span"))
         this.buttons.append(...starts_row ? [element("hr"), button] : [button])
+        if (key) this.add_shortcut(button, key)
         return button
       })
+      if (model_in(this.link, "chosen spikes")) {
+        this.buttons.insertBefore(new Sound(this.link).button, this.buttons.querySelector("hr"))
+      }
     }
-    buttons.forEach(({label, help}, index) => {
+    buttons.forEach(({label, help, is_enabled}, index) => {
+      this.button_elements[index].ariaDisabled = !is_enabled // It must not lose the focus.
       this.button_elements[index].firstChild.textContent = label
       this.button_elements[index].title = help
     })

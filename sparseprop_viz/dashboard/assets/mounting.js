@@ -4,6 +4,10 @@ function element(tag, properties = {}, ...children) {
   return made
 }
 
+function model_in(link, name) {
+  return link.models instanceof Map ? link.models.get(name) : link.models[name]
+}
+
 // Panel renders a component into the first view that has its model's id. But one output of a
 // notebook can be on the page twice, or come back after its tab was closed, with the same ids.
 // So this calls `mount` for each such view that is still empty. It returns the view's content.

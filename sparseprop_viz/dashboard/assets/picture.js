@@ -1,4 +1,4 @@
-// Paints a Bokeh view as it is laid out on the screen: its plots, its texts and its controls.
+// Paints a Bokeh view as it is laid out on the screen: its plots, diagram, texts and controls.
 
 function* plots_in(view) {
   if (view.canvas_view !== undefined) yield view
@@ -43,8 +43,30 @@ function picture_of(view, scale) {
     pen.fill()
   }
 
+  function paint_drawing(svg) {
+    pen.save()
+    const {a, b, c, d, e, f} = svg.getScreenCTM()
+    pen.transform(a, b, c, d, e, f)
+    for (const each of svg.querySelectorAll("path, text")) {
+      const style = getComputedStyle(each)
+      if (each.matches("text")) {
+        pen.textAlign = style.textAnchor.replace("middle", "center")
+        const {fontWeight, fontSize, fontFamily, fill: color} = style
+        write(each.textContent, {fontWeight, fontSize, fontFamily, color}, each.getAttribute("x"), each.getAttribute("y"))
+        continue
+      }
+      const path = new Path2D(each.getAttribute("d"))
+      pen.setLineDash(each.getAttribute("stroke-dasharray")?.split(" ") ?? [])
+      Object.assign(pen, {fillStyle: style.fill, strokeStyle: style.stroke, lineWidth: parseFloat(style.strokeWidth)})
+      if (style.fill !== "none") pen.fill(path)
+      if (parseFloat(style.strokeWidth)) pen.stroke(path)
+    }
+    pen.restore()
+  }
+
   function paint(node) {
     if (node instanceof Text) return paint_words(node)
+    if (node instanceof SVGSVGElement && node.querySelector("text")) return paint_drawing(node)
     if (!(node instanceof HTMLElement) || node.matches("[data-no-picture]")) return
     const [box, style] = [node.getBoundingClientRect(), getComputedStyle(node)]
     if (style.display === "none" || style.visibility === "hidden") return

@@ -2,6 +2,7 @@
 // they name, says which ones it has shown, and passes on what is entered into the controls.
 const QUIET_MS = 1500 // After this long without a frame, it asks whether Python is still there.
 const SILENT_MS = 4000 // After this long, it says that Python is not.
+const LOST_MS = 10000 // After this long, a served page takes its connection for lost.
 const REPEAT_MS = 400 // A request is repeated this often until it has been obeyed.
 const PICTURES_MS = [800, 3000, 10000] // A notebook's picture is taken this long after a change.
 const NOTICE_STYLE = `position: absolute; top: 4px; left: 4px; max-width: calc(100% - 32px);
@@ -149,7 +150,9 @@ class Receiver {
       cancelAnimationFrame(this.reminder)
       this.reminder = requestAnimationFrame(() => this.say(this.is_in_step ? "waiting" : "hello"))
     }
-    const {silence, no_kernel} = this.options
+    const {silence, no_kernel, session} = this.options
+    const is_heard = () => performance.now() - this.heard_at < LOST_MS
+    if (session && !is_heard()) window.sparseprop_rejoin(session, is_heard)
     if (silence && now - this.heard_at > SILENT_MS) this.tell(this.has_lost_kernel?.() ? no_kernel : silence)
   }
 

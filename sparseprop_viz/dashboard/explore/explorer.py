@@ -10,6 +10,7 @@ from ...experiments.base import Experiment
 from ...machine.caching import cached_property
 from ...network import Network
 from ..pages.live import plots
+from ..widgets.diagram import DiagramView
 from ..widgets.figures import Figures, columns, full_width, stack
 from ..widgets.form import FormView, note
 from .jupyter import notebook
@@ -51,7 +52,7 @@ def explore(subject: Network | Experiment) -> "Explorer":
 class Explorer(pn.viewable.Viewer):
     """A live view, which can be shown whole or as parts in a user's own layout.
 
-    The parts are `controls`, `raster`, `rate`, `voltages`, `histograms`, `weights`,
+    The parts are `controls`, `diagram`, `raster`, `rate`, `voltages`, `histograms`, `weights`,
     `short_term` and `engine`. The network runs while one of them is in view and no cell is busy.
     `weights` is empty without STDP, and `short_term` without short-term plasticity.
     """
@@ -65,6 +66,7 @@ class Explorer(pn.viewable.Viewer):
             lambda f: _stack(plots.theory(f), *plots.stacked(plots.rate(f, 130), plots.stimulus(f)))
         )
         self.voltages, self.engine = part(plots.voltages), part(plots.engine)
+        self.diagram = part(DiagramView)
         self.weights, self.short_term = part(plots.weights), part(plots.short_term)
         self.histograms = part(lambda f: columns(*((200, [each]) for each in plots.histograms(f))))
         self._view = part(partial(_whole, page), styles={"background": "white", "color": "#222"})
@@ -93,6 +95,7 @@ def _stack(*items: Any, **layout: Any) -> Any:
 
 def _controls(figures: Figures, **layout: Any) -> Any:
     status = figures.named("status", note("status", {"background": "#FFF4DC", "color": "#4D3500"}))
+    plots.listen(figures)
     return _stack(status, FormView(figures), **layout)
 
 

@@ -268,7 +268,7 @@ class ExploredNetworkPage(ExplorePage):
             self._find_controls()
         elif change.command == "reread" or changes.keys() & knobs.keys():
             values["rate"] = None
-        view = self.view_of(values, self.experiment, net.n)
+        view = self.view_of(values, self.experiment, net)
         self.runner.do(partial(self.scene.use, net, view, None, Frame()))
         return values | {name: knob.read(net) for name, knob in self.experiment.knobs.items()}
 

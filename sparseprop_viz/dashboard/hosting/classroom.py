@@ -1,10 +1,15 @@
 """A server on the local network, for those who have its secret link."""
 
+import codecs
+import hashlib
 import hmac
+import os
 import re
 import secrets
 import socket
 from contextlib import suppress
+from functools import partial
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -14,15 +19,43 @@ from tornado.web import Finish
 
 _TUNNEL = re.compile(r"^(u?tun|tap|wg|ppp|zt)|vpn|tailscale|wireguard", re.IGNORECASE)
 _VIRTUAL = re.compile(r"docker|br-|bridge|veth|vir|vbox|vmnet|vmware", re.IGNORECASE)
+_SECRET = re.compile(rb"[\w-]{22,200}")
+_REFUSAL = """<!DOCTYPE html>
+<html lang="en">
+<meta name="viewport" content="width=device-width, initial-scale=1.0">
+<title>SparseProp</title>
+<body style="max-width: 32em; margin: 15vh auto; padding: 0 1em; font: 18px/1.5 sans-serif">
+<h1>Ask your lecturer for the link</h1>
+<p>This classroom is open only through its link. If you had joined before, the server has restarted,
+and its link has changed.</p>
+<p>Once you have opened that link in another tab, reload this page. It keeps its settings.</p>
+</body>
+</html>
+"""
+
+
+def kept_secret(path: Path) -> str:
+    """Return the secret in a file. If there is no such file, make it, for its owner alone."""
+    with suppress(FileExistsError), open(path, "x", opener=partial(os.open, mode=0o600)) as new:
+        new.write(f"{secrets.token_urlsafe(16)}\n")
+    with path.open("rb") as file:
+        secret = file.read(1000).removeprefix(codecs.BOM_UTF8).strip()
+    if not _SECRET.fullmatch(secret):
+        raise ValueError(
+            f"{path} must hold a key of 22 to 200 letters, digits, - or _, and nothing else. "
+            "To get a new one, name a file that does not exist yet"
+        )
+    return secret.decode()
 
 
 class SecretLink(AuthProvider):
     """Lets in requests that carry the secret: in the link at first, and then in a cookie."""
 
-    def __init__(self, public_url: str | None) -> None:
+    def __init__(self, public_url: str | None, key_file: Path | None = None) -> None:
         self._public = urlsplit(public_url or "")
-        self.secret = secrets.token_urlsafe(16)
-        self._cookie = f"sparseprop-{secrets.token_hex(4)}"  # Cookies do not tell ports apart.
+        self.secret = kept_secret(key_file) if key_file else secrets.token_urlsafe(16)
+        # Cookies do not tell ports apart, so each secret needs a name of its own.
+        self._cookie = f"sparseprop-{hashlib.sha256(self.secret.encode()).hexdigest()[:8]}"
         super().__init__()
 
     @property
@@ -45,8 +78,8 @@ class SecretLink(AuthProvider):
                 self._set_cookie(handler)
                 return "student"
         handler.set_status(403)
-        handler.set_header("Content-Type", "text/plain; charset=utf-8")
-        raise Finish("This classroom is open only through its link. Ask your lecturer for it.\n")
+        handler.set_header("Content-Type", "text/html; charset=utf-8")
+        raise Finish(_REFUSAL)
 
     def _is_own_origin(self, request: Any) -> bool:
         """Return whether a request comes from one of this server's own pages, or names no origin.

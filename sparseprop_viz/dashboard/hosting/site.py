@@ -17,6 +17,7 @@ class Site:
     routes: dict[str, str] | None = None  # Page → relative link. Unknown under `panel serve`.
     experiments: Mapping[str, Any] = field(default_factory=dict)  # Of the file that is served.
     has_frame_socket: bool = False  # Only our own server has that route.
+    is_classroom: bool = False  # Whether a page opens only for those who have joined.
     is_opening: bool = False  # Whether a page is being built.
     _viewers: WeakSet[Any] = field(default_factory=WeakSet)  # A notebook's are often never closed.
     _lock: threading.Lock = field(default_factory=threading.Lock)

@@ -15,6 +15,7 @@ def __getattr__(name: str) -> Any:
 def _pages() -> dict[str, Any]:
     from .accuracy.page import AccuracyPage
     from .algorithm.page import AlgorithmPage
+    from .build import BuildPage
     from .chaos.page import ChaosPage
     from .experiments import GalleryPage
     from .learning.page import LearningPage
@@ -26,6 +27,7 @@ def _pages() -> dict[str, Any]:
         LivePage,
         NeuronPage,
         GalleryPage,
+        BuildPage,
         ChaosPage,
         AlgorithmPage,
         AccuracyPage,

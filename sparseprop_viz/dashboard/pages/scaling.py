@@ -8,7 +8,7 @@ from ...analysis.scaling import Cost, measure_scaling
 from ...experiments.standard import PAPER_MODEL, SETTINGS, Standard, from_preset
 from ...experiments.traits import traits_of
 from ...machine.memory import available_bytes
-from ...parameters.declarations import Quantity, named
+from ...parameters.declarations import Quantity, like, named
 from ...plots import colours
 from ..changes import Change, Values
 from ..hosting.compiling import ensure_compiled
@@ -88,9 +88,10 @@ class ScalingPage(Page):
         "measured point by the engine's complexity: N, log N, or a constant. That leaves out the "
         "slower memory of a larger network, so hollow points are optimistic."
     )
-    settings = {
-        **named(
+    settings = dict(
+        named(
             model=PAPER_MODEL,
+            k=like(SETTINGS["k"], bounds=(0, 2000), softbounds=(1, 1000)),
             budget=Quantity(
                 10.0,
                 unit="s",
@@ -99,9 +100,8 @@ class ScalingPage(Page):
                 label="Time budget",
                 doc="Processor time for the whole measurement. More of it reaches larger networks.",
             ),
-        ),
-        "k": SETTINGS["k"],
-    }
+        )
+    )
     rows = ("model", "k", "budget")
     longest_work = 2 * settings["budget"].bounds[1]
 
@@ -125,6 +125,14 @@ class ScalingPage(Page):
         if change.command == "stop":
             self.runner.do(partial(self.scene.finish, "Stopped."))
             return values
+        try:
+            self._measure(values)
+        except Exception:  # The change has cancelled any measurement that was under way.
+            self.runner.do(partial(self.scene.finish, "Stopped."))
+            raise
+        return values
+
+    def _measure(self, values: Values) -> None:
         experiment = _experiment(values)
         SITE.limits.check_size(*traits_of(experiment).size())
         net = experiment.network()
@@ -141,7 +149,6 @@ class ScalingPage(Page):
         ):
             self.runner.do(partial(self.scene.add, cost))
         self.runner.do(partial(self.scene.finish, "Done."))
-        return values
 
     def python(self) -> str:
         sizes = ", ".join(f"10**{round(math.log10(n))}" for n in _sizes(self.values))
@@ -155,8 +162,6 @@ def _sizes(values: Values) -> list[int]:
 
 
 def _experiment(values: Values) -> Standard:
-    if values["k"] > 2000:
-        raise ValueError(f"k must be at most 2,000 on this page, not {values['k']:,}")
     return from_preset(values["model"], {"k": values["k"]})
 
 

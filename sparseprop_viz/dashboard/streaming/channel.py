@@ -1,15 +1,12 @@
 """The Python end of the connection to one place in a browser where a scene is shown."""
 
-import csv
-import io
 import json
 import math
 import threading
 import time
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, Protocol
 
-from ...files.cells import guarded
 from ..hosting.site import SITE
 from .frame import Frame, Wire
 from .frame_socket import ticket_for
@@ -17,7 +14,6 @@ from .frame_socket import ticket_for
 FORM = "form"  # Among a channel's names if it shows the controls.
 _MOST_UNSHOWN = 2
 _AWAY_SECONDS = 4.0  # A browser that shows the scene speaks more often than this.
-_STYLE_COLUMNS = {"colour", "fill", "outline", "width", "next_time", "next_value"}
 
 Action = Callable[[], None]
 Controls = Mapping[str, Any]
@@ -51,7 +47,7 @@ class Channel:
     ) -> None:
         self._names, self._wire, self._wake, self._form = set(names), wire, wake, form
         self._lock = threading.RLock()
-        self._tables: dict[str, dict[str, Any]] = {}
+        self.shown = Frame()  # The latest data that were sent for each source.
         self._controls: Controls = {}
         self._sent = self._confirmed = 0
         self._has_loaded, self._starts_over = False, True
@@ -100,7 +96,8 @@ class Channel:
             is_news = changed or everything or obeyed != self._told_obeyed
             if not (is_news or frame.tables or frame.properties):
                 return
-            self._tables, self._controls = self._tables | frame.tables, now
+            tables, legends = self.shown.tables | frame.tables, self.shown.legends | frame.legends
+            self.shown, self._controls = Frame(tables, legends=legends), now
             self._told_obeyed, is_first, self._starts_over = obeyed, self._starts_over, False
             self._carry(
                 frame, controls=changed, obeyed=obeyed, is_first=is_first, everything=everything
@@ -129,26 +126,6 @@ class Channel:
         self._heard_at, self.has_been_seen = time.monotonic(), True
         if was_stalled:
             self._wake()
-
-    def as_csv(self, names: Mapping[str, str], neurons: Sequence[str] | None) -> io.StringIO:
-        """Return the data last sent as one CSV table.
-
-        `names` maps each source to export to its label in the column "plot". `neurons` holds the
-        neurons' names, if they have any.
-        """
-        tables = {names[name]: table for name, table in self._tables.items() if name in names}
-        for label, table in tables.items():
-            if neurons and "neuron" in table and max(table["neuron"], default=0) < len(neurons):
-                tables[label] = table | {"name": [guarded(neurons[j]) for j in table["neuron"]]}
-        columns = dict.fromkeys(c for t in tables.values() for c in t if c not in _STYLE_COLUMNS)
-        text = io.StringIO()
-        writer = csv.DictWriter(text, ["plot", *columns], extrasaction="ignore")
-        writer.writeheader()
-        for label, table in tables.items():
-            for row in zip(*table.values(), strict=True):
-                writer.writerow({"plot": label, **dict(zip(table, row, strict=True))})
-        text.seek(0)
-        return text
 
     def _carry(self, frame: Frame, **notes: Any) -> None:
         """Number a frame and send it, with `notes` in its header, by the best way there is."""

@@ -27,13 +27,16 @@ class Frame:
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)
     properties: dict[str, dict[str, Any]] = field(default_factory=dict)
     query: str | None = None  # For the address bar.
+    legends: dict[str, Sequence[str]] = field(default_factory=dict)  # Names of lines, for the CSV.
 
     def copy(self) -> "Frame":
-        return Frame(dict(self.tables), {name: dict(p) for name, p in self.properties.items()})
+        properties = {name: dict(own) for name, own in self.properties.items()}
+        return Frame(dict(self.tables), properties, legends=dict(self.legends))
 
     def update(self, other: "Frame") -> None:
         """Take on the tables and the properties of another frame."""
         self.tables |= other.tables
+        self.legends |= other.legends
         for name, values in other.properties.items():
             self.set(name, **values)
 
@@ -41,7 +44,7 @@ class Frame:
         """Return the part of the frame that concerns the models with these names."""
         tables = {name: table for name, table in self.tables.items() if name in names}
         properties = {name: own for name, own in self.properties.items() if name in names}
-        return Frame(tables, properties, self.query)
+        return Frame(tables, properties, self.query, self.legends)
 
     def table(self, name: str, /, **columns: Any) -> None:
         """Replace the data of a source with these columns."""
@@ -55,8 +58,14 @@ class Frame:
         """Set the limits of an axis."""
         self.set(name, start=float(start), end=float(end))
 
-    def lines(self, name: str, lines: Sequence[tuple[str, Any, Any]]) -> None:
-        """Fill a source of `Figures.lines`. Each line is a colour, xs and ys. NaN leaves a gap."""
+    def lines(
+        self, name: str, lines: Sequence[tuple[str, Any, Any]], legend: Sequence[str] = ()
+    ) -> None:
+        """Fill a source of `Figures.lines`. Each line is a colour, xs and ys. NaN leaves a gap.
+
+        `legend` may hold a name for each line.
+        """
+        self.legends[name] = legend
         parts = [
             [x[:-1], y[:-1], x[1:], y[1:], np.full(len(x), j)[1:]]
             for j, (_, x, y) in enumerate(lines)

@@ -21,7 +21,7 @@ from bokeh.transform import linear_cmap
 
 from ...plots import colours
 from ...plots.ticks import NAME_OF_TICK
-from ..streaming.frame import LINE_COLUMNS
+from ..streaming.frame import LINE_COLUMNS, Frame
 from ..streaming.link import FrameLink
 
 _AXIS = {
@@ -39,7 +39,6 @@ _AXIS = {
 DASHED: dict[str, Any] = {"line_dash": [6, 3], "line_width": 2}
 AS_THEORY: dict[str, Any] = DASHED | {"color": colours.THEORY}
 _PHONE_HEIGHT = 270  # What is left between the headline and the controls.
-_LOW_ON_PHONES = f"@media (max-width: 700px) {{ :host {{ max-height: {_PHONE_HEIGHT}px }} }}"
 
 
 class Figures:
@@ -133,7 +132,6 @@ class Figures:
             min_border_left=62,
             min_border_right=14,
             min_border_top=4,
-            stylesheets=[_LOW_ON_PHONES] if height > _PHONE_HEIGHT else [],
             **options,
         )
         self.named(f"{name}.title", plot.title).update(text_font_size="13px", standoff=3)
@@ -146,7 +144,35 @@ class Figures:
         plot.outline_line_color = colours.PALE
         plot.toolbar.active_inspect = None
         self.plots.append(plot)
-        return plot
+        return low_on_phones(plot, _PHONE_HEIGHT) if height > _PHONE_HEIGHT else plot
+
+    def blank(self) -> Frame:
+        """Return a frame that empties every plot, and gives it its first title again."""
+        frame = Frame()
+        for name, model in self.models.items():
+            if isinstance(model, ColumnDataSource):
+                frame.table(name, **dict.fromkeys(model.data, ()))
+            elif name.endswith(".title"):
+                frame.set(name, text=model.text)
+        return frame
+
+
+def low_on_phones(plot: Any, height: int) -> Any:
+    """Return a plot, which is now no higher than this on a narrow screen."""
+    plot.stylesheets = [f"@media (max-width: 700px) {{ :host {{ max-height: {height}px }} }}"]
+    return plot
+
+
+def quiet(plot: Any, height: int) -> Any:
+    """Return a plot, which is now small and grey, so that others lead."""
+    plot.update(height=height, min_border_left=54)
+    plot.title.update(text_color="#555555", text_font_style="normal", text_font_size="12px")
+    for axis in plot.axis:
+        axis.update(axis_label_text_color="#555555", axis_label_text_font_size="11px")
+    for renderer in plot.renderers:
+        has_fill = hasattr(renderer.glyph, "fill_alpha")
+        renderer.glyph.update(**{"fill_alpha" if has_fill else "line_alpha": 0.6})
+    return plot
 
 
 def short_counts(names: Any = None) -> Any:

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import panel as pn
 import param
@@ -45,12 +45,29 @@ class Button:
     press: Callable[[], Any]
     is_main: bool = False
     starts_row: bool = False
+    is_enabled: bool = True
+    key: str = ""  # With Ctrl, it presses the button. A capital letter stands for Shift too.
+
+
+class Focus(NamedTuple):
+    """A chosen part of a circuit, whose controls take the place of all others."""
+
+    part: str
+    title: str
+    text: str
+    rows: Sequence[str]  # As for `Form.use`.
+    folded: Sequence[str] = ()
+    is_removable: bool = False
+
+    def names(self) -> set[str]:
+        """Return the names of its settings."""
+        return {*" ".join(self.rows).split(), *self.folded}
 
 
 class FormView(pn.custom.JSComponent):
     """Draws a form in the browser, from the state that comes with the frames of a link."""
 
-    _esm = asset("mounting.js") + asset("form.js")
+    _esm = "".join(map(asset, ["mounting.js", "sound.js", "form.js"]))
     _stylesheets: ClassVar = [asset("form.css")]
 
     def __init__(self, figures: Figures) -> None:
@@ -95,6 +112,8 @@ class Form:
         self._change, self._buttons, self._wake = change, buttons, wake
         self.lock = threading.RLock()
         self.settings: Mapping[str, Any] = {}
+        self.rows: Sequence[str] = ()
+        self.requests: dict[str, Callable[[str], None]] = {}  # What other controls do, by name.
         self._fields: dict[str, Field] = {}
         self._rows: list[list[str]] = []
         self._origins: Mapping[str, float] = {}
@@ -112,7 +131,7 @@ class Form:
         are folded away under "More settings".
         """
         with self.lock:
-            self.settings, self._rows = settings, [row.split() for row in rows]
+            self.settings, self.rows, self._rows = settings, rows, [row.split() for row in rows]
             self._fields = {
                 name: Field(name, setting, slider=[name] in self._rows)
                 for name, setting in settings.items()
@@ -136,9 +155,14 @@ class Form:
             self._controls = others | fields | {"rows": self._rows, "folded": folded}
         self._wake()
 
+    def show_focus(self, focus: Focus | None) -> None:
+        """Show which part the controls belong to, or that they are those of the whole page."""
+        drawn = ("part", "title", "text", "is_removable")
+        self._set("focus", focus and {name: getattr(focus, name) for name in drawn})
+
     def show_buttons(self) -> None:
         """Show the buttons with their present labels."""
-        drawn = ("label", "help", "is_main", "starts_row")
+        drawn = ("label", "help", "is_main", "starts_row", "is_enabled", "key")
         self._set("buttons", [{k: getattr(each, k) for k in drawn} for each in self._buttons])
 
     def show_error(self, refusal: str, beside: str = "") -> None:
@@ -150,8 +174,11 @@ class Form:
         self._wake()
 
     def obey(self, control: str, text: str) -> None:
-        """Act on a control that the viewer has used: "field NAME", or "button" with its index."""
+        """Act on a control: "field NAME", "button" with its index, or one of the `requests`."""
         kind, _, name = control.partition(" ")
+        if control in self.requests:
+            self.requests[control](text[:1000])
+            return
         if kind == "button":
             if button := {str(j): each for j, each in enumerate(self._buttons)}.get(text):
                 button.press()

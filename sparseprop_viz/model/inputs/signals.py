@@ -188,13 +188,29 @@ def level_at(signal: Any, time: float) -> Any:
     return level if is_tabled(signal) else float(level)
 
 
+def _sine_times(sine: Sine, start: float, stop: float, most: int) -> Floats:
+    """Return times at which to sample a sine, so that it cannot look like a slower one.
+
+    If there are too many periods for a smooth line, these are its peaks and troughs in turn.
+    """
+    if (smooth := math.ceil(12 * sine.frequency * (stop - start))) <= 10 * most:
+        return np.linspace(start, stop, max(most, smooth))
+    first, last = (
+        2 * sine.frequency * (time - sine.start) + sine.phase / math.pi - 0.5
+        for time in (start, stop)
+    )
+    halves = np.arange(math.ceil(first), last, 2 * ((last - first) // (10 * most)) + 1)
+    return sine.start + (halves + 0.5 - sine.phase / math.pi) / (2 * sine.frequency)
+
+
 def staircase(signal: Any, start: float, stop: float, most: int) -> tuple[Floats, Floats]:
     """Return the times and values that draw a signal, or its columns' mean, from start to stop.
 
-    These are the corners of `Steps`. A `Sine`, or more than `most` steps, are sampled instead.
+    These are the corners of `Steps`. A `Sine`, or more than `most` steps, are sampled instead. A
+    fast sine gets up to ten times as many samples.
     """
     if isinstance(signal, Sine):
-        times = np.linspace(start, stop, most)
+        times = _sine_times(signal, start, stop, most)
         middles = (np.floor((times - signal.start) / signal.interval) + 0.5) * signal.interval
         wave = np.sin(2 * np.pi * signal.frequency * middles + signal.phase)
         is_on = (times >= signal.start) & (times < end_of(signal))

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...checks.values import instance_of
 from ...naming.groups import ByGroup, Roster, by_group, unknown
-from ...parameters.component import values_of
+from ...parameters.component import replaced, values_of
 from .base import Neuron, equation_of
 from .lif import LIF
 from .sources import Source, least_size
@@ -75,6 +75,23 @@ def leading_model(neuron: Any) -> Neuron:
     """Return the first of the models with a voltage."""
     cells = without_sources(neuron)
     return next(iter(cells.values())) if isinstance(cells, ByGroup) else cells
+
+
+def model_for_group(neuron: Any, group: str, own: range, n: int) -> Any:
+    """Return a group's model, with only that group's values. `own` are its neurons, of `n`."""
+    model = neuron[group] if isinstance(neuron, ByGroup) else neuron
+    if isinstance(model, Source):
+        return model
+    values = values_of(model).items()
+    return replaced(model, **{name: value_for_group(each, group, own, n) for name, each in values})
+
+
+def value_for_group(value: Any, group: str, own: range, n: int) -> Any:
+    """Return a group's share of a value, which may be given by group or for all `n` neurons."""
+    if isinstance(value, ByGroup):
+        return value[group]
+    is_for_all = isinstance(value, np.ndarray) and len(value) == n
+    return value[own.start : own.stop] if is_for_all else value
 
 
 def model_key(neuron: Any) -> Any:

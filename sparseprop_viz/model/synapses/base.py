@@ -138,6 +138,7 @@ class Coupling(NamedTuple):
     variance: float  # Of the in-degree.
     weights: Any  # One, or a sample.
     receptor: Receptor | None = None  # A graph that has only one need not name it.
+    projection: int | None = None  # Its number in a circuit.
 
     @staticmethod
     def binomial(senders: range, targets: range, sources: float, weights: Any) -> "Coupling":

@@ -125,7 +125,7 @@ class Bundle(NamedTuple):
         sources = self.shape.synapses() / len(self.targets)
         own = Coupling.binomial(self.senders, self.targets, sources, self.weight.sample())
         variance = {"in_degree": 0, "total": sources}.get(self.shape.rule, own.variance)
-        return own._replace(variance=variance, receptor=self.receptor)
+        return own._replace(variance=variance, receptor=self.receptor, projection=self.projection)
 
 
 def bundles_of(given: Any, projection: int, groups: Mapping[str, range]) -> Iterator[Bundle]:

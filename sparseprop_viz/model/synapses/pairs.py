@@ -180,7 +180,7 @@ class Listing:
         for own in self.posts:
             if (is_own := (targets >= own.start) & (targets < own.stop)).any():
                 degrees = np.bincount(targets[is_own] - own.start, minlength=len(own))
-                pulses = self.weights[is_own], self.receptor
+                pulses = self.weights[is_own], self.receptor, self.projection
                 found.append(Coupling(self.senders, own, degrees.mean(), degrees.var(), *pulses))
         return found
 

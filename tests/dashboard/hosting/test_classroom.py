@@ -100,3 +100,15 @@ def test_the_link_names_the_adapter_of_the_default_route_unless_that_is_a_vpn(
     monkeypatch.setattr("socket.socket.getsockname", lambda _: (default, 1))
     found = classroom.local_addresses()
     assert (found[0], len(found)) == (first, 4)
+
+
+def test_a_key_file_is_made_for_its_owner_alone_and_is_never_overwritten(tmp_path):
+    secret = classroom.kept_secret(path := tmp_path / "key")
+    assert (classroom.kept_secret(path), path.stat().st_mode & 0o077) == (secret, 0)
+    path.write_text(f" {secret}\r\n", encoding="utf-8-sig")
+    assert classroom.kept_secret(path) == secret
+    for text in ("", "short", "import sparseprop_viz as sp\n", "ä" * 30):
+        path.write_text(text, encoding="utf-8")
+        with pytest.raises(ValueError, match="must hold a key"):
+            classroom.kept_secret(path)
+        assert path.read_text(encoding="utf-8") == text

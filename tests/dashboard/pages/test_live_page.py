@@ -2,8 +2,8 @@ import re
 
 import numpy as np
 import pytest
-from page_tools import OWN_PLOT, check_page_tools
-from serving import free_port, running
+from page_tools import IS_IN_VIEW, OWN_PLOT, check_page_tools
+from serving import Tab, free_port, running
 
 from sparseprop_viz.experiments.standard import PRESET_TITLES
 
@@ -199,3 +199,50 @@ def test_theory_is_drawn_follows_the_controls_and_says_when_it_will_miss(server,
     tab.until(
         lambda: "55.8 Hz, by the Siegert formula. <b>Expect it to miss" in tab.get("theory", "text")
     )
+
+
+HEAR = """window.clicks = []
+const start = AudioBufferSourceNode.prototype.start
+AudioBufferSourceNode.prototype.start = function(t) { clicks.push(t); start.call(this, t) }"""
+
+
+def test_sound_plays_one_click_for_each_spike_of_the_chosen_neuron(server, tab):
+    tab.page.add_init_script(HEAR)
+    tab.open(server.url + "?n=200&drive=1&window=8")
+    tab.press("Pause")
+    before = tab.number("Time # s.*paused")
+    tab.press("Sound")
+    tab.press("Run")
+    tab.until(lambda: len(tab.page.evaluate("clicks")) > 8)
+    tab.press("Pause")
+    tab.readout("paused")
+    fired = np.array(tab.column("chosen spikes", "time"))
+    assert len(tab.page.evaluate("clicks")) == np.count_nonzero(fired > before)
+
+
+def test_on_a_phone_a_swipe_scrolls_and_only_a_sideways_drag_moves_a_slider(server, browser):
+    tab = Tab(browser, 390, 844, touch=True).open(server.url + "?n=500")
+    for plot in ("spikes", "rate"):  # The second has the time axis.
+        edge = f'Bokeh.index.query_one((v) => v.model.name === "{plot}.plot").el'
+        bottom = tab.page.evaluate(f"{edge}.getBoundingClientRect().bottom")
+        assert bottom <= tab.page.locator(".sidebar").bounding_box()["y"]
+    box = tab.page.locator(".slider-j0 input").bounding_box()
+    x, y = box["x"] + 0.9 * box["width"], box["y"] + box["height"] / 2
+    tab.drag((x, y), (x - 3, y - 100))
+    tab.until(lambda: tab.page.locator(".sidebar").evaluate("(el) => el.scrollTop") > 50)
+    assert tab.box("j0").input_value() == "1"
+    tab.page.locator(".slider-j0 input").scroll_into_view_if_needed()
+    tab.page.wait_for_timeout(1000)  # Until the scrolling has come to rest.
+    y = tab.page.locator(".slider-j0 input").bounding_box()["y"] + box["height"] / 2
+    tab.drag((x, y), (x - 100, y))
+    tab.link_has("j0=")
+    tab.context.close()
+
+
+def test_a_refusal_stays_in_view_however_far_the_controls_are_scrolled(server, tab):
+    tab.open(server.url)
+    tab.press("More settings")
+    tab.type("input_weight", "much")
+    tab.alert("input_weight must be")
+    assert tab.page.locator(".sidebar").evaluate("(el) => el.scrollTop") > 200
+    assert tab.page.locator(".note-alert").evaluate(IS_IN_VIEW)

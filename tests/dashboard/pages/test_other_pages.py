@@ -124,7 +124,7 @@ def test_qif_twins_part_and_lif_twins_forget_a_nudge_but_not_a_spike(server, tab
     assert 16 < tab.number("largest exponent # ±") < 24
     assert len(tab.column("exponents", "exponent")) == 400
     tab.choose("model", "LIF")
-    tab.readout("have forgotten it .* largest exponent 0.0")
+    tab.readout("have forgotten it .* largest exponent −")
     tab.choose("difference", "One spike")
-    tab.readout("have parted .* largest exponent 0.0")
+    tab.readout("have parted .* largest exponent −")
     check_page_tools(tab, "Coupling j0")

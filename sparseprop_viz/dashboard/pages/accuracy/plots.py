@@ -7,7 +7,7 @@ from bokeh.models import FixedTicker, NumeralTickFormatter
 from ....plots import colours
 from ...widgets.figures import Figures, columns, style_legend
 
-NEURONS = 1000
+NEURONS, SPIKES_TITLE = 1000, "Twins"
 LOG_FLOOR = 1e-18  # Where a logarithmic axis draws an error of zero.
 
 
@@ -55,7 +55,7 @@ def _curve_plots(figures: Figures) -> list[Any]:
 
 def _twin_plots(figures: Figures) -> list[Any]:
     """Return the twins' raster, and the plots of their errors in spike time and spike index."""
-    spikes = figures.figure("spikes", "Twins", "simulated time (s)", "neuron", 215)
+    spikes = figures.figure("spikes", SPIKES_TITLE, "simulated time (s)", "neuron", 215)
     spikes.y_range.update(start=-15, end=NEURONS + 15)
     figures.twins(spikes, "reference twin", "numerical twin", colours.NUMERICAL)
 

@@ -7,7 +7,7 @@ from ....analysis.twins import Twins
 from ....network import Network
 from ...streaming.frame import Frame
 from ...widgets.figures import AxisTop
-from .plots import LOG_FLOOR, NEURONS
+from .plots import LOG_FLOOR, NEURONS, SPIKES_TITLE
 
 _PACE, _WINDOW = 2.0, 2.0
 
@@ -46,8 +46,13 @@ class AccuracyScene:
         if self._twins is None:
             return Frame()
         frame = self._curves.copy() if everything else Frame()
-        for name, recent in zip(("raster", "twin"), self._rasters, strict=True):
-            frame.table(name, time=recent.times, neuron=recent.neurons.astype(np.int32))
+        # The twins have fired equally often, so a poor PTC can put one's clock out of view.
+        lag = self._twins.reference.time - self._twins.numerical.time
+        shift = lag if abs(lag) > _WINDOW / 4 else 0.0
+        for name, recent, own in zip(("raster", "twin"), self._rasters, (0, shift), strict=True):
+            frame.table(name, time=recent.times + own, neuron=recent.neurons.astype(np.int32))
+        shifted = f"Rings are moved by {shift:+.3g} s, as the twin's clock is that far off"
+        frame.set("spikes.title", text=shifted if shift else SPIKES_TITLE)
         frame.range("spikes.x", max(self._time - _WINDOW, 0), max(self._time, _WINDOW))
         log = self._errors
         times, time_errors, index_errors = log.rows.T

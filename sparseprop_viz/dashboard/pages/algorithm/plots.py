@@ -11,7 +11,7 @@ _CENTRED = {"text_align": "center", "text_baseline": "middle", "text_color": col
 
 
 def algorithm_plots(figures: Figures) -> list[Any]:
-    code = figures.text("code", markup=True, height=215, margin=(4, 6))
+    code = figures.text("code", markup=True, styles={"min-height": "215px"}, margin=(4, 6))
     return [
         figures.readout(),
         columns(*((250, [plot]) for plot in _paths(figures))),

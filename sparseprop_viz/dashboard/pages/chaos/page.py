@@ -4,15 +4,17 @@ from collections.abc import Collection
 from functools import partial
 
 from ....analysis.chaos import lyapunov
+from ....experiments.python_code import literal
 from ....experiments.standard import PAPER_DRIVES, PAPER_MODEL, SETTINGS, Standard, from_preset
 from ....parameters.declarations import Choice, Quantity, like, named, narrowed
+from ....simulation.recipe import Recipe
 from ...changes import Change, Values
 from ...hosting.compiling import ensure_compiled, run_once
 from ...page import Page
 from ...widgets.figures import Figures
 from ...widgets.form import Button
 from .plots import chaos_plots
-from .scene import ChaosScene
+from .scene import AFTER, ChaosScene
 
 _DRIVES = PAPER_DRIVES | {"qif": 0.068344, "lif": 0.66854}  # About 1 Hz, and 10 Hz for LIF.
 
@@ -81,8 +83,24 @@ class ChaosPage(Page):
         return values
 
     def python(self) -> str:
-        calls = "net.advance(seconds=1.0)\nprint(sp.lyapunov(net, seconds=3.0))\n"
-        return _experiment(self.values).as_python() + calls
+        """Return code for the twins that are in view, and for the spectrum."""
+        experiment, when = _experiment(self.values), round(self.scene.disturbed_at, 6)
+        if self.values["difference"] == "nudge":
+            draws = f"np.random.default_rng({round(1000 * when)}).standard_normal(net.n)"
+            change = f"voltages += {self.values['nudge']} * {draws}"
+        else:
+            threshold = float(Recipe.of(experiment.network()).equation.limits()[1])
+            change = f"voltages[np.argmin(voltages)] = {literal(threshold)}  # It fires at once."
+        lines = [
+            f"net.advance(seconds={when})",
+            "twin, voltages = net.copy(), net.voltages",
+            change,
+            "twin.voltages = voltages",
+            f"spikes, twin_spikes = net.advance(seconds={AFTER}), twin.advance(seconds={AFTER})",
+            'print("The last spikes:", spikes.neurons[-5:], twin_spikes.neurons[-5:])',
+            "print(sp.lyapunov(net, seconds=3.0))",
+        ]
+        return f"import numpy as np\n{experiment.as_python()}" + "".join(f"{k}\n" for k in lines)
 
 
 def _experiment(values: Values) -> Standard:

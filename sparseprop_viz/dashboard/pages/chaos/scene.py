@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from ....analysis.chaos import Estimate, LyapunovSpectrum, distance
+from ....analysis.chaos import Estimate, LyapunovSpectrum, distance, unrelated_distance
 from ....analysis.running import RecentSpikes
 from ....network import Network
 from ....simulation.recipe import Recipe
@@ -14,18 +14,19 @@ from ...widgets.figures import AxisTop
 from .plots import FLOOR
 
 _PACE = 0.4  # Simulated seconds per real second. The other times are in simulated seconds.
-_BEFORE, _AFTER = 0.2, 1.6  # The time shown before and after the disturbance.
+BEFORE, AFTER = 0.2, 1.6  # The time shown before and after the disturbance.
 _HELD = 1.5  # How long the finished picture stays, before new twins start.
 _SAMPLE = 0.01  # Between two measurements of the distance.
 _BLOCK, _SPECTRUM_SECONDS = 0.1, 40.0  # One step of the spectrum's estimate, and all steps.
-_FIRST, _LAST = -round(_BEFORE / _SAMPLE), round(_AFTER / _SAMPLE)
+_WITHOUT_ZERO = ", without the 0 that a shift in time gives"
+_FIRST, _LAST = -round(BEFORE / _SAMPLE), round(AFTER / _SAMPLE)
 
 
 class ChaosScene:
     """Runs and perturbs twins again and again, while its Lyapunov spectrum converges."""
 
     def __init__(self) -> None:
-        self.running = True
+        self.running, self.disturbed_at = True, 0.0
         self._nets: list[Network] = []
         self._estimate: Estimate | None = None
         self._spectrum: LyapunovSpectrum | None = None
@@ -45,9 +46,9 @@ class ChaosScene:
     def reset(self) -> None:
         if self._nets:
             first = self._nets[0]
-            self._nets, self._disturbed_at = [first, first.copy()], first.time + _BEFORE
+            self._nets, self.disturbed_at = [first, first.copy()], first.time + BEFORE
             self._rasters = [RecentSpikes(first.n, math.inf, 100, 2000) for _ in range(2)]
-            self._clock, self._sample, self._distances = -_BEFORE, _FIRST, list[float]()
+            self._clock, self._sample, self._distances = -BEFORE, _FIRST, list[float]()
 
     def release(self) -> None:
         self._nets, self._estimate = [], None
@@ -58,7 +59,7 @@ class ChaosScene:
         self._clock += _PACE * elapsed
         while self._sample < min(self._clock / _SAMPLE, _LAST):
             self._take_sample()
-        if self._clock > _AFTER + _HELD:
+        if self._clock > AFTER + _HELD:
             self.reset()
         deadline = time.monotonic() + wall_seconds
         while self._estimate.seconds < _SPECTRUM_SECONDS and time.monotonic() < deadline:
@@ -91,10 +92,10 @@ class ChaosScene:
         frame = Frame()
         if not self._nets:
             return frame
-        frame.range("spikes.x", -_BEFORE, _AFTER)
+        frame.range("spikes.x", -BEFORE, AFTER)
         frame.range("spikes.y", -0.02 * self._nets[0].n, 1.02 * self._nets[0].n)
         for name, recent in zip(("raster", "twin"), self._rasters, strict=True):
-            frame.table(name, time=recent.times - self._disturbed_at, neuron=recent.neurons)
+            frame.table(name, time=recent.times - self.disturbed_at, neuron=recent.neurons)
         distances = np.maximum(self._distances, FLOOR)
         times = _SAMPLE * np.arange(len(distances))
         frame.table("distance", time=times, distance=distances)
@@ -102,17 +103,21 @@ class ChaosScene:
         parts = [self._verdict(distances)]
         if (spectrum := self._spectrum) is not None:
             self._draw_spectrum(frame, spectrum)
-            first, second = spectrum.exponents[:2]
-            slope = first if abs(first) > abs(second) else second
+            leading = int(np.argmax(np.abs(spectrum.exponents[:2])))
+            slope, error = spectrum.exponents[leading], spectrum.errors[leading]
             if len(distances):
-                ends = np.array([0, _AFTER])
+                ends = np.array([0, AFTER])
                 growth = np.exp(np.clip(slope * ends, -600, 600))
                 frame.table("slope", time=ends, distance=distances[0] * growth)
-            parts += [f"largest exponent {round(first, 1) + 0:.1f} ± {spectrum.errors[0]:.1f} /s"]
+            size = f"{round(slope, 1) + 0:.1f} ± {error:.1f} /s".replace("-", "−")
+            parts += [f"largest exponent {size}" + _WITHOUT_ZERO * bool(slope < -0.05)]
             parts += [
                 f"dimension {spectrum.dimension:.0f}",
                 f"entropy {spectrum.entropy:.0f} bit/s",
             ]
+        else:
+            frame.table("exponents", number=[], exponent=[])
+            frame.table("leading", time=[], first=[], second=[])
         frame.set("readout", text="  ·  ".join(parts))
         return frame
 
@@ -120,7 +125,7 @@ class ChaosScene:
         """Return a sentence on whether the twins have converged, diverged or neither."""
         if len(distances) > 10 and distances[-10:].max() < max(1e-3 * distances[0], 1e3 * FLOOR):
             return "The twins have forgotten it"
-        if len(distances) > 10 and distances[-10:].min() > 2e-3:
+        if len(distances) > 10 and distances[-10:].mean() > 0.2 * unrelated_distance(self._nets[0]):
             return "The twins have parted"
         return "The twins are still close"
 

@@ -9,26 +9,31 @@ from ....analysis.levels import Levels, strokes
 from ....arrays import Floats
 from ....kernels.state import State
 from ....model.traces import Traces
-from ....naming.names import Names, shortened
+from ....naming.names import Names, counted, shortened
 from ....plots import colours
 from ....plots.ticks import tick_names
 from ....simulation.readouts.traces import read_probe
 from ....simulation.routing import plastic_of
 from ...streaming.frame import Frame
+from ...widgets.diagram import draw_rates
 from ...widgets.figures import AxisTop, legend_entry, log_ticks
-from .history import History, Period
+from .history import History, LatestRates, Period
 from .plots import OVER_TIME, TRACE_COLOURS
 from .stimulus import has_only_sources
 from .theory import draw_theory
 
 _FRAMES_PER_SLOW_PART = 6
+_LOCKSTEP = (
+    "<b>All neurons have fired at the same instant, and equal neurons then stay in step. "
+    "Reset starts them apart again.</b>"
+)
 
 
 class Drawing:
     """Draws the frames of a live view, and keeps its axes steady from one to the next."""
 
     def __init__(self) -> None:
-        self._frames, self._history = 0, 0
+        self._frames, self._history, self._input_until = 0, 0, 0.0
         self._tops: dict[str, AxisTop] = defaultdict(AxisTop)
 
     def draw(
@@ -37,8 +42,14 @@ class Drawing:
         """Fill a frame. Slowly changing plots join only every few frames, or with `everything`."""
         everything, self._history = everything or id(history) != self._history, id(history)
         self._frames = 0 if everything else self._frames + 1
-        end = max(history.now, history.since + history.window)
-        frame.range("spikes.x", end - history.window, end)
+        end = max(history.now, history.since + history.shown_seconds)
+        frame.range("spikes.x", end - history.shown_seconds, end)
+        frame.table("clock", time=[history.now])
+        frame.table(
+            "chosen spikes",
+            time=(fired := history.fired[0]),
+            neuron=np.full(len(fired), history.traced[0]),
+        )
         frame.table(
             "raster", time=history.recent.times, neuron=history.recent.neurons.astype(np.int32)
         )
@@ -47,25 +58,40 @@ class Drawing:
         history.short_term.draw(frame, everything)
         if everything:
             _draw_groups(frame, history)
+            frame.table("diagram", drawing=[history.drawing])
             _draw_names(frame, history.recipe.roster.names)
-        if self._frames % _FRAMES_PER_SLOW_PART == 0:
+        # The input is drawn one window ahead, which a fast run may pass between slow frames.
+        if self._frames % _FRAMES_PER_SLOW_PART == 0 or self._runs_off_input(history):
+            self._input_until = (
+                latest := max(end, history.since + history.window)
+            ) + history.window
             _draw_readout(frame, history, is_running)
             _draw_titles(frame, history)
-            _draw_stimulus(frame, history, periods := history.periods(end))
+            _draw_stimulus(
+                frame,
+                history,
+                periods := history.periods(latest),
+            )
             self._draw_histograms(frame, history)
             _draw_spectrum(frame, history)
             draw_theory(frame, history, periods)
             history.weights.draw(frame, plastic_of(state), everything)
             history.log.draw(frame)
 
+    def _runs_off_input(self, history: History) -> bool:
+        return history.stimulus.varies and history.now > self._input_until
+
     def _draw_rates(self, frame: Frame, history: History) -> None:
         times, rates, of_groups = history.rate.curves()
         frame.table("rate", time=times, rate=rates)
-        frame.range("rate.y", 0, self._tops["rate"].over(of_groups.max(initial=0)))
+        frame.range(
+            "rate.y",
+            0,
+            self._tops["rate"].over((of_groups if history.groups else rates).max(initial=0)),
+        )
         if shades := colours.of_groups(history.groups).values():
-            frame.lines(
-                "group rates", [(c, times, own) for c, own in zip(shades, of_groups, strict=True)]
-            )
+            lines = [(c, times, own) for c, own in zip(shades, of_groups, strict=True)]
+            frame.lines("group rates", lines, list(history.groups))
 
     def _draw_voltages(self, frame: Frame, history: History, traces: Traces) -> None:
         table, levels = history.voltages(traces), history.levels
@@ -112,7 +138,8 @@ class Drawing:
         frame.range("rates.x", 0, self._tops["rates"].over(edges[-1] / 1.15))
         frame.range("rates.y", 0, min(self._tops["count"].over(shares.max()), 1))
         seconds = histograms.stop - histograms.start
-        frame.set("rates.title", text=f"Distribution of firing rates (last {seconds:.3g} s)")
+        since = f" (last {seconds:.3g} s)" * (seconds > 0)
+        frame.set("rates.title", text=f"Distribution of firing rates{since}")
 
         edges, shares = histograms.intervals()
         frame.table("intervals", left=edges[:-1], right=edges[1:], share=shares)
@@ -149,6 +176,7 @@ def _draw_stimulus(frame: Frame, history: History, periods: list[Period]) -> Non
     margin = 0.12 * (high - low) or 1.0
     frame.range("stimulus.y", low - margin, high + margin)
     frame.set("stimulus.title", text=history.stimulus.title)
+    frame.set("varying input", visible=history.stimulus.varies)
 
 
 def _draw_groups(frame: Frame, history: History) -> None:
@@ -176,32 +204,52 @@ def _draw_names(frame: Frame, names: Names | None) -> None:
 
 def _draw_readout(frame: Frame, history: History, is_running: bool) -> None:
     """Write the two lines above the plots: time and speed, and the equation and group rates."""
-    (spikes_per_second, pace), (_, rates, of_groups) = history.log.speed(), history.rate.curves()
+    (spikes_per_second, pace), latest = history.log.speed(), history.latest_rates()
     digits = 4 if is_running or not history.now else 9  # A step by one spike must show.
-    parts = [f"Time {history.now:,.{digits}f} s", f"{history.log.latest['spikes']:,} spikes"]
+    parts = [f"Time {history.now:,.{digits}f} s", counted(history.spikes, "spike")]
     if history.recipe.sources and not has_only_sources(history.recipe):
         parts[1] += ", with those of sources"  # The rate that follows leaves them out.
-    parts += [f"rate {rates[-60:].mean():.3g} Hz"] if len(rates) else []
-    speed = [f"{spikes_per_second:,.0f} spikes per second", f"{pace:.3g} × real time"]
+    parts += [_rate_text(history, latest)] if latest else []
+    speed = [f"{spikes_per_second:,.0f} spikes per second of real time", f"{pace:.3g} × real time"]
     frame.set("readout", text="  ·  ".join(parts + (speed if is_running else ["paused"])))
 
-    about = [history.equation_text]
-    for (name, colour), own in zip(
-        colours.of_groups(history.groups).items(), of_groups, strict=False
-    ):
-        rate = f" {own[-30:].mean():.3g} Hz" if len(own) else ""
+    about, rates = [history.equation_text], latest.by_group if latest else {}
+    draw_rates(frame, list(rates), list(rates.values()))
+    for name, colour in colours.of_groups(history.groups).items():
+        rate = f" {rates[name]:.3g} Hz" if rates else ""
         rate += " (sources)" * (name in history.recipe.roster.sources)
         about.append(legend_entry(shortened(name, 16), colour, rate))
+    about += [_LOCKSTEP] * _is_in_lockstep(history)
     frame.set("about", text=" &nbsp; ".join(about))
+
+
+def _rate_text(history: History, latest: LatestRates) -> str:
+    """Return the rate, and how it was measured. A count is too coarse for a single neuron."""
+    is_alone = sum(map(len, history.recipe.roster.counted())) == 1
+    last = history.fired[0][-6:]
+    if is_alone and len(last) > 1 and history.now - last[-1] < 2 * np.diff(last).max():
+        intervals = counted(len(last) - 1, "interval").removeprefix("1 ")
+        return f"rate {1 / np.diff(last).mean():.4g} Hz (last {intervals})"
+    return f"rate {latest.overall:.3g} Hz (last {latest.seconds:.2g} s)"
+
+
+def _is_in_lockstep(history: History) -> bool:
+    """Return whether the neurons fire as one, although a restart would draw their voltages."""
+    recipe, is_recent = history.recipe, history.now - history.lockstep_at < history.window
+    is_drawn = recipe.v0 is None and recipe.equation.has_one_variable
+    return is_recent and is_drawn and not (recipe.inputs or recipe.sources)
 
 
 def _draw_titles(frame: Frame, history: History) -> None:
     (n, names, *_), rows = history.recipe.roster, history.recent.rows
-    share = f"{rows:,} of the" if rows < n else "all"
-    frame.set("spikes.title", text=f"Spikes of {share} {n:,} neurons")
+    share = f"{rows:,} of the" if rows < n else "all" if n > 1 else "the"
+    frame.set("spikes.title", text=f"Spikes of {share} {counted(n, 'neuron')}")
     frame.range("spikes.y", -0.5 - 0.01 * n, n - 0.5)
     frame.set("chosen", location=history.traced[0])
+    lines = [f"voltage_{j}" for j in range(len(history.traced))]
+    frame.table("traced", line=lines, neuron=history.traced)
     first, *others = (shortened(names[j], 24) if names else f"{j:,}" for j in history.traced)
+    others = [f"{name} ({colour})" for name, colour in zip(others, ("green", "blue"), strict=False)]
     whose = f" of neuron {first} (thick), {' and '.join(others)}" if others else ""
     has_voltage = not has_only_sources(history.recipe)
     frame.set("voltage.title", text=f"Voltage{whose}" if has_voltage else f"Spikes{whose}")

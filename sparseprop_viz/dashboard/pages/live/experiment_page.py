@@ -8,28 +8,43 @@ from functools import partial
 from typing import Any, ClassVar
 from urllib.parse import urlencode
 
+from ....analysis.outline import outline_of
 from ....checks.values import MOST_NEURONS
 from ....experiments.base import (
     Experiment,
     built,
     headline_and_help,
     setting_values,
+    settings_in_use,
     settings_of,
     title_of,
     varied,
 )
 from ....experiments.traits import traits_of
+from ....naming.groups import Roster
 from ....network import Network
 from ....parameters.declarations import Choice, Count, Quantity, named
+from ....simulation.recipe import Recipe
 from ...changes import Change, Values
 from ...hosting.compiling import ensure_compiled
 from ...hosting.site import SITE
 from ...page import Page
 from ...streaming.frame import Frame
 from ...widgets.figures import Figures, stack
-from ...widgets.form import Button
+from ...widgets.form import Button, Focus
 from .plots import all_plots, heading
 from .scene import LiveScene, View
+
+
+class _Neuron(Count):
+    """The setting for a neuron, which may also be its name. Only a network can resolve that."""
+
+    __slots__ = ()
+
+    def clean(self, value: Any) -> Any:
+        is_name = isinstance(value, str) or (type(value) is int and value > MOST_NEURONS)
+        return str(value) if is_name and value != "" else super().clean(value)
+
 
 VIEW_SETTINGS = named(
     pace=Quantity(
@@ -54,12 +69,12 @@ VIEW_SETTINGS = named(
         label="Replay after",
         doc="The simulated time at which the run starts again. Default: never.",
     ),
-    neuron=Count(
+    neuron=_Neuron(
         0,
         bounds=(0, MOST_NEURONS),
         label="Chosen neuron",
-        doc="The neuron to trace (thick line) and to poke. A click on a spike also chooses it. "
-        "A source stands for the next neuron that has a voltage.",
+        doc="The neuron to trace (thick line), to poke and to hear, by its number or name. A click "
+        "on a spike also chooses it. A source stands for the next neuron that has a voltage.",
     ),
     poke_size=Count(
         1,
@@ -75,7 +90,8 @@ GUIDE = (
     "The raster shows a sample of the neurons, while all other plots count all of them. "
     "Sources count only in their own group's rate. The histograms and the spectrum restart at "
     "every change. A new graph, size, model or seed starts the network again; anything else "
-    "changes it as it runs. Click a spike to follow its neuron's voltage, and poke it."
+    "changes it as it runs. Click a spike to follow its neuron's voltage, to poke it and to hear "
+    "it. Click a part of the diagram for its controls, or reach it with Tab and the arrow keys."
 )
 
 
@@ -88,6 +104,7 @@ class ExperimentPage(Page):
 
     scene: LiveScene
     scene_class: ClassVar[type[LiveScene]] = LiveScene
+    view_guide: ClassVar = GUIDE  # The part of the help that is the same for all experiments.
     menu_name: ClassVar = "experiment"
     settings: Mapping[str, Any] = {}
 
@@ -97,6 +114,7 @@ class ExperimentPage(Page):
         self.use_entry(self._entry)
         figures = figures or Figures()
         super().__init__(self.scene_class(), figures, self.make_plots(figures))
+        self.form.requests["part"] = self.choose
 
     def make_plots(self, figures: Figures) -> Any:
         """Add the page's plots to `figures`, and return their layout."""
@@ -119,7 +137,7 @@ class ExperimentPage(Page):
         """Take on the headline, the help and the controls of an entry of the menu."""
         experiment = self.menu[entry]
         self.headline, guide = map(markup, self.texts_for(entry))
-        self.guide = f"{guide} {GUIDE}"
+        self.guide = f"{guide} {self.view_guide}"
         if type(experiment) is not getattr(self, "_described_class", None):
             self._described_class, self._view_names = type(experiment), _view_names(experiment)
             menu = named(**{self.menu_name: self._menu_setting}) if len(self.menu) > 1 else {}
@@ -137,11 +155,8 @@ class ExperimentPage(Page):
 
     def defaults(self, values: Values) -> Values:
         entry = values.get(self.menu_name, next(iter(self.menu)))
-        experiment, chosen = self.menu[entry], self.live_settings_for(entry)
-        view = {
-            own: VIEW_SETTINGS[name].clean(chosen.get(name, VIEW_SETTINGS[name].default))
-            for name, own in _view_names(experiment).items()
-        }
+        experiment, usual = self.menu[entry], view_defaults(self.live_settings_for(entry))
+        view = {own: usual[name] for name, own in _view_names(experiment).items()}
         return {self.menu_name: entry, **setting_values(experiment), **view}
 
     def open(self, arguments: Mapping[str, Sequence[bytes]]) -> None:
@@ -169,7 +184,7 @@ class ExperimentPage(Page):
     def prepare(self, values: Values, change: Change) -> Values:
         entry = values[self.menu_name]
         experiment, net = self.build(values, change.settings)
-        view, extra = self.view_of(values, experiment, net.n), self.extra_frame(experiment, net)
+        view, extra = self.view_of(values, experiment, net), self.extra_frame(experiment, net)
         if self.menu[entry] is not getattr(self, "_running", self.menu[entry]):
             self.runner.do(self.scene.release)
         start = traits_of(experiment).starting_network() or net
@@ -190,6 +205,7 @@ class ExperimentPage(Page):
         This also runs the searches, such as a calibration, that the `changed` settings call for.
         """
         traits = traits_of(experiment := self.experiment_for(values))
+        settings_in_use(experiment)  # If that fails, the change must be refused.
         SITE.limits.check_size(*traits.size())  # Building alone may take too much memory.
         SITE.limits.check(net := built(experiment))
         ensure_compiled(net, self.show_status)
@@ -204,14 +220,43 @@ class ExperimentPage(Page):
         """Return the data of any plots that change only with the settings."""
         return Frame()
 
-    def names(self) -> Sequence[str] | None:
-        return net.synapses.names if (net := self.scene.net) else None
+    def choose(self, part: str) -> None:
+        """Show the controls of a part of the diagram. An empty text brings back the main ones."""
+        self._changes.submit(Change(part=part))
+
+    def focus_on(self, part: str) -> Focus | None:
+        """Return the heading and the controls of a part, or None if there is no such part."""
+        outline = outline_of(Recipe.of(built(self.experiment)))
+        if not (title := outline.title(part)):
+            return None
+        known, asked = self.focus, (part, self.settings, set(self.in_use()))
+        is_known = known and asked == getattr(self, "_focused_on", None)
+        rows = known.rows if known and is_known else traits_of(self.experiment).controls_of(part)
+        self._focused_on = asked
+        fixed = " No control of this page changes it." * (not rows)
+        return Focus(part, title, outline.description(part) + fixed, rows)
+
+    def _prepare(self, change: Change) -> None:
+        entry = self.values[self.menu_name]
+        if change != Change(part=change.part) or change.part is None or not self.has_run:
+            super()._prepare(change)
+        kept = self.focus.part if self.focus and entry == self.values[self.menu_name] else ""
+        self.show_part(kept if change.part is None else change.part)
+
+    def show_part(self, part: str) -> None:
+        """Make this the chosen part, if the network has it."""
+        self.focus = self.focus_on(part) if part else None
+        self.runner.keep("diagram", tags=[self.focus.part if self.focus else ""])
+
+    def roster(self) -> Roster | None:
+        return Recipe.of(net).roster if (net := self.scene.net) else None
 
     def python(self) -> str:
         seconds = self.values[self._view_names["replay"]] or 1.0
-        return (
-            f"{self.experiment.as_python()}spikes = net.advance(seconds={seconds})\nprint(spikes)\n"
-        )
+        view = {name: self.values[self._view_names[name]] for name in ("pace", "window", "replay")}
+        view = {name: value for name, value in view.items() if value is not None}
+        run = [f"spikes = net.advance(seconds={seconds})", "print(spikes)"]
+        return traits_of(self.experiment).script(view, run)
 
     def buttons(self) -> list[Button]:
         return [
@@ -221,12 +266,15 @@ class ExperimentPage(Page):
             Button("Poke", "Send a pulse to the chosen neurons.", self._poke),
         ]
 
-    def view_of(self, values: Values, experiment: Experiment, n: int) -> View:
-        """Return the view for these values and n neurons.
+    def view_of(self, values: Values, experiment: Experiment, net: Network) -> View:
+        """Return the view for these values and this network.
 
-        A chosen neuron that the network no longer has is replaced by 0, also in `values`.
+        In `values`, a neuron's name is replaced by its number, and one that is gone by 0.
         """
-        names = _view_names(experiment)
+        names, n = _view_names(experiment), net.n
+        given, roster = values[names["neuron"]], Recipe.of(net).roster
+        if isinstance(given, str) or (given >= n and str(given) in (roster.names or ())):
+            values[names["neuron"]] = int(roster.stretches("neuron", str(given))[0][0])
         if (neuron := values[names["neuron"]]) >= n:
             if neuron != self.values.get(names["neuron"]):
                 raise ValueError(f"neuron must be from 0 to {n - 1:,}, not {neuron:,}")
@@ -252,6 +300,16 @@ class ExperimentPage(Page):
             self.values[self._view_names[name]] for name in ("poke_size", "poke_weight")
         )
         self.runner.do(partial(self.scene.poke, size, weight))
+
+
+def view_defaults(chosen: Mapping[str, Any], name: str = "live_settings") -> Values:
+    """Return the checked default of each of the `VIEW_SETTINGS`, of which some are chosen."""
+    try:
+        return {
+            k: each.clean(dict(chosen).get(k, each.default)) for k, each in VIEW_SETTINGS.items()
+        }
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"In {name}, {error}") from None
 
 
 def _view_names(experiment: Experiment) -> dict[str, str]:

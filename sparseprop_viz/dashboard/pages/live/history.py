@@ -1,18 +1,22 @@
 """What a live view remembers of its run, in a size that does not grow."""
 
+import math
 from collections import deque
 from typing import NamedTuple
 
 import numpy as np
 
 from ....analysis.levels import levels_of
+from ....analysis.outline import EVERYONE, outline_of
 from ....analysis.running import Histograms, PopulationRate, RecentSpikes, RunningSpectrum
 from ....arrays import Floats
 from ....kernels.plasticity.synapses import PlasticSynapses
+from ....machine.caching import cached_property
 from ....model.spikes import Spikes, counted_part
 from ....model.traces import Traces
 from ....simulation.readouts.diagnostics import Diagnostics
 from ....simulation.recipe import Recipe
+from ...widgets import diagram
 from .engine_log import EngineLog
 from .equation import equation_text
 from .forecast import Forecast, Span
@@ -21,7 +25,8 @@ from .stimulus import Line, Stimulus
 from .weights import LearningWeights
 
 TRACE_SAMPLES, TRACED = 600, 3
-MOST_GROUPS = 16
+MOST_GROUPS = 16  # With more, the plots do not tell them apart.
+_MOST_STROKES, _LEAST_WAVE = 4000, 50_000
 _FINER = 8  # The spikes of neurons from equations need this many times as many samples.
 
 
@@ -36,6 +41,14 @@ class Period(NamedTuple):
     theory: list[Span]
 
 
+class LatestRates(NamedTuple):
+    """The rate of the whole network and of each group, all over the same recent time."""
+
+    seconds: float
+    overall: float
+    by_group: dict[str, float]
+
+
 class History:
     """The recent spikes, rates, histograms and voltages of a run, which a live view draws.
 
@@ -46,6 +59,7 @@ class History:
     report: its diagnostics at the moment at which the history begins.
     window: the simulated seconds that the plots over time show.
     earlier: the history that this one replaces, whose predictions may be reused.
+    is_same_run: whether it carries on where that one ends.
     """
 
     def __init__(
@@ -55,6 +69,7 @@ class History:
         report: Diagnostics,
         window: float,
         earlier: "History | None",
+        is_same_run: bool = False,
     ) -> None:
         self.since = self.now = report["time"]
         self.window, self.log, groups = window, EngineLog(report), recipe.roster.groups
@@ -62,10 +77,14 @@ class History:
         self.recent = RecentSpikes(recipe.n, window)
         self._counted = recipe.roster.counted()
         self._size = sum(map(len, self._counted))
-        sizes = [len(own) for own in self.groups.values()] or [self._size]
-        counts = [any(own.start in each for each in self._counted) for own in self.groups.values()]
+        self._rated = groups if 1 < len(groups) <= diagram.MOST_GROUPS else {}
+        sizes = [len(own) for own in self._rated.values()] or [self._size]
+        counts = [any(own.start in each for each in self._counted) for own in self._rated.values()]
         self.rate = PopulationRate(sizes, window, self.now, 250 if len(sizes) <= 4 else 125, counts)
-        self.short_term = ShortTermLog(window)
+        self.short_term, self.shown_seconds = ShortTermLog(window), window
+        # A new engine counts from 0 again.
+        self.spikes = earlier.spikes if earlier and is_same_run else report["spikes"]
+        self.lockstep_at = -math.inf  # The last time at which all neurons fired together.
         self._past: deque[Period] = deque(maxlen=100)
         self.samples = TRACE_SAMPLES * (1 if recipe.equation.has_one_variable else _FINER)
         self.traced: list[int] = []
@@ -97,12 +116,27 @@ class History:
     ) -> None:
         self.recipe, self.equation, self._changed_at = recipe, recipe.equation, self.now
         self.equation_text = equation_text(recipe)
+        vars(self).pop("drawing", None)
         self.levels = [levels_of(recipe, neuron) for neuron in self.traced]
         self.histograms = Histograms(self._size, self.now)
         self.spectrum = RunningSpectrum(self._size, self.now, self.equation.time_scale() / 20)
         self.stimulus, self.weights = Stimulus(recipe), LearningWeights(recipe)
         self.forecast = Forecast(recipe, self.now, solved, bool(plastic and plastic.learnt()))
         self.short_term.follow(recipe, plastic, self.now)
+
+    @cached_property
+    def drawing(self) -> str:
+        """The diagram of the network."""
+        return diagram.drawing_of(outline_of(self.recipe))
+
+    def latest_rates(self) -> LatestRates | None:
+        """Return the rates in the last quarter of the window, or None before its first bin ends."""
+        times, rates, of_groups = self.rate.curves()
+        if not (bins := min(len(times), self.rate.bins // 4)):
+            return None
+        names = self._rated or self.recipe.roster.groups or [EVERYONE]
+        by_group = dict(zip(names, of_groups[:, -bins:].mean(axis=1).tolist(), strict=False))
+        return LatestRates(bins * self.window / self.rate.bins, rates[-bins:].mean(), by_group)
 
     def _present(self, start: float, stop: float) -> Period:
         """Return the present period, drawn from `start` or its own beginning until `stop`."""
@@ -117,10 +151,15 @@ class History:
         self.recent.add(spikes)
         self.histograms.add(counted := counted_part(spikes))
         self.spectrum.add(counted)
-        self.rate.add(spikes if self.groups else counted)
+        self.rate.add(spikes if self._rated else counted)
+        self.spikes += len(spikes)
+        times, wave = counted.times, min(self._size, _LEAST_WAVE) - 1
+        if wave >= 9 and np.any(times[wave:] == times[:-wave]):
+            self.lockstep_at = spikes.stop
         for j, neuron in enumerate(self.traced):
             if len(own := spikes.times[spikes.neurons == neuron]):
-                self.fired[j] = np.append(self.fired[j], own)[-200:]
+                own = np.append(self.fired[j], own)
+                self.fired[j] = own[own >= spikes.stop - self.window][-_MOST_STROKES:]
         self.now = spikes.stop
 
     def with_voltage(self, neuron: int) -> int:

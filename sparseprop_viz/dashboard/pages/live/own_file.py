@@ -3,7 +3,7 @@
 import io
 import shlex
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import panel as pn
@@ -27,6 +27,7 @@ class OwnFile:
     name: str
     data: bytes
     typed: str = ""
+    upload: object = field(default_factory=object)  # The same for each reading of one upload.
 
     def arguments(self) -> dict[str, Any]:
         """Return the typed options as arguments of `Edges.read`."""
@@ -102,4 +103,4 @@ class FileControls:
 
     def _on_options(self, event: Any) -> None:
         if self._file:
-            self._submit(OwnFile(self._file.name, self._file.data, event.new))
+            self._submit(replace(self._file, typed=event.new))

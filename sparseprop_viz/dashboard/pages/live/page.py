@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from ....experiments.base import headline_and_help
@@ -21,7 +22,7 @@ from ...widgets.figures import Figures
 from .experiment_page import VIEW_SETTINGS, ExperimentPage
 from .own_file import FileControls, OwnFile
 
-_KEEP_THE_RATE = {"n", "seed", "engine", "model", "ptc", "degree", "pieces", "points"}
+_KEEP_THE_RATE = {"seed", "engine", "model", "ptc", "degree", "pieces", "points"}
 _VIEWS = {"brunel": {"window": 0.2, "pace": 0.05}, "file": {"window": 0.25, "pace": 0.1}}
 _MENU = {name: from_preset(name, {}) for name in PRESETS}
 _TRY_INHIBITION = "Drag **Inhibition g**, and watch the rate."
@@ -49,6 +50,8 @@ class LivePage(ExperimentPage):
         figures.named("summary", self._files.summary)
         self._summary = ""
         self._awaiting_file: Values = {}  # The settings of a link, which cannot hold the file.
+        self._for_file: Values = {}  # The viewer's own, which stay if the file is read again.
+        self._file_read: Any = None
         super().__init__(_MENU, figures)
 
     def menu_setting(self) -> Choice:
@@ -73,6 +76,12 @@ class LivePage(ExperimentPage):
         if self.values["model"] != usual["model"] and self.values["drive"] == usual["drive"]:
             return f"{query}&drive={usual['drive']}"
         return query
+
+    def link_note(self) -> str:
+        if self.values["preset"] == "saved":
+            return "A link cannot hold your saved network or its settings. Use Python to keep them."
+        has_file = self.values["graph"] == "file"
+        return "A link cannot hold your file, so the page will ask for it again." * has_file
 
     def merged(self, changes: Values) -> Values:
         """Return all values after these changes, with their effects on drive and target rate."""
@@ -99,13 +108,14 @@ class LivePage(ExperimentPage):
 
     def _prepare(self, change: Change) -> None:
         """Apply a change, whose command is an uploaded file if it has one."""
-        settings = change.settings
+        settings = _latest_of_rate_and_drive(change.settings) if self.has_run else change.settings
         if change.command:
             self._open_file(change.command, settings)
         else:
             if not self.has_run and "file" in (settings.get("preset"), settings.get("graph")):
                 self._awaiting_file = settings
-            super()._prepare(change)
+            super()._prepare(replace(change, settings=settings))
+            self._for_file = {} if "preset" in settings else self._for_file | settings
         summary = self._summary if self.values.get("graph") == "file" else ""
         self.runner.keep("summary", text=summary, visible=bool(summary))
 
@@ -122,11 +132,22 @@ class LivePage(ExperimentPage):
                 reading = file.read()
                 own = settings_from_file(reading) | {"reading": file.python()}
                 self.menu = before | {"file": from_preset("file", own)}
-                changes = self._awaiting_file | changes | {"preset": "file"}
+                kept = self._for_file if file.upload is self._file_read else self._awaiting_file
+                changes = kept | changes | {"preset": "file"}
                 summary = f"{file.name}: {reading.summary}"
             super()._prepare(Change(changes))
         except BaseException:
             self.menu = before
             self._menu_setting = self.menu_setting()
             raise
-        self._summary, self._awaiting_file = summary, {}
+        self._summary, self._awaiting_file, self._file_read = summary, {}, file.upload
+        self._for_file = changes if changes["preset"] == "file" else {}
+
+
+def _latest_of_rate_and_drive(changes: Values) -> Values:
+    """Return merged changes, of whose target rate and drive only the later one holds."""
+    names = list(changes)
+    if not changes.get("rate"):
+        return changes
+    is_undone = set(names[names.index("rate") + 1 :]) & (SETTINGS.keys() - _KEEP_THE_RATE)
+    return {k: value for k, value in changes.items() if k != ("rate" if is_undone else "drive")}

@@ -9,20 +9,23 @@ from bokeh.models import Column, FixedTicker, NumeralTickFormatter, Row, Span
 from bokeh.transform import linear_cmap
 
 from ....plots import colours
+from ...widgets.diagram import DiagramView
 from ...widgets.figures import (
     AS_THEORY,
     DASHED,
     Figures,
     columns,
     full_width,
+    low_on_phones,
     plain_numbers,
+    quiet,
     short_counts,
     stack,
     style_legend,
 )
 
 TRACE_COLOURS = (colours.CHOSEN, colours.GREEN, colours.SKY)
-OVER_TIME = ("spikes", "rate", "short term", "stimulus", "voltage")
+OVER_TIME = ("spikes", "rate", "short term", "currents", "stimulus", "voltage")
 _TIME = "simulated time (s)"
 _SMALL = {"font-size": "13px", "color": "#444"}
 _EXPLAINED = (
@@ -33,17 +36,27 @@ _EXPLAINED = (
 )
 
 
-def all_plots(figures: Figures, on_tap: Callable[[Any], None]) -> list[Any]:
-    """Return the rows of a whole view, which go under its `heading`."""
-    over_time = (
-        raster(figures, on_tap, 184),
-        rate(figures, 92),
-        short_term(figures, 92),
-        stimulus(figures, 74),
-        voltages(figures, 134),
-    )
-    top = columns((380, [*stacked(*over_time), theory(figures)]), (195, histograms(figures, 167)))
-    return [full_width(weights(figures, 150)), top, engine(figures)]
+def all_plots(figures: Figures, on_tap: Callable[[Any], None], *under_diagram: Any) -> list[Any]:
+    """Return the rows of a whole view, which go under its `heading`.
+
+    The raster and the rate lead, and the diagram lies beside them.
+    """
+    rates, intervals, spectrum = histograms(figures, 175)
+    right = [DiagramView(figures), *under_diagram, rates, quiet(intervals, 140)]
+    top = columns((380, [over_time(figures, on_tap, 222)]), (240, right))
+    return [full_width(weights(figures, 150)), top, engine(figures, spectrum)]
+
+
+def over_time(figures: Figures, on_tap: Callable[[Any], None], height: int) -> Any:
+    """Return the column of all plots over time, under a raster of this height."""
+    spikes, rates = raster(figures, on_tap, height), rate(figures, 122)
+    low_on_phones(spikes, 150)
+    later = stacked(short_term(figures, 92), stimulus(figures, 74), voltages(figures, 128))
+    # The diagram states a constant input, so it needs no plot.
+    later[1] = figures.named("varying input", Column(later[1], sizing_mode="stretch_width"))
+    later[1].visible = False
+    stacked(spikes, rates)[1].xaxis.axis_label = None
+    return Column(spikes, rates, *later, theory(figures), sizing_mode="stretch_width")
 
 
 def heading(figures: Figures) -> list[Any]:
@@ -108,6 +121,14 @@ def stimulus(figures: Figures, height: int = 140) -> Any:
     return plot
 
 
+def currents(figures: Figures, height: int) -> Any:
+    """Return the plot of the chosen neuron's slow currents, which is hidden at first."""
+    plot = _over_time(figures, "currents", "Slow currents, in sum", "current", height)
+    figures.curve(plot, "currents", "time", "current", "slow currents", color=colours.CHOSEN)
+    plot.visible = False
+    return plot
+
+
 def short_term(figures: Figures, height: int = 170) -> Any:
     """Return the plot of u and x over time, which is hidden without short-term plasticity."""
     plot = _over_time(figures, "short term", "Short-term plasticity", "u, x", height)
@@ -153,10 +174,19 @@ def voltages(figures: Figures, height: int = 200) -> Any:
         plot.line(
             "time", name, source=source, color=colour, line_width=1 + (colour == colours.CHOSEN)
         )
+    figures.source("traced", "line", "neuron", export="neurons of the voltages")
     figures.lines(plot, "strokes", line_width=2)
+    listen(figures)
     line = Span(dimension="width", location=0, line_color=colours.GREY, line_dash=[4, 3])
     plot.add_layout(figures.named("threshold", line))
     return plot
+
+
+def listen(figures: Figures) -> None:
+    """Add the sources from which `assets/sound.js` plays the chosen neuron's spikes."""
+    if "clock" not in figures.models:
+        figures.source("clock", "time")
+        figures.source("chosen spikes", "time", "neuron", export="spikes of the chosen neuron")
 
 
 def histograms(figures: Figures, height: int = 220) -> list[Any]:
@@ -189,8 +219,11 @@ def histograms(figures: Figures, height: int = 220) -> list[Any]:
     return [rates, intervals, spectrum]
 
 
-def engine(figures: Figures) -> Any:
-    """Return the plots of the engine's offset, heap size, work and speed, with an explanation."""
+def engine(figures: Figures, *first: Any) -> Any:
+    """Return the plots of the engine's offset, heap size, work and speed, with an explanation.
+
+    They are quieter than the others, and so are the `first` plots, which join them.
+    """
     names = ("heap_size", "key_updates", "swaps", "spikes_per_second")
     source = figures.source("engine", "time", *names, export="engine")
     offset = figures.figure("offset", "Offset", _TIME, "offset (s)", 130)
@@ -213,5 +246,6 @@ def engine(figures: Figures) -> Any:
     explained = pn.pane.HTML(
         _EXPLAINED, styles=_SMALL, margin=(0, 8, 8, 8), sizing_mode="stretch_width"
     )
-    plots = columns(*((170, [plot]) for plot in (offset, heap, work, speed)))
+    every = [quiet(plot, 125) for plot in (*first, offset, heap, work, speed)]
+    plots = columns(*((170, [plot]) for plot in every))
     return stack(plots, explained)

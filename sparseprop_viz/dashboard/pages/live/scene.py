@@ -70,8 +70,8 @@ class LiveScene:
         if net is not self.net:
             neuron = _with_function_of(self.net.neuron, net.neuron)
             self.net.param.update(**values_of(net) | {"neuron": neuron})
-        earlier, self._view, self._extra = self._view, view, extra
-        self._follow(self.net, new_view=view.seconds != earlier.seconds)
+        self._view, self._extra = view, extra
+        self._follow(self.net, may_rescale=self.running)
         if self._chosen(self.net) != self._history.traced[0]:
             self._trace(self.net)
 
@@ -82,10 +82,10 @@ class LiveScene:
 
     def work(self, elapsed: float, wall_seconds: float) -> float:
         seconds = min(self._view.pace * max(elapsed, 1e-6), 100.0)
-        if self.net is not None and (replay := self._view.replay):
-            if self._history.now >= replay * (1 - 1e-12):
-                self.reset()
-            seconds = min(seconds, replay - self._history.now)
+        if self.net is not None and self._history.window != self._view.seconds:
+            with run_of(self.net).lock:
+                self._follow(self.net, may_rescale=True)
+        seconds = self._until_replay(seconds)
         done = self._advance(seconds=seconds, spikes=_MOST_SPIKES, wall_seconds=wall_seconds)
         if self.net is None or done > 0.999 * seconds:
             return 0.0
@@ -93,7 +93,15 @@ class LiveScene:
 
     def step(self) -> None:
         """Advance by one spike."""
-        self._advance(spikes=1, seconds=10.0, wall_seconds=1.0)
+        self._advance(spikes=1, seconds=self._until_replay(10.0), wall_seconds=1.0)
+
+    def _until_replay(self, seconds: float) -> float:
+        """Start again if it is time for that, and return how many of these seconds may follow."""
+        if self.net is None or not (replay := self._view.replay):
+            return seconds
+        if self._history.now >= replay * (1 - 1e-12):
+            self.reset()
+        return min(seconds, replay - self._history.now)
 
     def reset(self) -> None:
         """Go back to time 0."""
@@ -149,29 +157,34 @@ class LiveScene:
         if self.listener:
             self.listener(spikes)
         bundles = state.bundles + (state.plastic.most_bundles if state.is_plastic else 0)
-        if spikes_in_flight(state) / bundles > 5 * _MOST_SPIKES + 2 * net.n:
+        if spikes_in_flight(state) / max(bundles, 1) > 5 * _MOST_SPIKES + 2 * net.n:
             raise ValueError(
                 f"The network has run away: ever more spikes are on their way. {RUNAWAY_ADVICE} "
                 "Then press Reset."
             )
         return spikes.duration
 
-    def _follow(self, net: Network, new_view: bool = False) -> Simulation:
+    def _follow(self, net: Network, may_rescale: bool = False) -> Simulation:
         """Return the network's simulation, after bringing the history up to date with it.
 
-        A restart begins a new history, and any other change begins new histograms.
+        A restart begins a new history, and any other change begins new histograms. If the view
+        has another length, `may_rescale` begins a new history too. Otherwise, as while the page is
+        paused, the old one is only shown in more or less detail.
         """
         earlier, recipe = self._recipe, Recipe.of(net)
         simulation, self._recipe = run_of(net).following(recipe), recipe
         restarted = simulation.state.probe.sampling is not self._run
         restarted = restarted or simulation.time != self._history.now
         plastic = plastic_of(simulation.state)
-        if restarted or new_view or recipe.roster.groups != earlier.roster.groups:
-            report, before = self._report(simulation), vars(self).get("_history")
-            self._history = History(recipe, plastic, report, self._view.seconds, before)
+        before, seconds = vars(self).get("_history"), self._view.seconds
+        is_rescaled = may_rescale and before and before.window != seconds
+        if restarted or is_rescaled or recipe.roster.groups != earlier.roster.groups:
+            report = self._report(simulation)
+            self._history = History(recipe, plastic, report, seconds, before, not restarted)
             self._trace(net)
         elif recipe.changes_since(earlier):
             self._history.note_change(recipe, plastic, self._report(simulation))
+        self._history.shown_seconds = seconds
         return simulation
 
     def _report(self, simulation: Simulation) -> Diagnostics:
@@ -185,7 +198,7 @@ class LiveScene:
         """Record the voltages of the chosen neuron and of up to two others."""
         chosen = self._history.follow(self._chosen(net), read_probe(simulation_of(net).state))
         samples = self._history.samples
-        net.trace(neurons=chosen, interval=self._view.seconds / samples, keep=samples)
+        net.trace(neurons=chosen, interval=self._history.window / samples, keep=samples)
         run_of(net).warns_of_dropped = False  # Only the latest window is drawn.
         self._run = simulation_of(net).state.probe.sampling
 

@@ -80,6 +80,8 @@ class Stimulus:
             elif isinstance(each, Current):
                 self._added.append((colour, _copy_or_mean(_current_of(each, recipe)), 1.0))
                 kinds.append("current")
+        has_signals = any(isinstance(value, Signal) for _, value, _ in self._added)
+        self.varies = not self._is_empty and (has_signals or len(self._pulses.times) > 0)
         added = "".join(f", with {kind}" for kind in dict.fromkeys(kinds))
         added += f". Not drawn: Poisson {', '.join(dict.fromkeys(left_out))}" * bool(left_out)
         whose = f" of {groups_in(recipe, ranges)}" * (len(recipe.equations) > 1)

@@ -14,14 +14,15 @@ def draw_theory(frame: Frame, history: History, periods: list[Period]) -> None:
     """Add the predicted rates, their predicted histogram and the caveats to a frame."""
     shades = colours.of_groups(history.groups) or {"": colours.THEORY}
     lines = [
-        (colour, np.array([first, last]), np.full(2, solution.group_rates.get(name, solution.rate)))
+        (name, np.array([first, last]), np.full(2, solution.group_rates.get(name, solution.rate)))
         for period in periods
         for first, last, solutions in period.theory
         for solution in solutions
         if solution.is_stable or len(solutions) == 1
-        for name, colour in shades.items()
+        for name in shades
     ]
-    frame.lines("theory rates", lines)
+    legend = [name or "all" for name, *_ in lines]
+    frame.lines("theory rates", [(shades[name], *own) for name, *own in lines], legend)
 
     forecast, histograms = history.forecast, history.histograms
     prediction, edges, shares = forecast.at(history.now), histograms.rates()[0], None

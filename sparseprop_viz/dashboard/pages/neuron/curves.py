@@ -10,7 +10,7 @@ from ....analysis.levels import input_per_speed
 from ....analysis.theory import noisy_rates
 from ....arrays import Floats
 from ....experiments.factories import MODELS, settings_used_by
-from ....experiments.one_neuron import OneNeuron
+from ....experiments.one_neuron import SYNAPSES, OneNeuron
 from ....experiments.typed_models import TYPED_MODELS, read_model
 from ....model.neurons.base import equation_of
 from ....model.neurons.equations import Equations
@@ -24,6 +24,7 @@ from ...widgets.figures import AS_THEORY, AxisTop, Figures, style_legend
 _TITLE = "f–I curve"
 _LONGEST_WORK = 5.0  # The most processor time for the curves of a text, in seconds.
 _SECONDS, _NOISY_SECONDS = 1.0, 0.5
+_MOST_SPIKES = 5000
 _NOTHING = np.empty(0), np.empty(0)
 
 Curve = tuple[Floats, Floats]
@@ -36,7 +37,7 @@ def fi_plot(figures: Figures, height: int) -> Any:
     draw("fi", export="f–I curve", legend_label="without noise")
     draw("noisy fi", export="f–I curve with noise", legend_label="with noise", color=colours.GREEN)
     draw("theory fi", export="predicted f–I curve", legend_label="theory (LIF)", **AS_THEORY)
-    source = figures.source("fi marks", "input", "rate")
+    source = figures.source("fi marks", "input", "rate", export="this neuron on the f–I curve")
     dots = {"color": colours.CHOSEN, "size": 11, "legend_label": "this neuron"}
     plot.scatter("input", "rate", source=source, **dots)
     style_legend(plot)
@@ -66,7 +67,11 @@ def exact_curves(experiment: OneNeuron) -> Frame:
         if experiment.model == "lif" and not experiment.adaptation:
             smooth = np.linspace(low, high, 80)
             theory = smooth, noisy_rates(neuron, smooth, experiment.sigma)
-    return _frame(_TITLE, (low, high), (inputs, rates), (marks, at_marks), noisy, theory)
+    if experiment.stimulus == "pulses":
+        at_marks[1] = _rate_under_pulses(experiment)
+    return _frame(
+        _title(experiment, _TITLE), (low, high), (inputs, rates), (marks, at_marks), noisy, theory
+    )
 
 
 def simulated_curves(experiment: OneNeuron) -> Frame:
@@ -86,10 +91,12 @@ def simulated_curves(experiment: OneNeuron) -> Frame:
                 at_marks = np.interp(marks, *noisy)
             else:
                 at_marks = firing_rates(cell, marks, 0, _SECONDS)
+            if experiment.stimulus == "pulses":
+                at_marks[1] = _rate_under_pulses(experiment)
     except (TimeoutError, ValueError, MemoryError) as error:
         cause = "it takes too long" if isinstance(error, TimeoutError) else "the run fails"
         return no_curves(f"No f–I curve: {cause} for inputs {low:g} to {high:g}")
-    title = f"{_TITLE}, once the neuron has settled"
+    title = _title(experiment, f"{_TITLE}, once the neuron has settled")
     return _frame(title, (low - step / 10, high + step / 10), plain, (marks, at_marks), noisy)
 
 
@@ -119,6 +126,22 @@ def _frame(
     top = AxisTop().over(np.r_[plain[1], marks[1], 0].max())
     frame.range("fi.y", -0.02 * top, top)
     return frame
+
+
+def _title(experiment: OneNeuron, usual: str) -> str:
+    """Return the plot's title, which says if a dot need not agree with the curve or the run."""
+    if experiment.stimulus in SYNAPSES:
+        return f"{_TITLE}. The dot is for the drive without pulses"
+    is_pulsed = experiment.stimulus == "pulses"
+    return f"{_TITLE}. Pulses can put a dot off the curve" if is_pulsed else usual
+
+
+def _rate_under_pulses(experiment: OneNeuron) -> float:
+    """Return the rate that a regular train gives, once the neuron has settled."""
+    net, period = experiment.network(), 1 / experiment.frequency
+    net.advance(seconds=_SECONDS, spikes=_MOST_SPIKES)
+    spikes = net.advance(seconds=max(2 * _SECONDS, 2 * period), spikes=_MOST_SPIKES)
+    return (len(spikes) - 1) / np.ptp(spikes.times) if len(spikes) > 1 else spikes.rate
 
 
 def _marks(experiment: OneNeuron) -> Floats:

@@ -1,6 +1,7 @@
 """One neuron under a stimulus, beside its equations, its phase plane and its f–I curve."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import param
 
 from ....experiments.base import Experiment, varied
-from ....experiments.one_neuron import SYNAPSES, OneNeuron, suited_settings
+from ....experiments.one_neuron import SECONDS, SYNAPSES, OneNeuron, suited_settings
 from ....experiments.typed_models import TYPED_MODELS, text_of
 from ....network import Network
 from ....parameters.declarations import Quantity, named
@@ -18,6 +19,7 @@ from ...widgets.figures import Figures, columns, stack
 from ...widgets.form import EditorView
 from ..live import plots
 from ..live.experiment_page import ExperimentPage
+from ..live.scene import View
 from .controls import PREFIX, SECOND, settings_for
 from .curves import exact_curves, fi_plot, no_curves, simulated_curves
 from .plane import Portrait, plane_plot, portraits_of
@@ -43,6 +45,10 @@ class NeuronPage(ExperimentPage):
     """
 
     route, title, scene_class = "neuron", "Neuron", NeuronScene
+    view_guide = (
+        f"A step, pulses and trains are listed for {SECONDS:g} s, so the run then starts again. "
+        "Sound plays each spike as a click."
+    )
     experiment: OneNeuron
     scene: NeuronScene
 
@@ -56,7 +62,8 @@ class NeuronPage(ExperimentPage):
         self._curves = Changes(self._simulate_curves, lambda _: None)
 
     def make_plots(self, figures: Figures) -> Any:
-        over_time = plots.stacked(plots.voltages(figures, 238), plots.stimulus(figures, 145))
+        later = plots.currents(figures, 90), plots.stimulus(figures, 145)
+        over_time = plots.stacked(plots.voltages(figures, 238), *later)
         over_time.append(plots.short_term(figures, 145))  # It takes the place of the input.
         hint = plots.small_text(figures, "hint")
         hint.update(text=_HINT, margin=(20, 8, 8, 62))
@@ -137,6 +144,11 @@ class NeuronPage(ExperimentPage):
         earlier = next(iter(self._portraits), None) if is_same_model else None
         self._made = settings, portraits_of(experiment, net, values[SECOND], earlier)
         return experiment, net
+
+    def view_of(self, values: Values, experiment: Any, net: Network) -> View:
+        view = super().view_of(values, experiment, net)
+        is_listed = experiment.stimulus not in ("sine", "noise")
+        return replace(view, replay=min(view.replay or SECONDS, SECONDS)) if is_listed else view
 
     def extra_frame(self, experiment: Any, net: Network) -> Frame:
         frame = Frame() if experiment.is_typed() else exact_curves(experiment)

@@ -8,6 +8,7 @@ from ....analysis.phase_plane import thinned
 from ....model.inputs.signals import level_at
 from ....network import Network, run_of
 from ...streaming.frame import Frame
+from ...widgets.figures import AxisTop
 from ..live.scene import LiveScene
 from .plane import Portrait, draw_path
 
@@ -19,7 +20,7 @@ class NeuronScene(LiveScene):
 
     def __init__(self) -> None:
         super().__init__()
-        self.curves = Frame()
+        self.curves, self._tops = Frame(), {sign: AxisTop() for sign in (-1, 1)}
         self._portraits: list[Portrait] = []
         self._step: Any = None  # The signal that chooses among them.
         self._drawn: Portrait | None = None
@@ -45,6 +46,8 @@ class NeuronScene(LiveScene):
 
     def draw(self, everything: bool) -> Frame:
         frame = super().draw(everything)
+        if self.net:
+            self._draw_currents(frame, self.net)
         if self.net and (portrait := self._portrait()):
             parts = [self.curves] if everything else []
             for part in parts + [portrait.frame] * (everything or portrait is not self._drawn):
@@ -52,6 +55,16 @@ class NeuronScene(LiveScene):
             self._drawn = portrait
             self._draw_trajectory(frame, self.net, portrait)
         return frame
+
+    def _draw_currents(self, frame: Frame, net: Network) -> None:
+        """Draw the currents that pulses with a decay and adaptation start, if there are any."""
+        traces, has_any = net.traces, any(each.decay for each in self._history.recipe.receptors)
+        frame.set("currents.plot", visible=has_any)
+        times, currents = (traces.times, traces.currents[:, 0]) if has_any else ([], [])
+        frame.table("currents", time=times, current=currents)
+        low, high = (self._tops[s].over(np.max(s * np.array(currents), initial=0)) for s in (-1, 1))
+        is_negative, is_positive = (bool(np.any(s * np.array(currents) > 0)) for s in (-1, 1))
+        frame.range("currents.y", -low * is_negative, high * (is_positive or not is_negative))
 
     def _portrait(self) -> Portrait | None:
         """Return the portrait for the present input, or None if it is yet to follow a new model."""

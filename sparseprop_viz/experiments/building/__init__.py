@@ -1,0 +1,1 @@
+"""Circuits that are built by hand, part by part. Start at `workbench.py`."""
