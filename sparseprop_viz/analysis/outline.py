@@ -13,7 +13,7 @@ from ..kernels.receptors import INPUT, INSTANT, Receptor
 from ..model.inputs.currents import Current, OUNoise, WhiteNoise
 from ..model.inputs.poisson import Poisson
 from ..model.inputs.pulses import Pulses
-from ..model.inputs.signals import Signal, Sine, Steps
+from ..model.inputs.signals import Signal, Sine
 from ..model.neurons.sources import PoissonSource, Source
 from ..model.synapses.base import Coupling
 from ..naming.groups import ByGroup
@@ -162,7 +162,7 @@ def _pathways(recipe: Recipe, ranges: list[range]) -> list[Pathway]:
                 key = part, pre, post, sign, receptor, learns
                 sums[key] = sums.get(key, 0) + share * count * np.array([1, weight])
     return [
-        Pathway(*key[:3], float(count), float(total / count if count else 0), *key[3:])
+        Pathway._make([*key[:3], float(count), float(total / count if count else 0), *key[3:]])
         for key, (count, total) in sums.items()
     ]
 
@@ -205,7 +205,7 @@ def _kind_of(item: Any) -> tuple[str, str]:
     """Return the kind of an input in a word or two, and a sentence on it."""
     match item:
         case Current():
-            kind = {Steps: "step", Sine: "sine"}.get(type(item.value), "current")
+            kind = {"Steps": "step", "Sine": "sine"}.get(type(item.value).__name__, "current")
             return kind, f"A current {_course(item.value, '')}."
         case WhiteNoise():
             return "noise", f"White noise with a sigma of {brief(item.sigma)}."

@@ -66,7 +66,8 @@ class Diagram {
   // Returns the elements that can be chosen: first the groups, then the synapses, then the inputs.
   parts() {
     const order = (el) => ["g", "s", "p", "i"].indexOf(el.dataset.part[0])
-    return [...this.el.querySelectorAll("[data-part]")].sort((a, b) => order(a) - order(b))
+    const number = (el) => order(el) > 1 ? Number(el.dataset.part.split(" ")[1]) : 0
+    return [...this.el.querySelectorAll("[data-part]")].sort((a, b) => order(a) - order(b) || number(a) - number(b))
   }
 
   element_of(part) {

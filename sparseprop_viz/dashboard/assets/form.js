@@ -1,5 +1,6 @@
 // Draws the state of a form (widgets/form.py), which receiver.js keeps in `link.controls`.
 // An element is made once, and a change touches only the control that it concerns.
+const TOUCH_PIXELS = 8
 
 // Makes these the children of `parent`, without moving those that stay: they would lose the focus.
 function arrange(parent, children) {
@@ -41,10 +42,36 @@ class Field {
   add_slider(name) {
     const slider = this.slider = element("input", {type: "range", min: 0, step: 1})
     this.el.append(element("div", {className: `slider slider-${name}`}, slider))
-    slider.oninput = () => {
+    const send = () => {
       this.is_typed_in = false
       this.box.value = slider.ariaValueText = this.state.steps[slider.value]
       this.link.request(this.key, this.box.value)
+    }
+    // A browser moves a slider to wherever a finger lands, even if that goes on to scroll. So the
+    // value is held back until the finger has moved sideways, or is lifted where it landed.
+    let touch = null
+    const listen = (name, act) => slider.addEventListener(name, act, {passive: true})
+    listen("pointerdown", ({pointerType, clientX, clientY}) => {
+      touch = pointerType === "touch" ? {clientX, clientY, before: slider.value} : null
+    })
+    listen("touchmove", ({touches: [now]}) => {
+      if (!touch || touch.scrolls) return
+      const [across, down] = [Math.abs(now.clientX - touch.clientX), Math.abs(now.clientY - touch.clientY)]
+      if (across > Math.max(down, TOUCH_PIXELS)) touch = null
+      else if (down > TOUCH_PIXELS) touch.scrolls = true
+    })
+    listen("touchcancel", () => { touch = null })
+    listen("touchend", () => {
+      if (touch?.wanted !== undefined && !touch.scrolls) {
+        slider.value = touch.wanted
+        send()
+      }
+      touch = null
+    })
+    slider.oninput = () => {
+      if (!touch) return send()
+      touch.wanted = slider.value
+      slider.value = touch.before
     }
   }
 

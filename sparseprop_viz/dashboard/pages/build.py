@@ -23,7 +23,7 @@ from ...simulation.recipe import Recipe
 from ..changes import Change, Values
 from ..streaming.frame import Frame
 from ..widgets.diagram import DiagramView, note_drawing
-from ..widgets.figures import Figures, columns, full_width, stack
+from ..widgets.figures import Figures, columns, full_width, on_phones, stack
 from ..widgets.form import Button, EditorView, Focus
 from .live import plots
 from .live.experiment_page import VIEW_SETTINGS, ExperimentPage, view_defaults
@@ -79,10 +79,13 @@ class BuildPage(ExperimentPage):
 
     def make_plots(self, figures: Figures) -> Any:
         editor = EditorView(figures, EQUATIONS)
-        left = [DiagramView(figures, is_editable=True), editor, plots.histograms(figures, 170)[0]]
+        heading, rates = plots.heading(figures), plots.histograms(figures, 170)[0]
+        for each in (rates, figures.models["about"]):  # The raster must follow the diagram closely.
+            on_phones(each, "display: none !important")
+        left = [DiagramView(figures, is_editable=True), editor, rates]
         right = [plots.over_time(figures, self.on_tap, 300)]
         below = full_width(plots.weights(figures, 150))
-        return stack(*plots.heading(figures), columns((300, left), (380, right)), below)
+        return stack(*heading, columns((300, left), (380, right)), below)
 
     def buttons(self) -> list[Button]:
         run, _, reset, poke = super().buttons()

@@ -40,7 +40,8 @@ def as_csv(shown: Frame, exports: Mapping[str, str], roster: Roster | None) -> s
 
 def _is_blank(column: Any) -> bool:
     """Return whether a column has only NaN, as for a line that a plot has room for but lacks."""
-    return isinstance(column, np.ndarray) and column.dtype == float and np.isnan(column).all()
+    is_numbers = isinstance(column, np.ndarray) and column.dtype == float
+    return is_numbers and bool(np.isnan(column).all())
 
 
 def _points(segments: Mapping[str, Any], legend: Sequence[str]) -> dict[str, Any]:

@@ -144,7 +144,7 @@ class Figures:
         plot.outline_line_color = colours.PALE
         plot.toolbar.active_inspect = None
         self.plots.append(plot)
-        return low_on_phones(plot, _PHONE_HEIGHT) if height > _PHONE_HEIGHT else plot
+        return on_phones(plot, f"max-height: {_PHONE_HEIGHT}px") if height > _PHONE_HEIGHT else plot
 
     def blank(self) -> Frame:
         """Return a frame that empties every plot, and gives it its first title again."""
@@ -157,10 +157,10 @@ class Figures:
         return frame
 
 
-def low_on_phones(plot: Any, height: int) -> Any:
-    """Return a plot, which is now no higher than this on a narrow screen."""
-    plot.stylesheets = [f"@media (max-width: 700px) {{ :host {{ max-height: {height}px }} }}"]
-    return plot
+def on_phones(model: Any, style: str) -> Any:
+    """Return a plot or a text, which now has this CSS on a narrow screen."""
+    model.stylesheets = [f"@media (max-width: 700px) {{ :host {{ {style} }} }}"]
+    return model
 
 
 def quiet(plot: Any, height: int) -> Any:

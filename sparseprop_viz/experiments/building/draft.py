@@ -31,20 +31,26 @@ class Draft:
     """
 
     def __init__(self, net: Network | None) -> None:
-        if net is not None and not isinstance(net.synapses, Circuit):
-            raise ValueError("Only a network whose synapses are a Circuit can be opened here")
-        groups = net.groups if net else {}
-        self.sizes = {name: len(own) for name, own in groups.items()}
+        self.sizes: dict[str, int] = {}
         self.models: dict[str, Any] = {}
         self.starts: dict[str, Any] = {}  # Initial voltages. If there are none, they are drawn.
-        for name, own in groups.items() if net else ():
+        self.projections: list[Projection] = []
+        self.inputs: list[Any] = []
+        self._of_circuit: dict[str, Any] = {}
+        self._of_network: dict[str, Any] = {}
+        if net is not None:
+            self._take_apart(net)
+
+    def _take_apart(self, net: Network) -> None:
+        if not isinstance(net.synapses, Circuit):
+            raise ValueError("Only a network whose synapses are a Circuit can be opened here")
+        for name, own in net.groups.items():
+            self.sizes[name] = len(own)
             self.models[name] = model_for_group(net.neuron, name, own, net.n)
             if net.v0 is not None and isinstance(self.models[name], Neuron):
                 self.starts[name] = value_for_group(net.v0, name, own, net.n)
-        self.projections: list[Projection] = [*net.synapses.projections] if net else []
-        self.inputs: list[Any] = [*net.inputs] if net else []
-        self._of_circuit = values_of(net.synapses) if net else {}
-        self._of_network = values_of(net) if net else {}
+        self.projections, self.inputs = [*net.synapses.projections], [*net.inputs]
+        self._of_circuit, self._of_network = values_of(net.synapses), values_of(net)
 
     def network(self) -> Network | None:
         """Return the checked network, or None if it has no group."""
@@ -58,9 +64,10 @@ class Draft:
         if not self.sizes:
             return None
         projections = [self._fitted(each) for each in self.projections]
-        synapses = Circuit(**self._of_circuit | {"groups": self.sizes, "projections": projections})
-        own = {"neuron": self.models, "inputs": self.inputs, "v0": self.starts or None}
-        return Network(**self._of_network | own | {"synapses": synapses})
+        own: dict[str, Any] = {"groups": self.sizes, "projections": projections}
+        own = {"synapses": Circuit(**self._of_circuit | own), "neuron": self.models}
+        own |= {"inputs": self.inputs, "v0": self.starts or None}
+        return Network(**self._of_network | own)
 
     def cells(self) -> list[str]:
         """Return the names of the groups that are no sources."""
@@ -81,11 +88,8 @@ class Draft:
 
     def add_group(self, title: str) -> str:
         """Add a group of one of the `MODELS`, and return its name."""
-        names = map(
-            "".join, (each for n in count(1) for each in product(ascii_uppercase, repeat=n))
-        )
-        if "source" in title:
-            names = (f"S{number}" for number in count(1))
+        letters = ("".join(each) for n in count(1) for each in product(ascii_uppercase, repeat=n))
+        names = (f"S{number}" for number in count(1)) if "source" in title else letters
         name = next(each for each in names if each not in {*self.sizes, "E", "I"})
         self.models[name], self.sizes[name] = self._new_model(title), _SIZE
         self._start_at_rest(name)
@@ -100,8 +104,8 @@ class Draft:
         as_current = 0.4 * units.current / (units.capacity * sources * _USUAL_RATE)
         weight = max(min(as_current, units.voltage / 4), units.voltage / sources)
         weight = rounded(weight / (4 if pre == post else 1))  # A group must not run away at once.
-        rule = {"p": rounded(sources / self.sizes[pre])}
-        self.projections.append(Projection(pre=pre, post=post, weight=weight, delay=0.002, **rule))
+        p = rounded(sources / self.sizes[pre])
+        self.projections.append(Projection(pre=pre, post=post, weight=weight, delay=0.002, p=p))
 
     def remove_group(self, name: str) -> None:
         """Remove a group, with its projections and with the inputs that reach nothing else."""
@@ -146,7 +150,7 @@ class Draft:
     def _new_model(self, title: str) -> Any:
         """Return a model like the first of its class, so that their units agree, or a usual one."""
         cls, make = MODELS[title]
-        alike = [each for each in self.models.values() if type(each) is cls]
+        alike: list[Any] = [each for each in self.models.values() if type(each) is cls]
         if not alike or not issubclass(cls, Neuron) or issubclass(cls, Equations):
             return make()
         values = {

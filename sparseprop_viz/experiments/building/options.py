@@ -1,6 +1,6 @@
 """The controls of a part that change what kind of thing it is. Its numbers have knobs instead."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -6,7 +6,6 @@ import numpy as np
 
 from ...checks.values import is_sparse
 from ...kernels.receptors import INPUT
-from ...model.inputs.currents import Current, OUNoise, WhiteNoise
 from ...model.inputs.poisson import Poisson
 from ...model.inputs.pulses import Pulses
 from ...model.inputs.signals import Signal, Sine, Steps
@@ -124,7 +123,7 @@ def in_units(item: Any, old: Units, new: Units) -> Any:
     """Return a projection or an input for a target whose model has changed."""
     if isinstance(item, Projection | Poisson | Pulses):
         return acting(item, old, new)
-    names = {Current: ["value"], WhiteNoise: ["sigma"], OUNoise: ["sigma", "mean"]}[type(item)]
+    names = [name for name in ("value", "sigma", "mean") if name in item.param]
     factor = new.current / old.current
     return replaced(item, **{name: scaled(getattr(item, name), factor) for name in names})
 

@@ -37,7 +37,7 @@ MODELS: dict[str, tuple[type, Callable[[], Any]]] = {
 }
 """The class of each model by its title, and a function that makes one that fires by itself."""
 
-_OF_TEXTBOOK = {  # The first four fields of `Units`.
+_OF_TEXTBOOK: dict[Any, tuple[float, ...]] = {  # The first four fields of `Units`.
     AdEx: (20, 600, 0, -80),
     Izhikevich: (15, 5, 0, -80),
     HodgkinHuxley: (10, 7, 0, -80),

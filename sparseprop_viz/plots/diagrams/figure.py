@@ -55,7 +55,7 @@ def _rates(outline: Outline, spikes: Spikes, net: Network) -> list[float]:
 
 def _shape_layers(shapes: list[Shape], size: tuple[int, int]) -> list[Any]:
     """Return an element for each style of shape, with the lines behind the polygons."""
-    by_style = defaultdict(list)
+    by_style: dict[Any, list[Any]] = defaultdict(list)
     for points, *style in sorted(shapes, key=lambda each: bool(each.fill)):
         by_style[tuple(style)].append(points * [1, -1] + [0, size[1]])
     layers = []
@@ -77,7 +77,7 @@ def _shape_layers(shapes: list[Shape], size: tuple[int, int]) -> list[Any]:
 
 def _label_layers(labels: list[Label], size: tuple[int, int]) -> list[Any]:
     """Return an element for each style of text."""
-    by_style = defaultdict(list)
+    by_style: dict[Any, list[Any]] = defaultdict(list)
     for x, y, text, *style in labels:
         by_style[tuple(style)].append((x, size[1] - y, text))
     layers = []

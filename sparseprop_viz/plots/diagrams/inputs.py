@@ -1,6 +1,5 @@
 """The rows of inputs under a diagram."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,7 @@ def height_of_inputs(outline: Outline) -> float:
     return _ROW_HEIGHT * -(-len(outline.feeds) // _IN_ROW)
 
 
-def input_items(outline: Outline, top: float, centres: Sequence[Any] = ()) -> list[Item]:
+def input_items(outline: Outline, top: float, centres: Any = ()) -> list[Item]:
     """Return a box for each input, from `top` down, with lines to the `centres` of its groups.
 
     An input into many groups gets no lines, and only names them.
@@ -37,7 +36,6 @@ def input_items(outline: Outline, top: float, centres: Sequence[Any] = ()) -> li
         shapes = [Shape(np.array([centre, centres[j]]), _LINE) for j in reached if len(reached) < 3]
         shapes.append(Shape(box(centre, half, 12), colours.GREY, fill="#F4F5F7"))
         about = f"Input into {outline.reached(feed)}: {feed.text}"
-        items.append(
-            Item(feed.part, about, shapes, [Label(*centre, text, 11, QUIET)], feed.targets)
-        )
+        label = Label(centre[0], centre[1], text, 11, QUIET)
+        items.append(Item(feed.part, about, shapes, [label], feed.targets))
     return items

@@ -88,7 +88,8 @@ def _loop(centre: Floats, outwards: Floats, half: Floats, earlier: int) -> Float
 
 def _outside(curve: Floats, centres: Floats, half: Floats) -> Floats:
     """Return the stretch of a curve that lies outside the boxes with these centres."""
-    free = np.flatnonzero((np.abs(curve[:, None] - centres) > half).any(axis=2).all(axis=1))
+    is_beside = np.abs(curve[:, None] - centres) > half
+    free = np.flatnonzero(np.all(np.any(is_beside, axis=2), axis=1))
     return curve[free[0] : free[-1] + 1] if len(free) > 1 else curve
 
 
@@ -110,7 +111,8 @@ def _arrow(
     line = np.vstack([curve[np.linspace(0, last, _POINTS).astype(int)], middle])
     shapes = [Shape(line, colour, width, is_dashed=pathway.learns), Shape(head, colour, 0, colour)]
     text = f"{brief(pathway.synapses)} × {brief(pathway.weight)}"
-    labels = [Label(*_beside(curve), text, 11, colour)] * is_labelled
+    x, y = _beside(curve)
+    labels = [Label(x, y, text, 11, colour)] * is_labelled
     return Item(pathway.part, outline.about(pathway), shapes, labels, (pathway.pre, pathway.post))
 
 

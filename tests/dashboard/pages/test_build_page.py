@@ -16,11 +16,11 @@ def centre_of(tab, part):
 
 
 def paused_spikes(tab):
-    """The raster of the first moments of a run, from the page's CSV, and the time that it ends."""
-    tab.press("Reset")
-    tab.until(lambda: 0.1 < tab.number("Time # s") < 0.5)
+    """The raster of a run, from the page's CSV, and the time that it ends."""
+    tab.until(lambda: tab.column("clock", "time")[0] > 0.2)
     tab.press("Pause")
-    stop = tab.number("Time # s.*paused")
+    tab.readout("paused")
+    [stop] = tab.column("clock", "time")
     rows = rows_of_csv(tab)["raster"]
     return [(float(row["time"]), int(row["neuron"])) for row in rows], stop
 
@@ -65,6 +65,7 @@ def test_a_circuit_is_built_from_nothing_and_its_link_and_code_give_its_spikes(
     tab.type("input0_sigma", 4)
     tab.link_has("input0_sigma=4")
 
+    tab.press("Reset")
     link, code, runs = tab.dialog("Link"), tab.dialog("Python"), [paused_spikes(tab)]
     runs.append(paused_spikes(tab.open(link)))
     for spikes, stop in runs:
@@ -110,7 +111,7 @@ def test_a_gallery_circuit_opens_with_its_settings_within_a_classrooms_limits(ta
         tab.heading("step → A")
         assert (tab.box("evidence").is_visible(), tab.box("trial").count()) == (True, 0)
         assert "joined this classroom" in tab.dialog("Link", whole=True)
-        tab.page.get_by_text("Open it in Build").click()
+        tab.page.get_by_text("Open this circuit in Build").click()
         tab.link_has("start=Decision&circuit=")
         tab.click(centre_of(tab, "input 0"))
         assert tab.box("input0_value_values").input_value() == "4.5"

@@ -1,5 +1,6 @@
 """The settings and the live phase plane of the page of one neuron, without a browser."""
 
+import numpy as np
 import pytest
 
 from sparseprop_viz.dashboard.pages.live.scene import View
@@ -37,3 +38,10 @@ def test_a_model_or_a_preset_brings_its_own_values():
     other = page.merged({"model": "fitzhugh-nagumo"})
     assert (other["amplitude"], other["drive"], other["equations"]) == (0.5, 0, "")
     assert page.merged({"model": "lif"}) == NeuronPage().values
+
+
+def test_the_nullcline_of_v_is_in_view_with_and_without_the_step():
+    experiment = OneNeuron(model="adex", drive=0, amplitude=500)
+    for _, box, frame in portraits_of(experiment, experiment.network(), "", None):
+        heights = frame.tables["first nullcline"]["y"]
+        assert np.count_nonzero((heights > box.y[0]) & (heights < box.y[1])) > 10

@@ -3,6 +3,8 @@
 from functools import partial
 from typing import Any
 
+from bokeh.models import Column
+
 from ....plots import colours
 from ...widgets.figures import Figures, columns
 
@@ -16,7 +18,7 @@ def algorithm_plots(figures: Figures) -> list[Any]:
         figures.readout(),
         columns(*((250, [plot]) for plot in _paths(figures))),
         columns((400, [code]), (240, [_curve(figures)])),
-        columns((500, _heap(figures))),
+        Column(_heap(figures), sizing_mode="stretch_width", styles={"overflow-x": "auto"}),
     ]
 
 
@@ -59,9 +61,9 @@ def _curve(figures: Figures) -> Any:
     return plot
 
 
-def _heap(figures: Figures) -> list[Any]:
+def _heap(figures: Figures) -> Any:
     """Return the picture of the heap, as a tree and as an array."""
-    title = "The heap, as a tree and as an array. Orange marks the swaps."
+    title = "The heap, as a tree and an array. Swaps are orange."
     plot = figures.figure("heap", title, "", "", 225)
     plot.axis.visible = False
     plot.update(min_border_left=8, outline_line_color=None)
@@ -81,4 +83,4 @@ def _heap(figures: Figures) -> list[Any]:
     figures.named("cells", cells.glyph)
     label("neuron", source=array, y_offset=-7, **bold)
     label("phase", source=array, y_offset=8, text_font_size="10px")
-    return [plot]
+    return figures.named("heap.plot", plot)

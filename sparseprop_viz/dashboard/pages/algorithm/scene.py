@@ -149,6 +149,7 @@ def _draw_heap(frame: Frame, step: Step) -> None:
         colour=[colours.ORANGE if flag else colours.GREY for flag in swapped],
         width=np.where(swapped, 3.5, 1),
     )  # fmt: skip
+    frame.set("heap.plot", min_width=25 * len(slots))  # A narrow screen scrolls it sideways.
     frame.range("heap.y", -1.53, 0.14)
 
 

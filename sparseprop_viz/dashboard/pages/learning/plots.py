@@ -8,7 +8,7 @@ from bokeh.transform import linear_cmap
 
 from ....learning.datasets import YIN_YANG_CLASSES
 from ....plots import colours
-from ...widgets.figures import Figures, columns, style_legend
+from ...widgets.figures import Figures, columns, on_phones, style_legend
 from . import tasks
 
 _TALL, _LOW = 340, 285
@@ -32,9 +32,7 @@ def _map(figures: Figures) -> Any:
     """Return the map of the classifier's decisions, with the true borders of Yin-Yang."""
     plot = figures.figure("decisions", "The network's answers: click a point", "x", "y", _TALL)
     plot.max_width = _TALL + 20  # Keeps the disc round.
-    plot.stylesheets = [
-        "@media (max-width: 700px) { :host { max-height: 270px; max-width: 290px !important } }"
-    ]
+    on_phones(plot, "max-height: 290px; max-width: 305px !important")
     for axis in (plot.x_range, plot.y_range):
         axis.update(start=-0.01, end=1.01)
     source, side = figures.source("map", "x", "y", "answer", export="map"), 1.03 / tasks.GRID

@@ -68,10 +68,13 @@ class EngineLog:
             ("work", 1.6 * max(highest["key_updates"], highest["swaps"])),
             ("speed", highest["spikes_per_second"]),
         ):
-            frame.range(f"{plot}.y", 0, self._tops[plot].over(top))
+            limit = self._tops[plot].over(top)
+            frame.range(f"{plot}.y", -0.04 * limit, limit)  # A line at 0 must not hide in the axis.
         report = self.latest
         frame.set("offset.title", text=f"Offset (rebases: {report['rebases']:,})")
         heaps = {"conventional": "Heap: none", "horizon": "Within the horizon"}
+        if self._rows and not highest["heap_size"]:  # As when only pulses make neurons fire.
+            heaps["horizon"] = "None within the horizon"
         title = heaps.get(report["engine"], f"Heap: {report['heap_depth']} levels")
         frame.set("heap.title", text=title)
         frame.set("work.title", text=f"Work: {report['engine']} engine")

@@ -83,7 +83,7 @@ class History:
         self.rate = PopulationRate(sizes, window, self.now, 250 if len(sizes) <= 4 else 125, counts)
         self.short_term, self.shown_seconds = ShortTermLog(window), window
         # A new engine counts from 0 again.
-        self.spikes = earlier.spikes if earlier and is_same_run else report["spikes"]
+        self.spikes: int = earlier.spikes if earlier and is_same_run else report["spikes"]
         self.lockstep_at = -math.inf  # The last time at which all neurons fired together.
         self._past: deque[Period] = deque(maxlen=100)
         self.samples = TRACE_SAMPLES * (1 if recipe.equation.has_one_variable else _FINER)

@@ -16,7 +16,7 @@ from ...widgets.figures import (
     Figures,
     columns,
     full_width,
-    low_on_phones,
+    on_phones,
     plain_numbers,
     quiet,
     short_counts,
@@ -50,7 +50,7 @@ def all_plots(figures: Figures, on_tap: Callable[[Any], None], *under_diagram: A
 def over_time(figures: Figures, on_tap: Callable[[Any], None], height: int) -> Any:
     """Return the column of all plots over time, under a raster of this height."""
     spikes, rates = raster(figures, on_tap, height), rate(figures, 122)
-    low_on_phones(spikes, 150)
+    on_phones(spikes, "max-height: 150px")
     later = stacked(short_term(figures, 92), stimulus(figures, 74), voltages(figures, 128))
     # The diagram states a constant input, so it needs no plot.
     later[1] = figures.named("varying input", Column(later[1], sizing_mode="stretch_width"))

@@ -22,7 +22,7 @@ def draw_theory(frame: Frame, history: History, periods: list[Period]) -> None:
         for name in shades
     ]
     legend = [name or "all" for name, *_ in lines]
-    frame.lines("theory rates", [(shades[name], *own) for name, *own in lines], legend)
+    frame.lines("theory rates", [(shades[name], x, y) for name, x, y in lines], legend)
 
     forecast, histograms = history.forecast, history.histograms
     prediction, edges, shares = forecast.at(history.now), histograms.rates()[0], None

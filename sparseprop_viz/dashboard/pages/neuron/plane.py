@@ -83,6 +83,8 @@ def portraits_of(
             paths.append(trial_run(planes[0], net, seconds, 5000).path)
     limits = np.array([plane.box_around(*paths) for plane in planes])
     box = Box(*((float(own[:, 0].min()), float(own[:, 1].max())) for own in limits.swapaxes(0, 1)))
+    for plane in planes:
+        box = _with_first_nullcline(plane, box)
     if earlier and earlier.plane.labels == planes[0].labels:
         box = box.steadied(earlier.box)
     is_whole = experiment.stimulus == "step" and not len(planes[0].field.equation.decays())
@@ -90,6 +92,18 @@ def portraits_of(
         Portrait(plane, box, _frame(plane, box, own, is_whole))
         for plane, own in zip(planes, fixed, strict=True)
     ]
+
+
+def _with_first_nullcline(plane: Plane, box: Box) -> Box:
+    """Return the view, made taller if the curve on which v is steady lies not far outside it."""
+    (low, high), height = box.y, float(box.size[1, 0])
+    if plane.is_line or np.isfinite(plane.nullclines(box)[0]).any():
+        return box
+    heights = plane.nullclines(Box(box.x, (low - 15 * height, high + 15 * height)))[0][1]
+    if not len(heights := heights[np.isfinite(heights)]):
+        return box
+    reach = 1.3 * float(min(heights - (low + high) / 2, key=abs)) + (low + high) / 2
+    return Box(box.x, (min(low, reach), max(high, reach)))
 
 
 def draw_path(frame: Frame, name: str, path: Floats) -> None:
