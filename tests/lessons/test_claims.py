@@ -58,6 +58,7 @@ def run_with_checks(path, folder):
 
 # One test for all checks of a lesson, since parallel workers would each run the lesson again.
 @each_lesson
+@pytest.mark.slow
 def test_lesson_and_its_solutions_run_without_warnings_and_give_what_the_text_says(path, tmp_path):
     outcomes, warnings = run_with_checks(path, tmp_path)
     if failures := [f"{name}\n{report}" for name, report in outcomes.items() if report]:

@@ -149,3 +149,48 @@ def the_tube_ends_between_two_sizes_of_nudge(printed, lif, distances, times):
     sizes, left = printed.columns
     assert (left / sizes)[sizes <= 1e-3] == about(left[0] / sizes[0])
     assert left[sizes >= 1e-2] == roughly(unrelated(lif, distances, times))
+
+
+@setting(
+    r"by a tiny amount $\delta(0)$",
+    r"$$\lambda = \lim_{t \to \infty} \frac{1}{t} \ln \frac{|\delta(t)|}{|\delta(0)|}.$$",
+)
+def the_exponent_is_the_growth_of_a_real_nudge(qif, distances, largest, nudge):
+    start, end = xy(distances(qif, qif.voltages + 1e-12 * nudge, np.array([0.1, 1.1])))[1]
+    assert np.log(end / start) == roughly(largest)
+
+
+@setting(
+    r"$$\delta_i \leftarrow g\,\delta_i + (1 - g)\,\delta_j,",
+    "If it lies between 0 and 1, the new lateness is an average of two old ones",
+    r"And a QIF neuron, with $\tau V' = V^2 + I$?",
+)
+def a_pulse_mixes_two_latenesses(slope_of_ptc):
+    def spike(pulse_at):
+        pulse = sp.Pulses(times=[pulse_at], neurons=0, weights=-1 / np.sqrt(50))
+        return sp.Network(neuron=sp.QIF(drive=0.06), inputs=[pulse], v0=0).advance(spikes=1).times
+
+    before = np.sqrt(0.06) * np.tan(np.sqrt(0.06) * 0.03 / 0.01)
+    g = slope_of_ptc(lambda v: v**2 + 0.06, before)
+    assert np.isclose((spike(0.03 + 1e-8) - spike(0.03))[0] / 1e-8, 1 - g, rtol=1e-4)
+
+
+@claim(
+    "A LIF neuron always moves faster after inhibition, so its $g$ stays below 1.",
+    "There $g$ exceeds 1",
+)
+def only_the_qif_neuron_has_slopes_above_one(of_lif, of_qif, around):
+    assert 0 < of_lif.min() < of_lif.max() < 1
+    assert of_qif[around > 0.1].min() > 1 > of_qif[around < 0].max()
+
+
+@claim(
+    r"$$D = m + \frac{\lambda_1 + \dots + \lambda_m}{|\lambda_{m+1}|}.$$",
+    r"$$H = \frac{1}{\ln 2} \sum_{\lambda_i > 0} \lambda_i.$$",
+)
+def dimension_and_entropy_follow_their_formulas(spectrum):
+    exponents = spectrum.exponents
+    m = np.count_nonzero(np.cumsum(exponents) >= 0)
+    dimension = m + exponents[:m].sum() / abs(exponents[m])
+    entropy = exponents[exponents > 0].sum() / np.log(2)
+    assert np.allclose([dimension, entropy], [spectrum.dimension, spectrum.entropy], rtol=0.005)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from lessons.checks import asked, claim, digits, exactly, falls, rises, xy
+from lessons.checks import asked, claim, digits, exactly, falls, rises, setting, xy
 from scipy.optimize import brentq
 
 import sparseprop_viz as sp
@@ -150,3 +150,33 @@ def the_rates_of_the_layers_do_not_follow_their_drives(rates, cortex):
     order = sorted(["L23E", "L4E", "L5E", "L6E"], key=rates.get)
     assert (set(order[:2]), order[-1]) == ({"L23E", "L6E"}, "L5E")
     assert max(order, key=lambda group: cortex.neuron.drive[group]) == "L6E"
+
+
+@setting(r"A pulse of weight $w$ adds $w\,\tau/\tau_s$ to the current.")
+def a_pulse_starts_a_current_that_fades(net):
+    times, currents = net.traces.times, net.traces.currents[:, 0]
+    later = times > 0.0101
+    expected = 0.5 * 0.01 / 0.03 * np.exp(-(times[later] - 0.01) / 0.03)
+    assert np.allclose(currents[later], expected, rtol=1e-9, atol=0)
+
+
+@claim(
+    r"The membrane has $\tau$ = 10 ms. With a decay of 30 ms",
+    "The dots of the formula lie on the simulated line, which peaks 16.5 ms after the pulse.",
+)
+def the_potential_follows_its_formula(printed, curves, after, potential):
+    times, rise = xy(curves[0.03])
+    assert np.allclose(np.interp(0.01 + after, times, rise), potential, rtol=0, atol=1e-9)
+    assert printed.numbers[0] == digits("16.5") == 1000 * (times[rise.argmax()] - 0.01)
+
+
+@claim(
+    r"$f(I) \approx (I + \tfrac{1}{2})/\tau$",
+    r"$$\nu \approx \frac{I + \tfrac{1}{2}}{\tau\,(1 + a)}.$$",
+    "This neuron has $a = 2$.",
+    "The slope falls to a third, whatever the decay is.",
+)
+def adaptation_divides_the_slope(printed, drives):
+    formula, *adapted = (row[-3:] for row in printed.rows)
+    assert np.allclose(adapted, formula, rtol=0.02)
+    assert np.allclose(3 * formula, 1 / (0.01 * np.log(1 + 1 / drives)), rtol=0.01)

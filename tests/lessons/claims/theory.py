@@ -9,6 +9,7 @@ from lessons.checks import (
     falls,
     population_counts,
     roughly,
+    setting,
     variation,
     xy,
 )
@@ -170,3 +171,30 @@ def theory_misses_when_neurons_share_their_sources(printed, small):
     edges = small.synapses.to_edges()
     assert small.synapses.k == 100
     assert len(np.intersect1d(edges.pre[edges.post == 0], edges.pre[edges.post == 1])) > 95
+
+
+@setting(
+    r"$$\mu = \tau \sum K J \nu, \qquad \sigma^2 = \tau \sum K J^2 \nu.$$",
+    r"$$\frac{1}{\nu} = t_\text{ref} + \tau\sqrt{\pi} \int_{(V_r - \mu)/\sigma}^{(\theta - \mu)"
+    r"/\sigma} e^{u^2}\,(1 + \operatorname{erf} u)\,du.$$",
+    "The outside input alone would hold the voltage at twice the threshold.",
+)
+def the_formulas_are_those_of_brunels_network(mean_and_noise, siegert):
+    net = sp.presets.brunel()
+    assert mean_and_noise(0)[0] == exactly(2 * net.neuron.threshold)
+    noise = [sp.Current(value=18), sp.WhiteNoise(sigma=5)]
+    lone = sp.Network(neuron=net.neuron, synapses=sp.Unconnected(n=100), inputs=noise)
+    assert lone.advance(seconds=2).rate == about(siegert(18, 5))
+
+
+@claim(
+    "Both give 38 Hz. Inhibition has pulled the mean down to 21 mV, hardly above the threshold of "
+    "20 mV, while the noise is about 8 mV.",
+    "a single one moves the voltage a tenth of the way from threshold to reset",
+)
+def siegerts_formula_by_hand_gives_the_prediction(printed, net, prediction):
+    by_hand, predicted, mean, noise = printed.numbers
+    assert by_hand == predicted == digits("38")
+    assert (mean, noise) == (digits("21"), about(8))
+    assert net.synapses.j0 / np.sqrt(net.synapses.k) == exactly(0.1)
+    assert prediction.method == "exact shot noise"

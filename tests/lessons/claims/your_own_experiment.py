@@ -7,6 +7,7 @@ from lessons.checks import (
     about,
     claim,
     covered_by,
+    exactly,
     falls,
     printed_by,
     roughly,
@@ -129,3 +130,36 @@ def each_part_of_the_view_goes_into_a_layout(parts, shown):
     assert list(shown) == [parts.controls, parts.rate]
     for name in ("raster", "voltages", "histograms", "engine"):
         assert pn.Row(getattr(parts, name)).get_root().children
+
+
+@setting(
+    "an arrow that ends in a triangle excites, and one that ends in a dot inhibits. Its numbers "
+    "are the synapses $K$ that each target neuron gets, and their weight $J$.",
+    r"So it acts on average like a current $\tau K J \nu$.",
+)
+def pulses_act_like_their_mean_current(shown):
+    assert {"200 × 0.2", "50 × −1"} <= {text for each in shown.Labels for text in each["text"]}
+    free = sp.LIF(tau=0.02, drive=0, threshold=1000)
+    net = sp.Network(neuron=free, inputs=[sp.Poisson(rate=200 * 10, weight=0.2)], v0=8)
+    net.trace(neurons=0, interval=0.001)
+    net.advance(seconds=5)
+    assert net.traces.voltages.mean() == about(0.02 * 200 * 0.2 * 10)
+
+
+@setting(
+    r"$$\Delta\nu_I = \frac{g_I\,(1 - g_E w_{EE})}{D}\,\Delta I, \qquad D = (1 - g_E w_{EE})"
+    r"(1 + g_I w_{II}) + g_E\,g_I\,w_{EI}\,w_{IE}.$$",
+    "And must it be above or below 1 with them?",
+)
+def the_formula_solves_the_two_equations():
+    g_e, g_i, w_ee, w_ei, w_ie, w_ii = np.random.default_rng(0).uniform(0.5, 2, 6)
+    system = [[1 - g_e * w_ee, g_e * w_ei], [-g_i * w_ie, 1 + g_i * w_ii]]
+    d = (1 - g_e * w_ee) * (1 + g_i * w_ii) + g_e * g_i * w_ei * w_ie
+    assert np.linalg.solve(system, [0, g_i])[1] == exactly(g_i * (1 - g_e * w_ee) / d)
+
+
+@claim("The loop gain starts from 0, and is above 1 in the network where I lost.")
+def the_loop_gain_passes_one(printed, loop_gain, Paradox):
+    without, weak, strong = printed.columns[1]
+    assert 0 == without < weak < 1 < strong
+    assert loop_gain(Paradox(recurrence=0.12)) == roughly(1)
