@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -33,3 +34,19 @@ def eager_threads(monkeypatch):
     monkeypatch.setattr(sharing, "LEAST_IN_WINDOW", 1e-30)
     monkeypatch.setattr(sharing, "LEAST_IN_STRETCH", 0)
     monkeypatch.setattr(measures, "BLOCK", 1)
+
+
+def pytest_collection_modifyitems(items):
+    """Deal the tests into the halves that two workers begin with, the slow ones last in each."""
+    if "SLOW_TESTS_UNTIL" in os.environ:
+        slow = [item for item in items if item.get_closest_marker("slow")]
+        quick = [item for item in items if not item.get_closest_marker("slow")]
+        items[:] = quick[::2] + slow[::2] + quick[1::2] + slow[1::2]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    """Begin no slow test after the Unix time in SLOW_TESTS_UNTIL, which `.ci/run` sets."""
+    is_late = time.time() > float(os.environ.get("SLOW_TESTS_UNTIL", "inf"))
+    if is_late and item.get_closest_marker("slow"):
+        pytest.skip("this machine has run out of time for slow tests")
