@@ -80,7 +80,7 @@ def test_the_speed_benchmark_runs(capsys):
 
 
 def test_the_race_between_two_commits_runs(capsys):
-    race.race(ROOT, "single-spikes", turns=2)
+    race.race(ROOT, "single-spikes", turns=2, threads=1)
     assert re.fullmatch(r"\| single-spikes( \| [\d.,]+){3} \| .* \|\n", capsys.readouterr().out)
 
 

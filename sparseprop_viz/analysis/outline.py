@@ -4,7 +4,7 @@ Each thing that a viewer can choose is a *part*. Its key is "group NAME", "proje
 "input NUMBER", or "synapses" for all those of a network that is no `Circuit`.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -87,13 +87,16 @@ class Outline(NamedTuple):
         """Return a few sentences on a part."""
         texts = [_about_group(each) for each in self.groups if each.part == part]
         texts += [each.text for each in self.feeds if each.part == part]
-        texts += [self.about(each) for each in self.pathways if each.part == part]
+        alike: dict[Pathway, list[int]] = {}  # The targets of pathways that differ in nothing else.
+        for each in (each for each in self.pathways if each.part == part):
+            alike.setdefault(each._replace(post=0), []).append(each.post)
+        texts += [self.about(each, posts) for each, posts in alike.items()]
         more = len(texts) - _MOST_SENTENCES
         return " ".join(texts[:_MOST_SENTENCES] + [f"And {more} more."] * (more > 0))
 
-    def about(self, pathway: Pathway) -> str:
-        """Return a sentence on one pathway."""
-        pre, post = (self.groups[j].name for j in (pathway.pre, pathway.post))
+    def about(self, pathway: Pathway, posts: Sequence[int] = ()) -> str:
+        """Return a sentence on one pathway, or on the same one onto each of several groups."""
+        pre, post = self._names([pathway.pre]), self._names(posts or [pathway.post])
         kind = {1: "excitatory ", -1: "inhibitory ", 0: ""}[pathway.sign]
         synapses = "synapse" if pathway.synapses == 1 else "synapses"
         weight = "conductance" if pathway.receptor.is_conductance() else "weight"

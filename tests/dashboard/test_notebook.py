@@ -87,6 +87,7 @@ def move_slider_and_expect_every_value(notebook, name, count):
     return entered[-1]
 
 
+@pytest.mark.slow
 def test_fifty_slider_changes_arrive_in_order_and_a_reload_shows_the_last(lab, notebook):
     watch = "seen = []\nfirst = net.synapses.projections[0]\n"
     watch += "first.param.watch(lambda event: seen.append(event.new), 'weight')"
@@ -119,6 +120,7 @@ def test_fifty_slider_changes_arrive_in_order_and_a_reload_shows_the_last(lab, n
     notebook.until(lambda: notebook.python("net.synapses.projections[1].weight") == -2)
 
 
+@pytest.mark.slow
 def test_rerunning_the_cells_leaves_one_network_running_and_close_stops_it(lab, notebook):
     first = "import threading\nnets = []"
     cells = [first, f"{SMALL}\nnets.append(net)", SHOW, "live.close()"]
@@ -158,6 +160,7 @@ def test_a_view_leaves_the_network_alone_while_a_cell_runs(lab, notebook):
     notice(notebook, "a newer one of the same network")
 
 
+@pytest.mark.slow
 def test_two_views_save_small_and_open_as_pictures_without_a_kernel(lab, notebook):
     notebook.start(lab, [CIRCUIT + SHOW, "sp.presets.paper(n=5000).explore()"])
     sizes = []
@@ -187,6 +190,7 @@ def test_two_views_save_small_and_open_as_pictures_without_a_kernel(lab, noteboo
     notebook.lost_connections = 0  # A restart is one.
 
 
+@pytest.mark.slow
 def test_parts_in_a_users_layout_are_tied_both_ways_and_stop_with_their_output(lab, notebook):
     plot = "sp.plots.raster(sp.presets.paper(n=200).advance(spikes=500))"
     cells = [OWN_LAYOUT, "bump.cue = 4\nnets = [live.network]", plot]
@@ -206,6 +210,7 @@ def test_parts_in_a_users_layout_are_tied_both_ways_and_stop_with_their_output(l
     notebook.problems[:] = problems
 
 
+@pytest.mark.slow
 def test_after_run_all_the_view_of_a_lesson_is_live(lab, notebook):
     notebook.start(lab, nbformat.read(LESSON, as_version=4)).command("notebook:run-all-cells")
     notebook.box("current").scroll_into_view_if_needed()
@@ -215,6 +220,7 @@ def test_after_run_all_the_view_of_a_lesson_is_live(lab, notebook):
     notebook.problems[:] = [each for each in notebook.problems if "cdn.holoviz.org" not in each]
 
 
+@pytest.mark.slow
 def test_a_view_comes_back_after_its_outputs_and_libraries_have_gone(lab, notebook):
     slow = "import time\ntime.sleep(6)"  # Longer than Panel's output waits for its libraries.
     notebook.start(lab, [f"{SMALL}\nnets = [net]\n{SHOW}", "live", slow]).run(0)
@@ -234,6 +240,7 @@ def test_a_view_comes_back_after_its_outputs_and_libraries_have_gone(lab, notebo
     notebook.page.locator(".lm-TabBar-tab").get_by_text(notebook.path.name).click()
 
 
+@pytest.mark.slow
 def test_a_view_works_through_ipywidgets_as_in_vs_code(tmp_path, notebook):
     watch = "\nseen = []\nnet.neuron.param.watch(lambda event: seen.append(event.new), 'drive')"
     with jupyter_server(tmp_path, variables={"VSCODE_PID": "1"}) as server:

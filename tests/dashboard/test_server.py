@@ -138,6 +138,7 @@ def test_the_benchmarks_light_client_gets_its_answer(classroom):
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_a_full_server_says_so_and_a_closed_tab_frees_its_place_and_its_network(tab, browser):
     with dashboard("--max-viewers", 1, "--max-memory", 500) as server:
         memory = psutil.Process(server.process.pid).memory_info
@@ -217,6 +218,7 @@ class Relay:
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_an_old_page_recovers_from_a_short_loss_of_connection(browser, pytestconfig):
     port, public = free_port(), free_port()
     flags = ["--port", port, "--public-url", f"http://localhost:{public}"]
@@ -258,6 +260,7 @@ def test_an_old_page_recovers_from_a_short_loss_of_connection(browser, pytestcon
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_a_page_outlasts_a_restart_with_the_same_link_or_with_a_new_one(browser, tmp_path):
     flags = "--classroom", "--host", "127.0.0.1", "--port", free_port()
     tab, key = Tab(browser), ("--key-file", tmp_path / "course.key")

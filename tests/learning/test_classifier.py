@@ -34,6 +34,7 @@ def test_the_default_classifier_learns_yin_yang():
     assert classifier.loss_curve_[-1] < classifier.loss_curve_[0] / 5
 
 
+@pytest.mark.slow
 def test_the_default_classifier_learns_digits():
     split = train_test_split(*load_digits(return_X_y=True), random_state=0)
     assert sp.SpikingClassifier(random_state=0).fit(*split[::2]).score(*split[1::2]) >= 0.965

@@ -55,7 +55,8 @@ def test_every_plot_draws_the_numbers_of_its_figure_into_the_axes():
     calls |= dict.fromkeys(["voltages", "traces"], ([net], {}))
     calls |= dict.fromkeys(["psth", "trial_raster"], ([sp.Trials(spikes=[spikes] * 2)], {}))
     calls |= dict.fromkeys(["weight_histogram", "weight_matrix"], ([EDGES], {}))
-    for name, ax in zip(sp.plots.__all__, axes(len(sp.plots.__all__)), strict=True):
+    names = [name for name in sp.plots.__all__ if name != "circuit"]  # See test_circuit.py.
+    for name, ax in zip(names, axes(len(names)), strict=True):
         given, named = calls.get(name, ([spikes], {}))
         assert getattr(sp.plots, name)(*given, **named, ax=ax) is ax
         element = getattr(sp.plots, name)(*given, **named).traverse(specs=[hv.Dataset])[0]

@@ -105,7 +105,8 @@ def test_the_figure_has_the_runs_rates_on_both_backends_and_in_a_users_axes(coun
     figure, rate = sp.plots.circuit(net, spikes), f"{spikes.group_rates['$g_0$']:.3g} Hz"
     assert rate in [text for layer in figure.Labels for text in layer["text"]]
     assert len(hv.render(figure, "bokeh").renderers) == len(figure)
-    hv.save(figure, tmp_path / "own.pdf", backend="matplotlib")
+    fills = [each.get_facecolor() for each in hv.render(figure, "matplotlib").axes[0].collections]
+    assert "#f4f5f7" in [matplotlib.colors.to_hex(own[0]) for own in fills if len(own)]
     ax = matplotlib.figure.Figure().subplots()
     assert sp.plots.circuit(net, spikes, ax=ax) is ax
     texts = [text.get_text() for text in ax.texts]

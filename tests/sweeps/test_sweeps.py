@@ -113,6 +113,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_numbers_of_a_local_run(tmp_path
     assert (tmp_path / "a.csv").read_text() == (tmp_path / "b.csv").read_text()
 
 
+@pytest.mark.slow
 def test_a_point_that_kills_its_worker_is_the_only_one_to_fail(tmp_path):
     def network(j0):
         return sp.Network(neuron=sp.LIF(), synapses=sp.FixedOutDegree(n=100, k=10, j0=j0))

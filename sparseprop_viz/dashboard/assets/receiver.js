@@ -67,6 +67,7 @@ class Receiver {
     const message = JSON.stringify({kind, visit: this.visit, count: ++this.count, ...more})
     this.send?.(kind === "requests" ? kind : "receipt", message)
     if (kind !== "requests") this.spoke_at = performance.now()
+    if (kind === "waiting" || kind === "hello") this.unanswered_since ??= this.spoke_at
   }
 
   is_in_view() {
@@ -78,6 +79,7 @@ class Receiver {
     const frame = JSON.parse(header)
     const {link} = this
     this.heard_at = performance.now()
+    this.unanswered_since = undefined
     if (frame.ending) return this.end(frame.ending)
     if (frame.number <= link.latest) return // Overtaken on the other socket.
     if (!frame.is_first && !(this.is_in_step && frame.number === link.latest + 1)) {
@@ -151,7 +153,7 @@ class Receiver {
       this.reminder = requestAnimationFrame(() => this.say(this.is_in_step ? "waiting" : "hello"))
     }
     const {silence, no_kernel, session} = this.options
-    const is_heard = () => performance.now() - this.heard_at < LOST_MS
+    const is_heard = () => !(performance.now() - this.unanswered_since > LOST_MS)
     if (session && !is_heard()) window.sparseprop_rejoin(session, is_heard)
     if (silence && now - this.heard_at > SILENT_MS) this.tell(this.has_lost_kernel?.() ? no_kernel : silence)
   }

@@ -24,7 +24,10 @@ from ...plots.ticks import NAME_OF_TICK
 from ..streaming.frame import LINE_COLUMNS, Frame
 from ..streaming.link import FrameLink
 
+_FONT = "Helvetica, Arial, sans-serif"  # Without Helvetica, Bokeh's own would have serifs.
 _AXIS = {
+    "axis_label_text_font": _FONT,
+    "major_label_text_font": _FONT,
     "axis_label_text_font_style": "normal",
     "axis_label_text_font_size": "12px",
     "axis_label_text_color": colours.INK,
@@ -134,7 +137,9 @@ class Figures:
             min_border_top=4,
             **options,
         )
-        self.named(f"{name}.title", plot.title).update(text_font_size="13px", standoff=3)
+        self.named(f"{name}.title", plot.title).update(
+            text_font=_FONT, text_font_size="13px", standoff=3
+        )
         for axis, ticks in ((plot.xaxis[0], 5), (plot.yaxis[0], 3 if height < 200 else 5)):
             axis.update(**_AXIS)
             axis.ticker.desired_num_ticks = ticks
@@ -206,6 +211,7 @@ def style_legend(plot: Any, location: str = "top_left", **options: Any) -> None:
         item.renderers = [_legend_sample(plot, renderer) for renderer in item.renderers]
     plot.legend[0].update(
         location=location,
+        label_text_font=_FONT,
         label_text_font_size="11px",
         label_height=12,
         glyph_height=12,

@@ -38,10 +38,11 @@ def circuit(net: Network, spikes: Spikes | None = None, *, ax: Any = None) -> An
     shapes = [shape for item in diagram.items for shape in item.shapes]
     size = WIDTH, round(diagram.height)
     layers = [*_shape_layers(shapes, size), *_label_layers(labels, size)]
-    of_bokeh = {"toolbar": None, "border": 0, "data_aspect": 1}
+    of_bokeh = {"toolbar": None, "border": 0}
+    of_matplotlib = {"hooks": [_bare], "fig_inches": WIDTH / 74}  # Its margins take the rest.
     limits = {"xlim": (0, size[0]), "ylim": (0, size[1]), "xaxis": None, "yaxis": None}
     options = limits | {"show_frame": False, "show_legend": False, "title": ""}
-    figure = styled(hv.Overlay(layers), size, of_bokeh, {"hooks": [_bare]}, **options)
+    figure = styled(hv.Overlay(layers), size, of_bokeh, of_matplotlib, **options)
     return drawn(figure, ax)
 
 
@@ -68,7 +69,7 @@ def _shape_layers(shapes: list[Shape], size: tuple[int, int]) -> list[Any]:
         matplotlib = {"linewidth": _POINTS * width, "linestyle": "--" if is_dashed else "-"}
         if fill:
             bokeh |= {"fill_color": fill, "line_alpha": float(width > 0)}
-            matplotlib |= {"facecolor": fill, "edgecolor": stroke}
+            matplotlib |= {"facecolor": fill, "edgecolor": stroke, "hooks": [_filled]}
         else:
             matplotlib |= {"color": stroke}
         layers.append(styled((hv.Polygons if fill else hv.Path)(own), size, bokeh, matplotlib))
@@ -90,6 +91,14 @@ def _label_layers(labels: list[Label], size: tuple[int, int]) -> list[Any]:
         matplotlib |= {"horizontalalignment": _ALIGNED[anchor], "hooks": [_as_text]}
         layers.append(styled(hv.Labels(own, vdims="text"), size, bokeh, matplotlib))
     return layers
+
+
+def _filled(plot: Any, element: Any) -> None:
+    """Give matplotlib's polygons their own fill, which HoloViews replaces by a colour map."""
+    style = hv.Store.lookup_options("matplotlib", element, "style").kwargs
+    plot.handles["artist"].set(
+        array=None, facecolor=style["facecolor"], edgecolor=style["edgecolor"]
+    )
 
 
 def _as_text(plot: Any, _: Any) -> None:

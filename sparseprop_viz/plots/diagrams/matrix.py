@@ -22,7 +22,7 @@ def as_matrix(outline: Outline) -> Diagram:
     frame = Shape(box(middle, (_SIDE / 2, _SIDE / 2)), colours.PALE, fill="#FFFFFF")
     bottom = _TOP + _SIDE + 4 + height_of_inputs(outline)
     labels = [
-        Label(_LEFT - 4, _TOP - 9, "from", 11, QUIET, "end", True),
+        Label(_LEFT - 22, _TOP - 9, "from", 11, QUIET, "end", True),
         Label(middle[0], 8, "to, in the same order", 11, QUIET, is_bold=True),
         Label(8, bottom + 9, "■ excites", 11, OF_SIGN[1], "start"),
         Label(70, bottom + 9, "■ inhibits", 11, OF_SIGN[-1], "start"),
@@ -32,16 +32,17 @@ def as_matrix(outline: Outline) -> Diagram:
         Label(_LEFT + (j + 0.5) * cell, _TOP - 9, shortened(outline.groups[j].name, 7), 9.5)
         for j in range(0, count, math.ceil(44 / cell))
     ]
-    items, rates = [Item("", "", [frame], labels), *_cells(outline, cell)], {}
+    rows, rates = [], {}
     for j, group in enumerate(outline.groups):
         y = _TOP + (j + 0.5) * cell
         row = Shape(box((_LEFT / 2, y), (_LEFT / 2 - 1, cell / 2)), "#FFFFFF", 0, "#FFFFFF")
-        text = f"{shortened(group.name, 7)} ({len(group.neurons):,})"
-        names = [Label(_LEFT - 4, y, text, 9.5, anchor="end")] * (j % stride == 0)
         about = f"{group.name}: {outline.description(group.part)}"
-        items.append(Item(group.part, about, [row] * (stride == 1), names, (j,)))
-        if names:
+        rows.append(Item(group.part, about, [row], [], (j,)))
+        if j % stride == 0:
+            text = f"{shortened(group.name, 7)} ({len(group.neurons):,})"
+            labels.append(Label(_LEFT - 4, y, text, 9.5, anchor="end"))
             rates[j] = Label(_LEFT + _SIDE + 4, y, "", 9.5, anchor="start")
+    items = [*rows, Item("", "", [frame], labels), *_cells(outline, cell)]
     return Diagram(bottom + 20, items + input_items(outline, _TOP + _SIDE + 4), rates)
 
 

@@ -24,6 +24,7 @@ def as_ring(outline: Outline) -> Diagram:
     height = 135 if count <= 2 else 250 if count <= 6 else 290
     centres, outwards = _places(count, half, height)
     is_labelled, arrows, taken = len(outline.pathways) <= _MOST_LABELLED, [], Counter[Any]()
+    places: list[Floats] = []  # Of the labels so far.
     for pathway, strength in zip(outline.pathways, strengths(outline), strict=True):
         earlier = taken[pathway.pre, pathway.post]
         taken[pathway.pre, pathway.post] += 1
@@ -32,7 +33,9 @@ def as_ring(outline: Outline) -> Diagram:
         else:
             curve = _arc(centres[pathway.pre], centres[pathway.post], earlier)
         curve = _outside(curve, centres[[pathway.pre, pathway.post]], half + _GAP)
-        arrows.append((strength, _arrow(outline, pathway, curve, strength, is_labelled)))
+        place = _beside(curve, places) if is_labelled else None
+        places += [] if place is None else [place]
+        arrows.append((strength, _arrow(outline, pathway, curve, strength, place)))
 
     shades = colours.of_groups(each.name for each in outline.groups)
     boxes = [
@@ -94,9 +97,10 @@ def _outside(curve: Floats, centres: Floats, half: Floats) -> Floats:
 
 
 def _arrow(
-    outline: Outline, pathway: Pathway, curve: Floats, strength: float, is_labelled: bool
+    outline: Outline, pathway: Pathway, curve: Floats, strength: float, place: Floats | None
 ) -> Item:
     """Return a pathway's line. It ends in a triangle if it excites, and in a dot if it inhibits."""
+    is_labelled = place is not None
     width = 0.8 + (3.4 if is_labelled else 3) * np.sqrt(strength)
     colour = paler(OF_SIGN[pathway.sign], 1 if is_labelled else 0.25 + 0.75 * np.sqrt(strength))
     size, tip = 5 + 1.5 * width, curve[-1]
@@ -111,17 +115,17 @@ def _arrow(
     line = np.vstack([curve[np.linspace(0, last, _POINTS).astype(int)], middle])
     shapes = [Shape(line, colour, width, is_dashed=pathway.learns), Shape(head, colour, 0, colour)]
     text = f"{brief(pathway.synapses)} × {brief(pathway.weight)}"
-    x, y = _beside(curve)
-    labels = [Label(x, y, text, 11, colour)] * is_labelled
+    labels = [] if place is None else [Label(place[0], place[1], text, 11, colour)]
     return Item(pathway.part, outline.about(pathway), shapes, labels, (pathway.pre, pathway.post))
 
 
-def _beside(curve: Floats) -> Floats:
-    """Return the place for a curve's label, just outside its bend."""
-    middle = curve[len(curve) // 2]
-    outwards = middle - (curve[0] + curve[-1]) / 2
-    place = middle + outwards / (np.hypot(*outwards) or 1) * [30, 10]
-    return np.clip(place, [32, 7], [WIDTH - 32, np.inf])
+def _beside(curve: Floats, others: list[Floats]) -> Floats:
+    """Return the place for a curve's label: just outside its bend, and clear of the others."""
+    outwards = curve[len(curve) // 2] - (curve[0] + curve[-1]) / 2
+    points = curve[(len(curve) * np.array([0.5, 0.33, 0.67, 0.2])).astype(int)]
+    places = points + outwards / (np.hypot(*outwards) or 1) * [30, 10]
+    places = np.clip(places, [32, 7], [WIDTH - 32, np.inf])
+    return min(places, key=lambda own: sum(np.all(np.abs(own - k) < [60, 16]) for k in others))
 
 
 def _box(outline: Outline, number: int, centre: Floats, half: Floats, colour: str) -> Item:

@@ -163,6 +163,7 @@ def test_a_classroom_explains_links_and_files_past_its_limits_and_runs_on(tab, t
         assert "Traceback" not in server.output()
 
 
+@pytest.mark.slow
 def test_a_classroom_holds_40_viewers_and_takes_the_41st_only_once_one_has_left():
     async def is_admitted(client, link):
         with suppress(ServerFull):

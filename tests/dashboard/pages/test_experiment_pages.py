@@ -160,6 +160,7 @@ def test_a_viewer_edits_the_equations_and_clicks_the_plane(server, tab):
     tab.until(lambda: max(tab.column("fi", "rate"), default=0) > 50)
 
 
+@pytest.mark.slow
 def test_the_gallery_runs_each_experiment_and_replays_it(server, tab):
     tab.open(server.url + "gallery?experiment=SynfireChain&spikes=90")
     tab.until(lambda: max(tab.column("raster", "neuron"), default=0) > 790)

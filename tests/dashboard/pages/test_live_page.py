@@ -166,6 +166,7 @@ def test_a_runaway_network_is_stopped_within_bounded_memory(server, tab):
     tab.alert("run away")
 
 
+@pytest.mark.slow
 def test_panel_serves_the_scripts_and_a_layout_of_ones_own(tab, request):
     apps = sorted(request.config.rootpath.glob("apps/*.py"))
     flags = ["--address", "127.0.0.1", "--port", free_port()]

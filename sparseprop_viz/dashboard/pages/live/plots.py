@@ -207,7 +207,7 @@ def histograms(figures: Figures, height: int = 220) -> list[Any]:
     figures.curve(rates, "theory histogram", "rate", "share", "predicted histogram", **AS_THEORY)
     spectrum = figures.figure(
         "spectrum",
-        "Power spectrum of the rate",
+        "Spectrum of the rate",
         "frequency (Hz)",
         "Hz²/Hz",
         height,
