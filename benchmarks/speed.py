@@ -73,6 +73,8 @@ def row(*cells: object) -> None:
 
 
 def figure(value: float) -> str:
+    if 0 < value < 0.1:
+        return f"{value:#.2g}"
     return f"{value:,.0f}" if value >= 100 else f"{value:.2f}" if value < 10 else f"{value:.1f}"
 
 

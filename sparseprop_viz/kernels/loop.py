@@ -108,7 +108,7 @@ class Loop(NamedTuple):
         state, stages = self.state, self.stages
         clock, engine, noise = state.clock, state.engine, state.noise
         work_limit, began_at = work_done(engine.counters) + budget, clock.now
-        may_fire = True
+        may_fire, has_begun = True, False
         while True:
             if clock.settling:
                 if not settle(state, may_fire):
@@ -148,11 +148,13 @@ class Loop(NamedTuple):
                 take_samples(state)
             if instant[0] >= edge:
                 return Status.REACHED_TIME.value
-            if work_done(engine.counters) > work_limit:
+            # One search for an event may cost more than any budget, and must not be for nothing.
+            if has_begun and work_done(engine.counters) > work_limit:
                 if instant[0] > clock.now > began_at:
                     return Status.PAUSED.value
                 if work_done(engine.counters) > work_limit + _OVERTIME:
                     return Status.BUSY.value
+            has_begun = True
 
             if state.tape.fill.is_on and (pulse < until or is_step):
                 entries = 1 if pulse < until else len(state.currents.members)

@@ -97,6 +97,17 @@ def test_a_batch_makes_headway_even_if_one_search_uses_up_its_budget():
     assert all(len(net.advance(seconds=1, wall_seconds=0)) for _ in range(5))
 
 
+@pytest.mark.parametrize("engine", ENGINES)
+def test_each_call_takes_an_event_even_if_finding_it_uses_up_the_overtime(engine):
+    # So it is with the conventional engine from 35 million neurons on, at any budget.
+    net, twin = paper_like(engine=engine), paper_like(engine=engine)
+    loop = simulation_of(net).compile()
+    for _ in range(5):
+        loop.run(math.inf, 100, -(2**30))
+    assert simulation_of(net).state.log.fill.count >= 5
+    assert_identical(net.advance(spikes=100), twin.advance(spikes=100))
+
+
 def test_inhibitory_noise_alone_does_not_keep_a_silent_network_running():
     net = paper_like(neuron=sp.LIF(drive=-0.1), inputs=[sp.Poisson(rate=100, weight=-0.1)])
     assert len(net.advance(spikes=1)) == 0
