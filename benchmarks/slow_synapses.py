@@ -4,7 +4,6 @@ python -m benchmarks.slow_synapses [cuba] [microcircuit] [--scale 1]
 """
 
 import argparse
-from dataclasses import replace
 
 import numpy as np
 
@@ -57,19 +56,13 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", default=["cuba", "microcircuit"])
     parser.add_argument("--scale", type=float, default=1.0)
     options, benchmark = parser.parse_args(), Benchmark(tiny=False)
-    benchmark.python, benchmark.wall_seconds, results = peers_python(), 1e4, {}
-    work = described(options.scale)
-    if "microcircuit" in options.parts:
-        results["ours, `threads=2`"] = benchmark.measure(replace(work, threads=2), "auto")
+    benchmark.python, benchmark.wall_seconds = peers_python(), 1e4
     use_one_core()
     if "cuba" in options.parts:
         cuba(benchmark)
-    if results:
-        results = {
-            "ours": benchmark.measure(work, "auto"),
-            **results,
-            "NEST": benchmark.measure(work, "NEST"),
-        }
+    if "microcircuit" in options.parts:
+        work = described(options.scale)
+        results = {"ours": benchmark.measure(work, "auto"), "NEST": benchmark.measure(work, "NEST")}
         heading(
             "microcircuit on",
             "s per simulated s",

@@ -67,7 +67,6 @@ def build(work: Workload, engine: str = "auto") -> sp.Network:
         net = coba(work)
     elif isinstance(work, Microcircuit):
         net = sp.gallery.Microcircuit(scale=work.scale).network()
-        net.threads = work.threads
     else:
         net = sp.presets.paper(n=work.n, model=work.model)
         graph = sp.ErdosRenyi if work.variant == "erdos-renyi" else sp.FixedOutDegree

@@ -107,7 +107,6 @@ class Microcircuit:
     scale: float
     groups: list[list[float]]
     projections: list[list[float]]
-    threads: int = 1
     settle: float = 0.3
     seconds: float = 1.0
 
