@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import sparseprop_viz as sp
-from sparseprop_viz.experiments.one_neuron import OneNeuron, suited_settings
-from sparseprop_viz.experiments.typed_models import PATTERNS, TYPED_MODELS, text_of
+from sparseprop_viz.experiments.one_neuron.experiment import OneNeuron, suited_settings
+from sparseprop_viz.experiments.one_neuron.typed_models import PATTERNS, TYPED_MODELS, text_of
 from sparseprop_viz.parameters.component import replaced
 
 FIRST_SPIKES = {  # In ms, from v = E_L and w = 0.

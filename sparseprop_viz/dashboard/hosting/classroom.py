@@ -36,8 +36,8 @@ and its link has changed.</p>
 
 def kept_secret(path: Path) -> str:
     """Return the secret in a file. If there is no such file, make it, for its owner alone."""
-    with suppress(FileExistsError), open(path, "x", opener=partial(os.open, mode=0o600)) as new:
-        new.write(f"{secrets.token_urlsafe(16)}\n")
+    with suppress(FileExistsError), open(path, "xb", opener=partial(os.open, mode=0o600)) as new:
+        new.write(f"{secrets.token_urlsafe(16)}\n".encode())
     with path.open("rb") as file:
         secret = file.read(1000).removeprefix(codecs.BOM_UTF8).strip()
     if not _SECRET.fullmatch(secret):

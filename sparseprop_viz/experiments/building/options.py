@@ -20,8 +20,8 @@ from ...model.synapses.plasticity import TsodyksMarkram
 from ...naming.names import shortened
 from ...parameters.component import replaced
 from ...parameters.declarations import Choice, Count, Custom, named
+from ..one_neuron.typed_models import cell_from_text, text_of_cell
 from ..setting_text import LongText
-from ..typed_models import cell_from_text, text_of_cell
 from . import synapses as kinds
 from .draft import Draft, target_argument, targets_of
 from .units import MODELS, Units, rounded, title_of_model

@@ -13,7 +13,7 @@ from ...model.neurons.lif import LIF
 from ...model.neurons.qif import QIF
 from ...model.neurons.sources import PoissonSource, SpikeSource
 from ...model.neurons.textbook import AdEx, FitzHughNagumo, HodgkinHuxley, Izhikevich
-from ..typed_models import cell_from_text, text_of
+from ..one_neuron.typed_models import cell_from_text, text_of
 
 MEMBRANE: dict[str, Any] = {"tau": 0.02, "rest": -65, "reset": -60, "refractory": 0.002}
 

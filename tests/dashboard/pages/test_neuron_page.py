@@ -8,7 +8,7 @@ from sparseprop_viz.dashboard.pages.neuron.page import NeuronPage
 from sparseprop_viz.dashboard.pages.neuron.plane import portraits_of
 from sparseprop_viz.dashboard.pages.neuron.scene import NeuronScene
 from sparseprop_viz.dashboard.streaming.frame import Frame
-from sparseprop_viz.experiments.one_neuron import OneNeuron
+from sparseprop_viz.experiments.one_neuron.experiment import OneNeuron
 
 
 def test_the_plane_follows_a_step_and_waits_for_the_portraits_of_a_new_model():

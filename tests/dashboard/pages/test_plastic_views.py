@@ -13,7 +13,7 @@ from sparseprop_viz.dashboard.pages.neuron.page import NeuronPage
 from sparseprop_viz.dashboard.streaming.frame import Frame
 from sparseprop_viz.experiments.base import settings_of, varied
 from sparseprop_viz.experiments.from_network import experiment_of
-from sparseprop_viz.experiments.one_neuron import SYNAPSES, OneNeuron
+from sparseprop_viz.experiments.one_neuron.experiment import SYNAPSES, OneNeuron
 from sparseprop_viz.parameters.component import same, snapshot
 from sparseprop_viz.simulation.recipe import Recipe
 

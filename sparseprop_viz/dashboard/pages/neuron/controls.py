@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from ....analysis.curves import usual_drives
-from ....experiments.one_neuron import OneNeuron
-from ....experiments.typed_models import TYPED_MODELS
+from ....experiments.one_neuron.experiment import OneNeuron
+from ....experiments.one_neuron.typed_models import TYPED_MODELS
 from ....model.neurons.equations import system_for
 from ....parameters.component import declared_parameters
 from ....parameters.declarations import Choice, Quantity, like, named

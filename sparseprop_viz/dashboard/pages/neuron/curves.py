@@ -10,8 +10,8 @@ from ....analysis.levels import input_per_speed
 from ....analysis.theory import noisy_rates
 from ....arrays import Floats
 from ....experiments.factories import MODELS, settings_used_by
-from ....experiments.one_neuron import SYNAPSES, OneNeuron
-from ....experiments.typed_models import TYPED_MODELS, read_model
+from ....experiments.one_neuron.experiment import SYNAPSES, OneNeuron
+from ....experiments.one_neuron.typed_models import TYPED_MODELS, read_model
 from ....model.neurons.base import equation_of
 from ....model.neurons.equations import Equations
 from ....network import Network

@@ -9,8 +9,8 @@ from typing import Any
 import param
 
 from ....experiments.base import Experiment, varied
-from ....experiments.one_neuron import SECONDS, SYNAPSES, OneNeuron, suited_settings
-from ....experiments.typed_models import TYPED_MODELS, text_of
+from ....experiments.one_neuron.experiment import SECONDS, SYNAPSES, OneNeuron, suited_settings
+from ....experiments.one_neuron.typed_models import TYPED_MODELS, text_of
 from ....network import Network
 from ....parameters.declarations import Quantity, named
 from ...changes import Change, Changes, Values

@@ -11,7 +11,7 @@ from bokeh.transform import linear_cmap
 from ....analysis.phase_plane import Box, Plane, trial_run
 from ....analysis.vector_field import FixedPoint, VectorField
 from ....arrays import Floats
-from ....experiments.one_neuron import OneNeuron
+from ....experiments.one_neuron.experiment import OneNeuron
 from ....naming.names import shortened
 from ....network import Network
 from ....parameters.component import replaced

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.receptors import INPUT
-from ..model.equations.syntax import (
+from ...kernels.receptors import INPUT
+from ...model.equations.syntax import (
     LONGEST_TEXT,
     NAME,
     equation_lines,
@@ -22,11 +22,11 @@ from ..model.equations.syntax import (
     names_in,
     reset_lines,
 )
-from ..model.equations.system import BUILT_IN, HINTS
-from ..model.neurons.base import drive_parameter
-from ..model.neurons.equations import Equations, model_parameter
-from ..model.neurons.textbook import AdEx, FitzHughNagumo, HodgkinHuxley, Izhikevich
-from ..parameters.component import declared_parameters
+from ...model.equations.system import BUILT_IN, HINTS
+from ...model.neurons.base import drive_parameter
+from ...model.neurons.equations import Equations, model_parameter
+from ...model.neurons.textbook import AdEx, FitzHughNagumo, HodgkinHuxley, Izhikevich
+from ...parameters.component import declared_parameters
 
 _RULE = re.compile(r"\s*(threshold|reset|start)\s*:([^#]*)(#.*)?")
 _MOST_PARAMETERS = 60  # Each gets a slider.

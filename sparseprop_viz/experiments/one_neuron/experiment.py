@@ -6,24 +6,24 @@ from typing import Any, ClassVar
 import numpy as np
 import param
 
-from ..checks.values import number
-from ..model.inputs.currents import Current, WhiteNoise
-from ..model.inputs.pulses import Pulses
-from ..model.inputs.signals import Sine, Steps
-from ..model.neurons.base import Neuron
-from ..model.neurons.equations import Equations
-from ..model.neurons.sources import SpikeSource
-from ..model.synapses.circuit import Circuit, Projection
-from ..model.synapses.plasticity import TsodyksMarkram
-from ..network import Network
-from ..parameters.component import declared_parameters
-from ..parameters.declarations import Choice, Quantity, like
-from .base import Experiment
-from .factories import MODELS, Factories, from_settings, settings_used_by
-from .python_code import python_for
-from .setting_text import LongText
-from .standard import SETTINGS
-from .traits import Traits, traits_of
+from ...checks.values import number
+from ...model.inputs.currents import Current, WhiteNoise
+from ...model.inputs.pulses import Pulses
+from ...model.inputs.signals import Sine, Steps
+from ...model.neurons.base import Neuron
+from ...model.neurons.equations import Equations
+from ...model.neurons.sources import SpikeSource
+from ...model.synapses.circuit import Circuit, Projection
+from ...model.synapses.plasticity import TsodyksMarkram
+from ...network import Network
+from ...parameters.component import declared_parameters
+from ...parameters.declarations import Choice, Quantity, like
+from ..base import Experiment
+from ..factories import MODELS, Factories, from_settings, settings_used_by
+from ..python_code import python_for
+from ..setting_text import LongText
+from ..standard import SETTINGS
+from ..traits import Traits, traits_of
 from .typed_models import CELL_TYPES, PATTERNS, TYPED_MODELS, read_model, text_of, usual_value
 
 SECONDS = 30.0  # How long a stimulus that is a list goes on.

@@ -1,0 +1,1 @@
+"""One neuron under a stimulus, and the models that a viewer can edit as text."""
