@@ -101,10 +101,11 @@ class Outline(NamedTuple):
         synapses = "synapse" if pathway.synapses == 1 else "synapses"
         weight = "conductance" if pathway.receptor.is_conductance() else "weight"
         onto = pathway.receptor.onto
+        acts = " as a current" if onto == INPUT else f" onto the variable {onto}" * bool(onto)
         return (
             f"A neuron of {post} has on average {brief(pathway.synapses)} {kind}{synapses} from "
             f"{pre}, with a mean {weight} of {brief(pathway.weight)}"
-            f"{f' onto {onto}' * bool(onto)}{' before they learn' * pathway.learns}."
+            f"{acts}{' before they learn' * pathway.learns}."
         )
 
     def reached(self, feed: Feed) -> str:

@@ -1,6 +1,8 @@
 """The page on which a viewer builds a circuit, while it runs."""
 
 import json
+import math
+import time
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
@@ -30,6 +32,7 @@ from .live.experiment_page import VIEW_SETTINGS, ExperimentPage, view_defaults
 from .live.scene import LiveScene
 
 _OWN = "own"  # In the menu of starts, once the structure has been edited.
+_DRAG_SECONDS = 1.5  # Values of one setting that follow within this time are undone together.
 _HEADLINE = "Click a part of the diagram to change it. Drag from one group to another to join them."
 _EMPTY = "There are no neurons yet. Press **+ Group** or **+ Source**."
 _GUIDE = (
@@ -67,7 +70,7 @@ class BuildPage(ExperimentPage):
         self._titles = titles_of_starts()
         self._bench = Workbench.opening(Start(next(iter(self._titles))))
         self._arguments: Mapping[str, Sequence[bytes]] = {}  # Of the link, until it is opened.
-        self._refused_text = ""
+        self._refused_text, self._turned_at = "", -math.inf
         self._undo = self._button("Undo", "Take back the last step.", Workbench.undone)
         self._redo = self._button("Redo", "Do it again.", Workbench.redone)
         self._undo.key, self._redo.key = "z", "Z"
@@ -102,7 +105,9 @@ class BuildPage(ExperimentPage):
         if name in VIEW_SETTINGS:
             super().change(name, value)
         elif name != "start":
-            self._take(Workbench.setting, name, value)
+            earlier, self._turned_at = self._turned_at, time.monotonic()
+            ending = [Step(Workbench.letting_go)] * (self._turned_at - earlier > _DRAG_SECONDS)
+            self.command([*ending, Step(Workbench.setting, (name, value))])
         elif value != _OWN:
             self._take(_starting, value)
 
@@ -269,24 +274,28 @@ def _drag_of(step: Step) -> Any:
 
 
 def _view_for(bench: Workbench, before: Workbench, values: Values) -> Values:
-    """Return the changes of the view that a new start, or a new part with set times, calls for."""
+    """Return the changes of the view that another start, or a part with set times, calls for."""
     circuit, earlier = bench.circuit, before.circuit
-    if circuit.start is not earlier.start:
-        return view_defaults(circuit.live_settings)
-    if type(circuit) is type(earlier) or _last_time(circuit.original) <= _last_time(
-        earlier.original
-    ):
+    usual, is_new = view_defaults(circuit.live_settings), circuit.start is not earlier.start
+    if type(circuit) is type(earlier) and not is_new:
         return {}
+    changes, last = usual if is_new else {}, _last_time(circuit.original)
+    of_start = _last_time(circuit.start.network)
+    known = of_start if is_new else _last_time(earlier.original)
+    if last <= of_start < known:  # The parts that called for a replay are gone.
+        return {name: usual[name] for name in ("replay", "window")}
+    if last <= known:
+        return changes
     # What happens at set times would otherwise be seen only once.
-    replay = max(
-        values["replay"] or 0, values["window"], float(f"{1.3 * _last_time(circuit.original):.2g}")
-    )
-    return {"replay": replay, "window": min(replay, 10.0)}
+    values = values | changes
+    replay = max(values["replay"] or 0, values["window"], float(f"{1.3 * last:.2g}"))
+    return changes | {"replay": replay, "window": min(replay, 10.0)}
 
 
 def _last_time(net: Network | None) -> float:
     """Return the last of the times at which a network's inputs and sources do something."""
-    parts = [*net.inputs, *net.neuron.values()] if net else []
+    models = net.neuron.values() if net and isinstance(net.neuron, Mapping) else ()
+    parts = [*net.inputs, *models] if net else []
     signals = [getattr(each, "value", getattr(each, "rate", None)) for each in parts]
     timed = [*parts, *(each for each in signals if isinstance(each, Steps))]
     lists = [each.times for each in timed if getattr(each, "times", None) is not None]

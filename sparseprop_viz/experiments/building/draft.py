@@ -18,7 +18,7 @@ from ...naming.groups import Labels, ranges_of, unknown
 from ...network import Network
 from ...parameters.component import replaced, values_of
 from .synapses import in_units, mean_of
-from .units import MODELS, Units, rounded, units_of
+from .units import MODELS, Units, rounded, units_of, with_drive_of
 
 MOST_GROUPS, MOST_PROJECTIONS, MOST_INPUTS = 50, 200, 24
 _SIZE, _USUAL_RATE = 100, 20
@@ -138,9 +138,9 @@ class Draft:
         self._regroup({each: each for each in self.sizes}, self.sizes | {name: size})
 
     def set_model(self, name: str, title: str) -> None:
-        """Give a group one of the `MODELS`. All that goes only to it is put into the new units."""
-        old, self.models[name] = units_of(self.models[name]), self._new_model(title)
-        new = units_of(self.models[name])
+        """Give a group one of the `MODELS`. Its drive, and what goes only to it, get new units."""
+        old, model = units_of(self.models[name]), self._new_model(title)
+        self.models[name], new = with_drive_of(model, self.models[name]), units_of(model)
         for parts in (self.projections, self.inputs):
             for j, each in enumerate(parts):
                 if self.groups_in(targets_of(each)) == [name]:

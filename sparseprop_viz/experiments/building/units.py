@@ -13,6 +13,7 @@ from ...model.neurons.lif import LIF
 from ...model.neurons.qif import QIF
 from ...model.neurons.sources import PoissonSource, SpikeSource
 from ...model.neurons.textbook import AdEx, FitzHughNagumo, HodgkinHuxley, Izhikevich
+from ...parameters.component import replaced
 from ..one_neuron.typed_models import cell_from_text, text_of
 
 MEMBRANE: dict[str, Any] = {"tau": 0.02, "rest": -65, "reset": -60, "refractory": 0.002}
@@ -63,6 +64,27 @@ def units_of(model: Any) -> Units:
     usual = span, equation.drive_scale(), low + 6 * span, low - 2 * span
     sizes = map(rounded, _OF_TEXTBOOK.get(type(model), usual))
     return Units(*sizes, low, float(np.mean(input_per_speed(equation))))  # type: ignore[call-arg]
+
+
+def with_drive_of(model: Any, other: Any) -> Any:
+    """Return a model whose drive is as far from making it fire as that of the other is.
+
+    If that is unknown for either, as for a source or a user's own equations, the model stays.
+    """
+    own, old = _rheobase(model), _rheobase(other)
+    if own is None or old is None:
+        return model
+    excess = (float(np.mean(other.drive)) - old) / units_of(other).current
+    return replaced(model, drive=rounded(own + excess * units_of(model).current))
+
+
+def _rheobase(model: Any) -> float | None:
+    """Return about the least drive at which a model fires by itself, if that is known."""
+    if type(model) in _OF_TEXTBOOK:
+        return units_of(model).current
+    if isinstance(model, Equations) or not isinstance(model, Neuron):
+        return None
+    return float(np.mean(equation_of(model).rheobase()))
 
 
 def title_of_model(model: Any) -> str:

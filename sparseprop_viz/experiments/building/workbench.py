@@ -62,6 +62,10 @@ class Workbench:
         write = lambda draft: options_of(draft, self.part)[name].write(value) or self.part  # noqa: E731
         return self._edited(write, name if name == "size" else "")
 
+    def letting_go(self) -> "Workbench":
+        """Return it after a drag has ended, so that the next value is a step of its own."""
+        return replace(self, last_turned="")
+
     def adding_group(self, model: str) -> "Workbench":
         return self._edited(lambda draft: f"group {draft.add_group(model)}")
 

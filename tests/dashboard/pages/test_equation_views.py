@@ -96,6 +96,28 @@ def test_a_trace_shows_the_peak_of_each_action_potential_in_few_samples():
     assert len(voltages) < 1300
 
 
+@pytest.mark.parametrize(
+    ("given", "heights"),
+    [
+        ([sp.Current(value=5, to="I")], [10, 15]),
+        ([sp.Current(value=5, to="I"), sp.Current(value=1, to="E")], [10, 18, 15, 19]),
+        ([sp.Current(value=5)], [16, 21]),
+        ([sp.WhiteNoise(sigma=2, to="I")], [10, 12, 8]),
+        ([sp.Poisson(rate=100, weight=2, to="I")], [10, 12]),
+        ([sp.Pulses(times=[0.5], neurons=[3], weights=4)], [10, 14]),
+    ],
+)
+def test_an_input_is_drawn_on_the_drive_of_its_own_targets(given, heights):
+    net = sp.Network(
+        neuron=sp.LIF(tau=0.01, drive={"E": 18, "I": 10}),
+        synapses=sp.Circuit(groups={"E": 3, "I": 1}),
+        inputs=given,
+    )
+    stimulus = Stimulus(Recipe.of(net))
+    assert [np.nanmax(values) for *_, values in stimulus.lines(0, 1)] == heights
+    assert "the targets' mean drive" in stimulus.title
+
+
 def test_the_input_plot_draws_only_what_is_in_the_unit_of_the_drive():
     def heights(net):
         stimulus = Stimulus(Recipe.of(net))

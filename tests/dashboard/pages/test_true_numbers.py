@@ -19,6 +19,7 @@ from sparseprop_viz.dashboard.pages import PAGES
 from sparseprop_viz.dashboard.pages.experiments import usable
 from sparseprop_viz.dashboard.pages.live.own_file import OwnFile
 from sparseprop_viz.dashboard.streaming.table import as_csv
+from sparseprop_viz.experiments.building.workbench import Workbench
 from sparseprop_viz.experiments.loading import experiments_in
 from sparseprop_viz.model.inputs.signals import staircase
 
@@ -305,3 +306,40 @@ def test_a_lecturer_hears_at_the_start_of_an_experiment_that_cannot_run(capsys):
     told = capsys.readouterr().err
     assert re.search(r"a cannot be served: .*line \d+: ZeroDivisionError", told)
     assert re.search(r"b will be refused .*line \d+: IndexError", told)
+
+
+def undo(visited):
+    visited.page._take(Workbench.undone)
+    return visited.settle().page.values
+
+
+def test_a_replay_comes_and_goes_with_the_step_that_calls_for_it(visit):
+    visited = visit("build")
+    visited.page._take(Workbench.adding_input)
+    assert not visited.settle().page.values["replay"]
+    assert (replay := visited.change(course="Steps").page.values["replay"])
+    assert not visited.change(start="winner-take-all").page.values["replay"]
+    assert undo(visited)["replay"] == replay
+    assert not undo(visited)["replay"]
+
+
+@pytest.mark.parametrize("start", ["Decision", "SynfireChain", "StdpWindow"])
+def test_an_edit_without_set_times_keeps_the_replay_of_a_gallery_circuit(visit, start):
+    visited = visit("build", start=start)
+    replay = visited.page.values["replay"]
+    visited.page._take(Workbench.adding_group, "Poisson source")
+    assert "circuit=" in visited.settle().page.query()
+    assert visited.page.values["replay"] == replay
+
+
+def test_values_that_come_with_a_pause_are_undone_one_by_one(visit):
+    visited = visit("build").change(neuron_E_drive=20.0)
+    visited.page._turned_at -= 4
+    assert undo(visited.change(neuron_E_drive=25.0))["neuron_E_drive"] == 20
+    assert undo(visited)["neuron_E_drive"] == 18
+
+
+def test_the_voltage_plot_names_the_group_of_each_neuron(visit):
+    page = visit("build").run(0.1)
+    neurons, title = page.frame.tables["traced"]["neuron"], page.text("voltage.title")
+    assert re.findall(r"(\d+) in (\w)", title) == [(str(j), "EI"[j >= 200]) for j in neurons]

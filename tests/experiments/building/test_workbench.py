@@ -169,6 +169,17 @@ def test_each_kind_of_input_changes_the_spikes_of_its_group_alone(kind):
         assert is_same != is_reached
 
 
+@pytest.mark.parametrize("model", list(MODELS)[1:7])
+def test_another_model_keeps_a_group_silent_or_firing(model):
+    group = opened().adding_group("LIF").setting("size", 5)
+    for drive, fires in (10.0, False), (16.0, True), (20.0, True):
+        changed = group.setting("neuron_A_drive", drive).setting("model", model)
+        assert type(changed.circuit.network().neuron["A"]) is MODELS[model][0]
+        assert (rates(changed, 0.3, 1.3)["A"] > 0) == fires
+        back = changed.setting("model", "LIF")
+        assert back.circuit.neuron_A_drive == pytest.approx(drive)
+
+
 def test_a_drag_of_one_slider_is_undone_at_once():
     bench = opened("winner-take-all")
     for value in (1.0, 2.0, 5.0):

@@ -240,15 +240,24 @@ def _is_in_lockstep(history: History) -> bool:
     return is_recent and is_drawn and not (recipe.inputs or recipe.sources)
 
 
+def _neuron_text(history: History, neuron: int) -> str:
+    """Return a neuron's name, or else its number and, if there are several, its group."""
+    if names := history.recipe.roster.names:
+        return shortened(names[neuron], 24)
+    groups = history.groups if len(history.groups) > 1 else {}
+    where = (f" in {shortened(name, 8)}" for name, own in groups.items() if int(neuron) in own)
+    return f"{neuron:,}{next(where, '')}"
+
+
 def _draw_titles(frame: Frame, history: History) -> None:
-    (n, names, *_), rows = history.recipe.roster, history.recent.rows
+    n, rows = history.recipe.n, history.recent.rows
     share = f"{rows:,} of the" if rows < n else "all" if n > 1 else "the"
     frame.set("spikes.title", text=f"Spikes of {share} {counted(n, 'neuron')}")
     frame.range("spikes.y", -0.5 - 0.01 * n, n - 0.5)
     frame.set("chosen", location=history.traced[0])
     lines = [f"voltage_{j}" for j in range(len(history.traced))]
     frame.table("traced", line=lines, neuron=history.traced)
-    first, *others = (shortened(names[j], 24) if names else f"{j:,}" for j in history.traced)
+    first, *others = (_neuron_text(history, j) for j in history.traced)
     others = [f"{name} ({colour})" for name, colour in zip(others, ("green", "blue"), strict=False)]
     whose = f" of neuron {first} (thick), {' and '.join(others)}" if others else ""
     has_voltage = not has_only_sources(history.recipe)

@@ -1,7 +1,7 @@
 """A network's inputs as lines over time, all in the unit of the drive."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,15 @@ from ....simulation.recipe import Recipe
 
 Line = tuple[str, Any, Any]
 _MOST_LINES, _MOST_POINTS = 8, 400
+
+
+class _Added(NamedTuple):
+    """A line at drive + factor·value, where the value is a number or a signal."""
+
+    colour: str
+    drive: float
+    value: Any
+    factor: float = 1.0
 
 
 def has_only_sources(recipe: Recipe) -> bool:
@@ -46,7 +55,7 @@ def _of_cells(value: Any, recipe: Recipe, chosen: Any = None) -> Any:
 
 
 class Stimulus:
-    """Draws each input on top of the mean drive, for the neurons that are no sources.
+    """Draws each input on top of the mean drive of its targets, for those that are no sources.
 
     Models differ in their units, so of several it draws only the first. Poisson input counts with
     its mean, which is rate·weight·τ/resistance for steps of voltage. It is left out where it is no
@@ -55,9 +64,9 @@ class Stimulus:
 
     def __init__(self, recipe: Recipe) -> None:
         self._is_empty, (ranges, _) = has_only_sources(recipe), recipe.equations[0]
-        self._drive = _copy_or_mean(_of_cells(recipe.own_values["drive"], recipe))
         self._pulses, are_to_scale = _pulses_of(recipe)
-        self._added: list[tuple[str, Any, float]] = []  # A colour, a number or a signal, a factor.
+        self._under_pulses = _drive_of(recipe, np.unique(self._pulses.targets))
+        self._added: list[_Added] = []
         groups, shades = recipe.roster.groups, colours.of_groups(recipe.roster.groups)
         kinds = ["pulses" if are_to_scale else "pulses (not to scale)"][: len(self._pulses.times)]
         left_out = []
@@ -68,25 +77,33 @@ class Stimulus:
             colour = shades.get(to, colours.ORANGE) if isinstance(to, str) else colours.ORANGE
             if isinstance(each, NOISES):
                 mean = getattr(each, "mean", 0.0)
-                self._added += [(colours.SKY, mean + sign * each.sigma, 1.0) for sign in (1, -1)]
+                drive = _drive_under(each, recipe)
+                self._added += [_Added(colours.SKY, drive, mean + k * each.sigma) for k in (1, -1)]
                 kinds.append("noise (±sigma)")
             elif isinstance(each, Poisson) and each.reversal is not None:
                 left_out.append("conductances")
             elif isinstance(each, Poisson) and each.onto not in (None, INPUT, "v"):
                 left_out.append(f"pulses onto {shortened(each.onto, 12)}")
             elif isinstance(each, Poisson):
-                self._added.append((colour, *_rate_and_charge(each, recipe)))
+                drive = _drive_under(each, recipe)
+                self._added.append(_Added(colour, drive, *_rate_and_charge(each, recipe)))
                 kinds.append("Poisson (mean)")
             elif isinstance(each, Current):
-                self._added.append((colour, _copy_or_mean(_current_of(each, recipe)), 1.0))
+                value = _copy_or_mean(_current_of(each, recipe))
+                self._added.append(_Added(colour, _drive_under(each, recipe), value))
                 kinds.append("current")
-        has_signals = any(isinstance(value, Signal) for _, value, _ in self._added)
+        drives = [each.drive for each in self._added[:_MOST_LINES]]
+        drives += [self._under_pulses] * (len(self._pulses.times) > 0)
+        self._drives = list(dict.fromkeys(drives or [_drive_of(recipe)]))
+        own = _of_cells(recipe.own_values["drive"], recipe)
+        drive_text = "the targets' mean drive" if np.size(own) and np.ptp(own) else "the drive"
+        has_signals = any(isinstance(each.value, Signal) for each in self._added)
         self.varies = not self._is_empty and (has_signals or len(self._pulses.times) > 0)
         added = "".join(f", with {kind}" for kind in dict.fromkeys(kinds))
         added += f". Not drawn: Poisson {', '.join(dict.fromkeys(left_out))}" * bool(left_out)
         whose = f" of {groups_in(recipe, ranges)}" * (len(recipe.equations) > 1)
         whose += " apart from sources" * bool(recipe.sources)
-        self.title = f"Input{whose}: the drive (grey){added}".replace("$$", "$\N{WORD JOINER}$")
+        self.title = f"Input{whose}: {drive_text} (grey){added}".replace("$$", "$\N{WORD JOINER}$")
         if self._is_empty:
             self.title = "Input: sources take none"
 
@@ -94,9 +111,10 @@ class Stimulus:
         """Yield the colour, the times and the values of each line between these times."""
         if self._is_empty:
             return
-        ends, drive = np.array([start, stop]), self._drive
-        yield colours.GREY, ends, np.full(2, drive)
-        for colour, value, factor in self._added[:_MOST_LINES]:
+        ends = np.array([start, stop])
+        for drive in self._drives:
+            yield colours.GREY, ends, np.full(2, drive)
+        for colour, drive, value, factor in self._added[:_MOST_LINES]:
             is_signal = isinstance(value, Signal)
             times, values = (
                 staircase(value, start, stop, _MOST_POINTS)
@@ -108,7 +126,20 @@ class Stimulus:
         if len(shown := np.flatnonzero((times >= start) & (times < stop))):
             shown = shown[:: 1 + len(shown) // _MOST_POINTS]
             heights = np.column_stack([0 * weights[shown], weights[shown], np.nan * weights[shown]])
-            yield colours.ORANGE, np.repeat(times[shown], 3), drive + heights.ravel()
+            yield colours.ORANGE, np.repeat(times[shown], 3), self._under_pulses + heights.ravel()
+
+
+def _drive_of(recipe: Recipe, chosen: Any = None) -> float:
+    """Return the mean drive of the chosen neurons that follow the first model. None chooses all."""
+    drive = recipe.own_values["drive"]
+    drive = drive[chosen] if np.ndim(drive) and chosen is not None else drive
+    mean = _copy_or_mean(_of_cells(drive, recipe, chosen))
+    return float(f"{mean:.12g}")  # So that groups of one drive share a line.
+
+
+def _drive_under(item: Any, recipe: Recipe) -> float:
+    """Return the mean drive of the neurons that a current or Poisson input reaches."""
+    return _drive_of(recipe, None if item.to is None else recipe.roster.distinct("to", item.to))
 
 
 def _pulses_of(recipe: Recipe) -> tuple[PulseList, bool]:
