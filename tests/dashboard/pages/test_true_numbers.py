@@ -13,6 +13,7 @@ import pytest
 from serving import wait_until
 
 import sparseprop_viz as sp
+from sparseprop_viz.analysis.chaos import Estimate
 from sparseprop_viz.dashboard.hosting.limits import Limits
 from sparseprop_viz.dashboard.hosting.site import SITE
 from sparseprop_viz.dashboard.pages import PAGES
@@ -215,6 +216,18 @@ def test_a_fast_sine_is_never_drawn_as_a_slower_one(seconds):
     assert crossings == pytest.approx(600 * seconds, abs=2) or crossings > 1300  # A band.
     assert len(times) <= 5000
     assert min(values.max(), -values.min()) > 0.95
+
+
+def test_the_chaos_page_gives_no_exponent_before_it_can_give_its_error(visit, monkeypatch):
+    page = visit("chaos", n=200)
+    scene, add_block = page.page.scene, Estimate.add_block
+    monkeypatch.setattr(Estimate, "add_block", lambda own: (add_block(own), time.sleep(0.2)))
+    scene.work(0, 0.2)
+    assert scene._estimate.seconds > 0
+    assert "exponent" not in page.text()
+    scene.work(0, 0.2)
+    assert scene._spectrum.errors[0] > 0
+    assert "exponent" in page.text()
 
 
 def test_the_chaos_page_gives_the_slope_that_it_draws_and_the_code_of_its_twins(visit):

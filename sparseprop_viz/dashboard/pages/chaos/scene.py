@@ -64,6 +64,8 @@ class ChaosScene:
         deadline = time.monotonic() + wall_seconds
         while self._estimate.seconds < _SPECTRUM_SECONDS and time.monotonic() < deadline:
             self._estimate.add_block()
+            if self._estimate.seconds <= _BLOCK:
+                continue  # One block has no scatter, and so would claim an error of 0.
             self._spectrum = self._estimate.spectrum()
             self._leading.append([self._estimate.seconds, *self._spectrum.exponents[:2]])
         return 0.0
