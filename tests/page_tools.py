@@ -20,6 +20,13 @@ IS_IN_VIEW = """(element) => {
     }
     return left >= 0 && right <= innerWidth && on_top(top + 6) && on_top(bottom - 6)
 }"""
+CUT_TITLES = """() => [...Bokeh.index.query((view) => view.model.type === "Title")]
+    .filter(({_rect: box, parent: plot, layout}) => {
+        if (!box || !plot.el.offsetWidth) return false
+        const left = box.sx - box.anchor.x * box.width
+        return left < 0 || left + box.width > plot.el.offsetWidth || box.height > layout.bbox.height
+    })
+    .map((view) => view.model.text)"""
 
 
 def check_page_tools(tab, a_control):
@@ -52,7 +59,7 @@ def rows_of_csv(tab):
 
 
 def check_on_a_phone(tab):
-    """Check that a plot, a button, a slider and all links and tools are in view on a phone."""
+    """Check that a phone shows a plot, a button, a slider, all links and tools, and each title."""
     size = tab.page.viewport_size
     for width, height in ((768, 1024), (390, 844)):
         tab.page.set_viewport_size({"width": width, "height": height})
@@ -66,4 +73,5 @@ def check_on_a_phone(tab):
     for each in [*wanted, *find("nav a").all(), *find(".header button:visible").all()]:
         tab.until(lambda each=each: each.evaluate(IS_IN_VIEW))
     assert find(".bk-Canvas:visible").first.bounding_box()["width"] > 300
+    tab.until(lambda: not tab.page.evaluate(CUT_TITLES))
     tab.page.set_viewport_size(size)

@@ -9,7 +9,7 @@ import holoviews as hv
 import panel as pn
 import param
 import pytest
-from serving import request
+from serving import Tab, request
 
 from sparseprop_viz.commands.flags import add_flags, flag_values
 from sparseprop_viz.dashboard import shell
@@ -86,8 +86,33 @@ def test_bokehjs_still_has_and_calls_all_that_we_patch(server, tab):
     tab.open(server.url)
     tab.page.evaluate(WATCH)
     tab.page.set_viewport_size({"width": 1200, "height": 700})
-    assert len(tab.page.evaluate("calls")) == 3
+    assert len(tab.page.evaluate("calls")) == 5
     tab.page.wait_for_function("Object.values(calls).every((count) => count > 0)")
+
+
+DRAWN_TITLE = f"""() => {{
+    const title = Bokeh.index.find_one(({Tab.MODEL})("voltage.title"))
+    return [title._text_box.text.split("\\n"), title.parent.frame.bbox.height]
+}}"""
+
+
+@pytest.mark.browser
+def test_a_long_title_breaks_into_lines_and_leaves_room_for_its_plot(server, tab):
+    tab.open(server.url).press("Pause")
+    tab.readout("paused")
+    (whole,), height = tab.page.evaluate(DRAWN_TITLE)
+
+    def once_drawn(text, is_ready):
+        tab.page.evaluate(f"(text) => {{ ({Tab.MODEL})('voltage.title').text = text }}", text)
+        tab.until(lambda: is_ready(*tab.page.evaluate(DRAWN_TITLE)))
+        return tab.page.evaluate(DRAWN_TITLE)
+
+    lines, _ = once_drawn(long := " ".join(3 * [whole]), lambda _, left: left < height)
+    assert len(lines) > 1
+    assert " ".join(lines) == long
+    once_drawn(whole, lambda lines, left: (lines, left) == ([whole], height))
+    _, left = once_drawn(30 * long, lambda lines, left: lines[-1].endswith("…") and left < height)
+    assert left > 20
 
 
 def test_material_ui_still_supplies_the_font(server):

@@ -34,7 +34,9 @@ class FrameLink(DataModel):
 class Receiver(pn.custom.JSComponent):
     """Runs the browser's end of a link for as long as it is on the page, and shows its notices."""
 
-    _esm = "".join(map(asset, ["before_drawing.js", "mounting.js", "picture.js", "receiver.js"]))
+    _esm = "".join(
+        map(asset, ["before_drawing.js", "titles.js", "mounting.js", "picture.js", "receiver.js"])
+    )
 
     def __init__(self, link: FrameLink) -> None:
         super().__init__(tags=[link], sizing_mode="stretch_width", height=0, margin=0)
