@@ -80,6 +80,8 @@ def number(
 
 def whole_number(name: str, value: Any, low: float = 0, high: float = math.inf) -> int:
     """Return an int from `low` to `high`, or raise. It may be given as a float, like 1e6."""
+    if type(value) is int and low <= value <= high:
+        return value
     allowed, value = f"a whole number{_range(low, high)}", magnitude(name, value, "")
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(refusal(name, allowed, value))

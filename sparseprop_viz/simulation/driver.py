@@ -217,7 +217,8 @@ class Simulation:
     def _take_spikes(self, start: float) -> Spikes:
         """Empty the log, and return its spikes as a batch that began at this time."""
         log = self.state.log
-        times, neurons = log.times[: log.fill.sent], log.neurons[: log.fill.sent]
+        sent = log.fill.sent
+        times, neurons = log.times[:sent], log.neurons[:sent]
         if len(log.times) <= KEPT_LOG:
             times, neurons = times.copy(), neurons.copy()
             log.fill.count = log.fill.sent = 0

@@ -1,6 +1,5 @@
 """A network's parameters, and what follows from them for its kernels."""
 
-import copy
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -93,7 +92,9 @@ class Recipe:
     @staticmethod
     def of(net: Component) -> "Recipe":
         """Return a network's recipe. The note of its values is made anew only after a change."""
-        return copy.copy(derived(net, _unused_recipe))
+        recipe = object.__new__(Recipe)  # Several times faster than `copy.copy`.
+        vars(recipe).update(vars(derived(net, _unused_recipe)))
+        return recipe
 
     def __post_init__(self) -> None:
         self.graph = graph_of(self.synapses)
@@ -152,7 +153,8 @@ class Recipe:
 
     def changes_since(self, earlier: "Recipe") -> set[str]:
         """Return the keys of `values` that differ from those of an earlier recipe."""
-        changes = {k for k, value in self.values.items() if not same(value, earlier.values[k])}
+        noted = () if self.values is earlier.values else self.values.items()
+        changes = {k for k, value in noted if not same(value, earlier.values[k])}
         if self.integrates and not earlier.integrates:
             changes.add("neurons")
         if self.reseeded != earlier.reseeded:
