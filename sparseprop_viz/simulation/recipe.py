@@ -1,5 +1,6 @@
 """A network's parameters, and what follows from them for its kernels."""
 
+import copy
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -92,8 +93,12 @@ class Recipe:
     @staticmethod
     def of(net: Component) -> "Recipe":
         """Return a network's recipe. The note of its values is made anew only after a change."""
-        recipe = object.__new__(Recipe)  # Several times faster than `copy.copy`.
-        vars(recipe).update(vars(derived(net, _unused_recipe)))
+        return copy.copy(derived(net, _unused_recipe))
+
+    def __copy__(self) -> "Recipe":
+        """Return a shallow copy, faster than by default. Every call into a network makes one."""
+        recipe = object.__new__(Recipe)
+        vars(recipe).update(vars(self))
         return recipe
 
     def __post_init__(self) -> None:
